@@ -1,0 +1,226 @@
+#include "index_formats/bgi/layout.h"
+
+/* The memo: how many objects were sighted in the dirty-grid cells nearest to the client. */
+typedef struct {
+    uint16_t x, y, count;
+} stored_cell;
+
+static bool check(const adx_header *header)
+{
+    uint32_t side = header->parameters[BGI_GRID];
+    uint32_t dirty_side = header->parameters[BGI_DIRTY_GRID];
+    return side > 0 && side <= 4096 && dirty_side > 0 && dirty_side <= 4096 && header->record_size > 0 &&
+           bgi_lower_at(header) - header->index_at + adx_ceil_div(header->objects, bgi_points_per_bucket(header)) ==
+               adx_header_index_length(header);
+}
+
+static void begin(adx_search *search)
+{
+    const adx_header *header = search->header;
+    search->ordered = search->ordered || search->k > 0;
+    search->memo_used = 0;
+    adx_search_push(search, &(adx_run){.box = header->extent,
+                                       .first = header->index_at,
+                                       .last = bgi_lower_at(header) - 1,
+                                       .level = ADX_LEVEL_DIRECTORY});
+}
+
+static bool cell_box(const adx_grid *grid, adx_point cell, adx_box *box)
+{
+    adx_box cells = adx_box_at(cell);
+    return adx_grid_box(grid, &cells, box);
+}
+
+static void read_upper(adx_search *search, uint32_t bucket, const uint8_t *payload)
+{
+    const adx_header *header = search->header;
+    adx_grid grid = bgi_grid(header, BGI_GRID);
+    uint32_t per_bucket = bgi_cells_per_bucket(header);
+    uint32_t offset = (uint32_t)adx_load(payload, 4);
+    for (uint32_t i = 0; i < per_bucket && bucket * per_bucket + i < bgi_cells(header, BGI_GRID); i++) {
+        uint32_t count = (uint32_t)adx_load(payload + 4 * (size_t)(i + 1), 4);
+        if (count == 0 || offset > header->objects || count > header->objects - offset)
+            continue;
+        adx_run run = {.first = bgi_lower_at(header) + offset / bgi_points_per_bucket(header),
+                       .last = bgi_lower_at(header) + (offset + count - 1) / bgi_points_per_bucket(header),
+                       .level = ADX_LEVEL_POSITIONS};
+        if (adx_grid_span(&grid, bucket * per_bucket + i, 1, &run.box))
+            adx_search_push_counted(search, &run, count);
+        offset += count;
+    }
+}
+
+static stored_cell *stored_cells(const adx_search *search)
+{
+    return (stored_cell *)(void *)search->memo;
+}
+
+static uint32_t cells_apart(stored_cell cell, adx_point other)
+{
+    int32_t dx = cell.x - other.x;
+    int32_t dy = cell.y - other.y;
+    return (uint32_t)(dx * dx + dy * dy);
+}
+
+static void store(adx_search *search, adx_point p)
+{
+    adx_grid grid = bgi_grid(search->header, BGI_DIRTY_GRID);
+    const adx_box *extent = &grid.extent;
+    adx_point at = search->region.origin.at;
+    adx_point own = adx_grid_cell(&grid, (adx_point){ADX_MIN(ADX_MAX(at.x, extent->x0), extent->x1),
+                                                     ADX_MIN(ADX_MAX(at.y, extent->y0), extent->y1)});
+    adx_point place = adx_grid_cell(&grid, p);
+    stored_cell cell = {(uint16_t)place.x, (uint16_t)place.y, 1};
+    stored_cell *cells = stored_cells(search);
+    stored_cell *farthest = &cell;
+    for (uint32_t i = 0; i < search->memo_used; i++) {
+        if (cells[i].x == cell.x && cells[i].y == cell.y) {
+            cells[i].count = adx_run_count(cells[i].count + 1U);
+            return;
+        }
+        farthest = cells_apart(cells[i], own) > cells_apart(*farthest, own) ? &cells[i] : farthest;
+    }
+    /* A few times k cells give as tight a bound as more would. */
+    if (search->memo_used < ADX_MIN(search->memo_size / sizeof cell, 4 * (uint64_t)search->k + 8))
+        farthest = &cells[search->memo_used++];
+    *farthest = cell;
+}
+
+static void read_lower(adx_search *search, uint32_t bucket, const uint8_t *payload)
+{
+    const adx_header *header = search->header;
+    adx_grid grid = bgi_grid(header, BGI_GRID);
+    uint32_t ordinal = bucket * bgi_points_per_bucket(header);
+    uint32_t end = ADX_MIN(ordinal + bgi_points_per_bucket(header), header->objects);
+    bool storing = search->monitoring && search->k > 0 && search->counts_hold && !search->merged;
+    for (; ordinal < end; ordinal++, payload += 8) {
+        adx_point p = adx_point_load(payload);
+        adx_box box = adx_box_at(p);
+        if (!adx_box_holds(&header->extent, &box))
+            continue;
+        if (search->once && cell_box(&grid, adx_grid_cell(&grid, p), &box) && search->searcher->absorb(search, &box, 0))
+            continue; /* counted with its cell */
+        if (storing)
+            store(search, p);
+        adx_search_sight(search, payload, ordinal, (uint64_t)ordinal * header->record_size, 0);
+    }
+}
+
+static void recall(adx_search *search)
+{
+    adx_grid grid = bgi_grid(search->header, BGI_DIRTY_GRID);
+    for (uint32_t i = 0; i < search->memo_used; i++) {
+        stored_cell cell = stored_cells(search)[i];
+        adx_box box;
+        if (cell.count > 0 && cell_box(&grid, (adx_point){cell.x, cell.y}, &box))
+            adx_search_hint(search, &box, cell.count);
+    }
+}
+
+static uint32_t dirty_share(const adx_header *header)
+{
+    return adx_ceil_div(bgi_cells(header, BGI_DIRTY_GRID), ADX_MAX(header->layout.lead, 1));
+}
+
+static void watch(adx_search *search)
+{
+    const adx_layout *layout = &search->header->layout;
+    uint32_t first = layout->lead ? adx_layout_lead_base(layout) : layout->head - 1;
+    adx_search_push(search, &(adx_run){.box = search->header->extent,
+                                       .first = first,
+                                       .last = first + ADX_MAX(layout->lead, 1) - 1,
+                                       .level = ADX_LEVEL_CHANGES});
+}
+
+static void mark_dirty(adx_search *search, const adx_grid *grid, uint32_t rank, uint32_t count)
+{
+    for (uint32_t end = rank + count; rank < end;) {
+        adx_box cells;
+        adx_box box;
+        rank += adx_grid_block(grid, rank, end - rank, &cells);
+        if (adx_grid_box(grid, &cells, &box))
+            search->searcher->changed(search, &box);
+    }
+}
+
+static void read_dirty(adx_search *search, uint32_t address, const uint8_t *payload)
+{
+    const adx_header *header = search->header;
+    adx_grid grid = bgi_grid(header, BGI_DIRTY_GRID);
+    uint32_t skipped = header->layout.lead ? 0 : adx_header_tail_at(header);
+    uint32_t rank = header->layout.lead ? (address - adx_layout_lead_base(&header->layout)) * dirty_share(header) : 0;
+    uint32_t end = ADX_MIN(rank + dirty_share(header), bgi_cells(header, BGI_DIRTY_GRID));
+    adx_bits bits = adx_bits_over(payload + skipped, header->payload - skipped);
+    unsigned orders = (unsigned)adx_bits_take(&bits, 8);
+    while (rank < end && !bits.overrun) {
+        uint64_t clean = orders == BGI_BITMAP ? !adx_bits_take(&bits, 1) : adx_bits_golomb(&bits, orders >> 4);
+        rank += (uint32_t)ADX_MIN(clean, end - rank);
+        uint64_t dirty = orders == BGI_BITMAP ? !clean : rank < end ? adx_bits_golomb(&bits, orders & 15) + 1 : 0;
+        dirty = ADX_MIN(dirty, end - rank);
+        mark_dirty(search, &grid, rank, (uint32_t)dirty);
+        rank += (uint32_t)dirty;
+    }
+}
+
+static void forget(adx_search *search, const adx_box *changed)
+{
+    adx_grid grid = bgi_grid(search->header, BGI_DIRTY_GRID);
+    for (uint32_t i = 0; i < search->memo_used; i++) {
+        stored_cell *cell = &stored_cells(search)[i];
+        adx_box box;
+        if (cell->count > 0 && cell_box(&grid, (adx_point){cell->x, cell->y}, &box) && adx_box_meets(&box, changed))
+            cell->count = 0;
+    }
+}
+
+static void read_bucket(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
+{
+    if (level == ADX_LEVEL_CHANGES)
+        read_dirty(search, address, payload);
+    else if (level == ADX_LEVEL_DIRECTORY)
+        read_upper(search, address - search->header->index_at, payload);
+    else
+        read_lower(search, address - bgi_lower_at(search->header), payload);
+}
+
+/* Whether the cells of an upper-level or dirty-grid bucket matter, judged by their bounding box. */
+static bool matters(adx_search *search, const adx_run *run, uint32_t address, adx_box *box)
+{
+    const adx_header *header = search->header;
+    bool upper = run->level == ADX_LEVEL_DIRECTORY;
+    adx_grid grid = bgi_grid(header, upper ? BGI_GRID : BGI_DIRTY_GRID);
+    uint32_t share = upper ? bgi_cells_per_bucket(header) : dirty_share(header);
+    uint32_t base = upper ? header->index_at : adx_layout_lead_base(&header->layout);
+    if (!adx_grid_span(&grid, (address - base) * share, share, box))
+        return false;
+    if (upper || adx_region_meets(search->watched, box))
+        return !upper || adx_search_wants(search, box);
+    forget(search, box); /* this share goes unheard */
+    return false;
+}
+
+static bool trim(adx_search *search, adx_run *run)
+{
+    if (run->level == ADX_LEVEL_POSITIONS || (run->level == ADX_LEVEL_CHANGES && search->header->layout.lead == 0))
+        return true;
+    adx_box box;
+    while (run->first <= run->last && !matters(search, run, run->first, &box))
+        run->first++;
+    while (run->first < run->last && !matters(search, run, run->last, &box))
+        run->last--;
+    if (run->first == run->last)
+        matters(search, run, run->first, &run->box);
+    return run->first <= run->last;
+}
+
+const struct airdex_format airdex_format_bgi = {
+    .name = "bgi",
+    .id = 1,
+    .check = check,
+    .begin = begin,
+    .read = read_bucket,
+    .trim = trim,
+    .watch = watch,
+    .forget = forget,
+    .recall = recall,
+};

@@ -1,0 +1,80 @@
+/* Turns a set of objects into an edition: everything that a cycle sends, but for its framing. */
+#ifndef ADX_EDITION_H
+#define ADX_EDITION_H
+
+#include "index_formats/air/frame.h"
+#include "index_formats/build/buffer.h"
+#include "index_formats/search/search.h"
+
+enum { ADX_GRID_MAX = 1024, ADX_DIRTY_GRID_MAX = 2048, ADX_COPIES_MAX = 1000, ADX_BLOCK_TEXT_MAX = 4096 };
+
+typedef struct {
+    adx_point at;
+    uint32_t record; /* where in the world's records its own starts */
+    uint16_t size;   /* of the record, ADX_RECORD_END included */
+    bool unchanged;  /* since the edition before */
+} adx_object;
+
+/* Objects at one position keep the order that they have here. */
+typedef struct {
+    const adx_object *objects;
+    const uint8_t *records;
+    const adx_point *vacated; /* where objects of the edition before no longer are */
+    const adx_box *unknown;
+    const char *names; /* the station's, then the attributes', each with its NUL */
+    uint32_t count, vacated_count, unknown_count, names_size;
+    uint32_t flags; /* ADX_ROW_IDS, ADX_CATEGORISED, ADX_AREA */
+    adx_space space;
+    adx_box area;
+    bool changing; /* further editions may follow */
+} adx_world;
+
+typedef struct adx_build adx_build;
+
+typedef struct {
+    const struct airdex_format *reader;
+    void (*build)(adx_build *build);
+} adx_format;
+
+/* A zero leaves the choice to the data. */
+typedef struct {
+    const adx_format *format;
+    double rate; /* bits a second */
+    uint32_t bucket, record, grid, dirty_grid, copies, base, frame;
+    /* Compresses `text` into one Zstandard frame without its magic number. Returns 0 if that takes over `room`. */
+    size_t (*compress)(void *context, const uint8_t *text, size_t size, uint8_t *block, size_t room);
+    void *compressor;
+} adx_settings;
+
+/* Parts are in order of address. */
+enum { ADX_PART_FRONT, ADX_PART_SECOND, ADX_PART_THIRD, ADX_PART_BODY, ADX_PART_LEAD, ADX_PARTS };
+
+typedef struct {
+    adx_header header;
+    adx_buffer parts[ADX_PARTS]; /* payloads */
+} adx_edition;
+
+typedef struct {
+    adx_hash_fn hash; /* NULL: a checksum */
+    const void *key;
+} adx_seal;
+
+extern const adx_format adx_formats[];
+extern const size_t adx_format_count;
+const adx_format *adx_format_named(const char *name);
+
+/* `before` is the header of the edition before, or NULL. Returns NULL, or why the edition cannot be built. */
+const char *adx_edition_build(adx_edition *edition, const adx_world *world, const adx_settings *settings,
+                              const adx_header *before);
+void adx_edition_free(adx_edition *edition);
+
+/* Writes one whole bucket of a cycle. */
+void adx_edition_bucket(const adx_edition *edition, const adx_stamp *stamp, const adx_seal *seal, uint32_t slot,
+                        uint8_t *bucket);
+/* Writes a bucket's check. `stamp` matters only to a keyed seal. */
+void adx_bucket_seal(uint8_t *bucket, size_t size, const adx_stamp *stamp, const adx_seal *seal);
+
+/* adx_crc32c, by the processor's instructions where it has them. */
+uint32_t adx_crc32c_fast(const uint8_t *bytes, size_t size);
+
+#endif

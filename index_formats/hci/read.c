@@ -1,0 +1,148 @@
+#include "index_formats/hci/layout.h"
+
+/* search->steps: which search is under way, and the leaves that the first step of a kNN search heard. */
+enum { STEP, HEARD_FIRST, HEARD_LAST };
+
+typedef enum {
+    BY_RANGES,     /* as published: in each of 4x4 partitions, all from the region's first value to its last */
+    ON_CURVE,      /* the first step of kNN: the k objects round the client's own value */
+    BY_BOXES_ALONE /* one pass by the bounding boxes of nodes, where there is no time for two steps */
+} step;
+
+static bool check(const adx_header *header)
+{
+    return header->record_size > 0 && hci_leaves(header) <= adx_header_index_length(header);
+}
+
+static uint32_t leaves_at(const adx_header *header)
+{
+    return header->index_at + adx_header_index_length(header) - hci_leaves(header);
+}
+
+static void push_nodes(adx_search *search, const adx_box *box, uint32_t first, uint32_t last)
+{
+    const adx_header *header = search->header;
+    bool leaves = first >= leaves_at(header);
+    bool full = leaves && last + 1 < leaves_at(header) + hci_leaves(header);
+    if (last < leaves_at(header) + hci_leaves(header))
+        adx_search_push(
+            search,
+            &(adx_run){.box = *box,
+                       .first = first,
+                       .last = last,
+                       .count = full && search->steps[STEP] == BY_BOXES_ALONE ? (uint16_t)hci_leaf_capacity(header) : 0,
+                       .level = leaves ? ADX_LEVEL_POSITIONS : ADX_LEVEL_DIRECTORY});
+}
+
+static void push_root(adx_search *search)
+{
+    push_nodes(search, &search->header->extent, search->header->index_at, search->header->index_at);
+}
+
+static void begin(adx_search *search)
+{
+    if (search->k > 0 && search->region.reach == ADX_ANY_KEY) {
+        bool two_steps = !search->in_cycle && search->counts_hold && hci_leaves(search->header) > 1;
+        search->steps[STEP] = two_steps ? ON_CURVE : BY_BOXES_ALONE;
+    }
+    push_root(search);
+}
+
+/* The second step asks for the circle through the farthest of the k, which is what the region now is. */
+static void resume(adx_search *search)
+{
+    if (search->steps[STEP] != ON_CURVE)
+        return;
+    search->steps[STEP] = BY_RANGES;
+    push_root(search);
+}
+
+/* The leaves round `leaf` that hold k objects. */
+static void push_neighbours(adx_search *search, uint32_t leaf)
+{
+    const adx_header *header = search->header;
+    uint32_t leaves = hci_leaves(header);
+    uint32_t count = ADX_MIN(adx_ceil_div(search->k, hci_leaf_capacity(header)), leaves);
+    uint32_t first = leaf - ADX_MIN(leaf, count / 2);
+    if (first + count >= leaves) /* the last leaf may be short */
+        first = (header->objects - ADX_MIN(header->objects, search->k)) / hci_leaf_capacity(header);
+    search->steps[HEARD_FIRST] = leaves_at(header) + first;
+    search->steps[HEARD_LAST] = leaves_at(header) + (first + count + 1 >= leaves ? leaves : first + count) - 1;
+    push_nodes(search, &header->extent, search->steps[HEARD_FIRST], search->steps[HEARD_LAST]);
+}
+
+static void grow(void *box, const adx_box *square)
+{
+    adx_box_grow(box, square);
+}
+
+/* Whether the values low..high meet the region's range in any partition; if so, `box` covers those partitions. */
+static bool meets_ranges(const adx_search *search, const adx_curve *curve, uint64_t low, uint64_t high, adx_box *box)
+{
+    unsigned shift = 2 * (curve->order - 2);
+    adx_box bounds[2];
+    unsigned pieces = adx_space_unwrap(search->region.space, &search->region.bounds, bounds);
+    for (uint64_t part = low >> shift; part <= high >> shift && part < 16; part++) {
+        adx_box partition = ADX_BOX_NONE;
+        adx_curve_cover(curve, part << shift, ((part + 1) << shift) - 1, grow, &partition);
+        for (unsigned i = 0; i < pieces; i++) {
+            adx_box window = bounds[i];
+            if (adx_box_clip(&window, &partition) && adx_curve_extreme(curve, &window, false) <= high &&
+                adx_curve_extreme(curve, &window, true) >= low)
+                adx_box_grow(box, &window);
+        }
+    }
+    return box->x0 <= box->x1;
+}
+
+static void read_inner(adx_search *search, uint32_t address, const uint8_t *entry, uint32_t count)
+{
+    const adx_header *header = search->header;
+    adx_curve curve = adx_curve_over(&header->extent);
+    uint64_t own = adx_curve_value(&curve, search->region.origin.at);
+    for (uint32_t i = 0; i < count; i++, entry += HCI_ENTRY) {
+        uint64_t low = adx_load(entry, HCI_KEY);
+        uint64_t high = adx_load(entry + HCI_ENTRY, HCI_KEY);
+        uint32_t child = header->index_at + (uint32_t)adx_load(entry + HCI_KEY, HCI_POINTER);
+        adx_box box = ADX_BOX_NONE;
+        if (child <= address || (child >= search->steps[HEARD_FIRST] && child <= search->steps[HEARD_LAST]))
+            continue;
+        if (search->steps[STEP] == BY_BOXES_ALONE) {
+            adx_curve_cover(&curve, low, high, grow, &box);
+            if (box.x0 <= box.x1)
+                push_nodes(search, &box, child, child);
+        } else if (search->steps[STEP] == BY_RANGES) {
+            if (meets_ranges(search, &curve, low, high, &box))
+                push_nodes(search, &box, child, child);
+        } else if (own < high || i + 1 == count) {
+            if (child < leaves_at(header))
+                push_nodes(search, &header->extent, child, child);
+            else
+                push_neighbours(search, child - leaves_at(header));
+            return;
+        }
+    }
+}
+
+static void read_node(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
+{
+    const adx_header *header = search->header;
+    const uint8_t *entry = payload + HCI_NODE_HEAD;
+    if (level == ADX_LEVEL_DIRECTORY) {
+        read_inner(search, address, entry, ADX_MIN(payload[1], hci_fanout(header)));
+        return;
+    }
+    for (uint32_t i = 0; i < ADX_MIN(payload[1], hci_leaf_capacity(header)); i++, entry += HCI_ENTRY) {
+        uint32_t ordinal = (uint32_t)adx_load(entry + HCI_KEY, HCI_POINTER);
+        adx_search_sight(search, entry, ordinal, (uint64_t)ordinal * header->record_size, 0);
+    }
+}
+
+const struct airdex_format airdex_format_hci = {
+    .name = "hci",
+    .id = 2,
+    .check = check,
+    .begin = begin,
+    .read = read_node,
+    .resume = resume,
+};

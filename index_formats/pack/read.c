@@ -1,0 +1,272 @@
+#include "index_formats/pack/read.h"
+
+bool adx_pack_check(const adx_header *header)
+{
+    return header->parameters[PACK_OWN_ROOT] <= ADX_MIN(1, adx_header_index_length(header)) &&
+           header->layout.layers[2].length > 0;
+}
+
+static uint32_t node_address(const adx_header *header, uint32_t node)
+{
+    node += header->parameters[PACK_OWN_ROOT];
+    return node == 0 ? header->layout.head - 1 : header->index_at + node - 1;
+}
+
+static void push_root(adx_search *search, adx_level level)
+{
+    uint32_t root = node_address(search->header, 0);
+    adx_search_push(search,
+                    &(adx_run){.box = search->header->extent, .first = root, .last = root, .level = (uint8_t)level});
+}
+
+void adx_pack_begin(adx_search *search)
+{
+    if (search->once && !search->paced)
+        search->spent = UINT32_MAX; /* whatever lies between two runs may be absorbed from its parent */
+    push_root(search, ADX_LEVEL_DIRECTORY);
+}
+
+void adx_pack_watch(adx_search *search)
+{
+    push_root(search, ADX_LEVEL_CHANGES);
+}
+
+static adx_point take_point(adx_bits *bits, const adx_header *header)
+{
+    const adx_box *extent = &header->extent;
+    int64_t x = extent->x0 + (int64_t)adx_bits_take(bits, pack_x_bits(header));
+    int64_t y = extent->y0 + (int64_t)adx_bits_take(bits, pack_y_bits(header));
+    return (adx_point){(int32_t)ADX_MIN(x, extent->x1), (int32_t)ADX_MIN(y, extent->y1)};
+}
+
+static uint32_t take_number(adx_bits *bits, unsigned order)
+{
+    return (uint32_t)(adx_bits_golomb(bits, order) % ADX_OBJECTS_MAX);
+}
+
+/* A split, kept so that its second half can be found again without a box for every depth. */
+typedef struct {
+    uint32_t cut : 31;
+    uint32_t along_y : 1;
+} split;
+
+typedef struct {
+    adx_bits bits;
+    adx_box cell;
+    split path[PACK_DEPTH_MAX];
+    uint16_t high, second; /* a bit for each depth: in the high half; in the half that comes second */
+    uint8_t depth, count_bits, bucket_bits;
+    uint32_t node, leaf, local; /* of the next child */
+    uint32_t least_count, least_buckets;
+} walker;
+
+static adx_box cell_at(const walker *w)
+{
+    adx_box cell = w->cell;
+    for (unsigned i = 0; i < w->depth; i++)
+        cell = pack_half(&cell, w->path[i].along_y, w->path[i].cut, w->high >> i & 1);
+    return cell;
+}
+
+static void start_walk(walker *w, const adx_header *header, bool root)
+{
+    w->cell = header->extent;
+    w->node = 1;
+    if (!root) {
+        adx_box corner = adx_box_at(take_point(&w->bits, header));
+        w->cell = adx_box_at(take_point(&w->bits, header));
+        adx_box_grow(&w->cell, &corner);
+        w->node = take_number(&w->bits, PACK_ORDER_COUNT);
+        w->leaf = take_number(&w->bits, PACK_ORDER_PLACE);
+        w->local = take_number(&w->bits, PACK_ORDER_PLACE);
+    }
+    w->least_count = take_number(&w->bits, PACK_ORDER_COUNT);
+    w->count_bits = (uint8_t)adx_bits_take(&w->bits, 4);
+    if (header->record_size == 0) {
+        w->least_buckets = take_number(&w->bits, PACK_ORDER_BUCKETS);
+        w->bucket_bits = (uint8_t)adx_bits_take(&w->bits, 4);
+    }
+}
+
+/* Follows splits down to the next child, and returns its cell. */
+static adx_box descend(walker *w)
+{
+    adx_box cell = cell_at(w);
+    while (!adx_bits_take(&w->bits, 1) && !w->bits.overrun) {
+        bool along_y = adx_bits_take(&w->bits, 1);
+        unsigned high = (unsigned)adx_bits_take(&w->bits, 1);
+        uint32_t span = (uint32_t)(along_y ? cell.y1 - cell.y0 : cell.x1 - cell.x0);
+        bool coarse = adx_width(span) > PACK_COARSE_BITS && adx_bits_take(&w->bits, 1);
+        uint32_t cut = (uint32_t)adx_bits_take(&w->bits, coarse ? PACK_COARSE_BITS : adx_width(span));
+        cut = coarse ? pack_coarse_cut(span, cut) : cut;
+        if (w->depth == PACK_DEPTH_MAX) {
+            w->bits.overrun = true;
+            break;
+        }
+        unsigned bit = 1U << w->depth;
+        w->high = (uint16_t)((w->high & ~bit) | high << w->depth);
+        w->second = (uint16_t)(w->second & ~bit);
+        w->path[w->depth++] = (split){cut & INT32_MAX, along_y};
+        cell = pack_half(&cell, along_y, cut, high);
+    }
+    return cell;
+}
+
+/* Moves to the deepest second half not yet walked; false if there is none. */
+static bool climb(walker *w)
+{
+    while (w->depth > 0 && w->second >> (w->depth - 1) & 1)
+        w->depth--;
+    if (w->depth == 0)
+        return false;
+    w->second = (uint16_t)(w->second | 1U << (w->depth - 1));
+    w->high = (uint16_t)(w->high ^ 1U << (w->depth - 1));
+    return true;
+}
+
+static void take_child(walker *w, const adx_header *header, pack_child *child)
+{
+    child->kind = !adx_bits_take(&w->bits, 1) ? PACK_LEAF : !adx_bits_take(&w->bits, 1) ? PACK_NODE : PACK_EMPTY;
+    child->run.local = adx_layout_base(&header->layout, ADX_LAYERS) + w->local;
+    if (child->kind == PACK_LEAF) {
+        child->objects = w->least_count + (uint32_t)adx_bits_take(&w->bits, w->count_bits);
+        child->run.first = adx_layout_base(&header->layout, 2) + w->leaf++;
+        child->run.level = ADX_LEVEL_POSITIONS;
+        w->local += 1 + (header->record_size ? adx_ceil_div(child->objects * header->record_size, header->payload)
+                                             : w->least_buckets + (uint32_t)adx_bits_take(&w->bits, w->bucket_bits));
+    } else if (child->kind == PACK_NODE) {
+        child->objects = take_number(&w->bits, PACK_ORDER_PLACE);
+        child->run.first = w->node++;
+        child->run.level = ADX_LEVEL_DIRECTORY;
+        w->leaf += take_number(&w->bits, PACK_ORDER_COUNT);
+        w->local += take_number(&w->bits, PACK_ORDER_PLACE);
+    }
+    child->run.last = child->run.first;
+}
+
+void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool root,
+                   void (*visit)(adx_search *search, pack_child *child))
+{
+    const adx_header *header = search->header;
+    walker w = {.bits = adx_bits_over(bytes, size)};
+    pack_child child = {0};
+    start_walk(&w, header, root);
+    do {
+        child.run.box = descend(&w);
+        take_child(&w, header, &child);
+        child.changed = root && (header->flags & ADX_CHANGES) && adx_bits_take(&w.bits, 1);
+        if (w.bits.overrun || w.leaf > header->layout.layers[2].length)
+            return;
+        visit(search, &child);
+        child.place += child.kind != PACK_EMPTY;
+    } while (climb(&w));
+}
+
+static void bound_by_child(adx_search *search, pack_child *child)
+{
+    if (child->kind != PACK_EMPTY)
+        adx_search_bound(search, &child->run.box, child->objects);
+}
+
+static void push_child(adx_search *search, pack_child *child)
+{
+    if (child->kind == PACK_NODE)
+        child->run.first = child->run.last = node_address(search->header, child->run.first);
+    if (child->kind != PACK_EMPTY)
+        adx_search_push_counted(search, &child->run, child->objects);
+}
+
+static void report_child(adx_search *search, pack_child *child)
+{
+    if (child->changed)
+        search->searcher->changed(search, &child->run.box);
+}
+
+/* Moves the sighting's record on from that of the object before. */
+static void take_place(adx_bits *bits, const adx_header *header, bool first, adx_sighting *sighting)
+{
+    if (header->record_size) {
+        uint32_t at = first ? 0 : (uint32_t)sighting->at + header->record_size;
+        sighting->address += at / header->payload;
+        sighting->at = (uint16_t)(at % header->payload);
+        return;
+    }
+    uint32_t before = sighting->address;
+    while (!first && adx_bits_take(bits, 1))
+        sighting->address++;
+    if (!first && sighting->address == before) {
+        sighting->at++;
+    } else if (header->flags & ADX_COMPRESSED) {
+        sighting->placement = adx_bits_take(bits, 1) ? ADX_AT_PACKED : ADX_AT_RECORD;
+        sighting->chain = sighting->address;
+        sighting->at = 0;
+    } else {
+        sighting->placement = ADX_AT_RECORD;
+        sighting->at = !first && adx_bits_take(bits, 1);
+    }
+}
+
+static bool skip_tags(const adx_search *search, adx_bits *bits, adx_sighting *sighting)
+{
+    (void)search;
+    (void)sighting;
+    while (adx_bits_take(bits, 1))
+        adx_bits_golomb(bits, PACK_ORDER_TAG);
+    return true;
+}
+
+void adx_pack_read_leaf(adx_search *search, const uint8_t *payload,
+                        bool (*judge)(const adx_search *search, adx_bits *bits, adx_sighting *sighting))
+{
+    const adx_header *header = search->header;
+    adx_bits bits = adx_bits_over(payload, header->payload);
+    adx_sighting sighting = {.ordinal = (uint32_t)adx_bits_take(&bits, adx_width(header->objects))};
+    sighting.address = adx_layout_base(&header->layout, ADX_LAYERS) + take_number(&bits, PACK_ORDER_PLACE) + 1;
+    sighting.chain = sighting.address;
+    uint32_t after = sighting.address + take_number(&bits, PACK_ORDER_BUCKETS);
+    search->next_local = after < adx_layout_lead_base(&header->layout) ? after : 0;
+    uint32_t count = take_number(&bits, PACK_ORDER_COUNT);
+    adx_point corner = take_point(&bits, header);
+    unsigned order = (unsigned)adx_bits_take(&bits, 5);
+    unsigned gap_order = (unsigned)adx_bits_take(&bits, 6);
+    uint64_t value = 0;
+    for (uint32_t i = 0; i < count; i++, sighting.ordinal++) {
+        value += adx_bits_golomb(&bits, gap_order);
+        adx_point offset = adx_hilbert_point(order, value);
+        sighting.unchanged = (header->flags & ADX_CHANGES) && adx_bits_take(&bits, 1);
+        take_place(&bits, header, i == 0, &sighting);
+        bool wanted = !(header->flags & ADX_CATEGORISED) || (judge ? judge : skip_tags)(search, &bits, &sighting);
+        if (bits.overrun || offset.x > header->extent.x1 - corner.x || offset.y > header->extent.y1 - corner.y)
+            return;
+        sighting.position = (adx_point){corner.x + offset.x, corner.y + offset.y};
+        if (wanted)
+            search->searcher->sight(search, &sighting);
+    }
+}
+
+void adx_pack_read(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
+{
+    const adx_header *header = search->header;
+    if (level == ADX_LEVEL_POSITIONS) {
+        adx_pack_read_leaf(search, payload, NULL);
+        return;
+    }
+    uint32_t skipped = address < header->layout.head ? adx_header_tail_at(header) : 0;
+    bool root = address == node_address(header, 0);
+    if (level == ADX_LEVEL_DIRECTORY && search->k > 0)
+        adx_pack_walk(search, payload + skipped, header->payload - skipped, root, bound_by_child);
+    adx_pack_walk(search, payload + skipped, header->payload - skipped, root,
+                  level == ADX_LEVEL_DIRECTORY ? push_child : report_child);
+}
+
+const struct airdex_format airdex_format_pack = {
+    .name = "pack",
+    .id = 4,
+    .keeps_buckets = true,
+    .check = adx_pack_check,
+    .begin = adx_pack_begin,
+    .read = adx_pack_read,
+    .plan = adx_pack_plan,
+    .likely = adx_pack_likely,
+    .watch = adx_pack_watch,
+};

@@ -1,0 +1,30 @@
+/* The parts of pack's reader that the reader with categories builds on. */
+#ifndef ADX_PACK_READ_H
+#define ADX_PACK_READ_H
+
+#include "index_formats/pack/layout.h"
+
+typedef struct {
+    adx_run run; /* a leaf's is ready to push; a node's `first` is its number */
+    uint32_t objects;
+    uint32_t place; /* among the node's children that are not empty */
+    uint8_t kind;
+    bool changed;
+} pack_child;
+
+/* Calls `visit` for each child of a node. */
+void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool root,
+                   void (*visit)(adx_search *search, pack_child *child));
+
+/* `judge` reads an object's tags and says whether to sight it; NULL skips them. */
+void adx_pack_read_leaf(adx_search *search, const uint8_t *payload,
+                        bool (*judge)(const adx_search *search, adx_bits *bits, adx_sighting *sighting));
+
+bool adx_pack_check(const adx_header *header);
+void adx_pack_begin(adx_search *search);
+void adx_pack_read(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload);
+void adx_pack_watch(adx_search *search);
+uint32_t adx_pack_plan(const adx_search *search, const adx_run *run, uint32_t from);
+uint64_t adx_pack_likely(const adx_search *search);
+
+#endif

@@ -1,0 +1,49 @@
+/* When a kNN search hears what. The nearest run usually makes the others needless, so they wait for it wherever
+ * waiting costs no latency. Where it might, they wait only if they are unlikely to hold a neighbour. */
+#include "index_formats/pack/read.h"
+
+static const adx_run *nearest_run(const adx_search *search)
+{
+    const adx_run *nearest = NULL;
+    for (const adx_run *run = search->runs; run < search->runs + search->run_count; run++)
+        if ((run->level == ADX_LEVEL_DIRECTORY || run->level == ADX_LEVEL_POSITIONS) &&
+            (!nearest || run->near < nearest->near))
+            nearest = run;
+    return nearest;
+}
+
+/* Were its objects spread evenly, k of them would lie within about k / (4 count) of a cell's greatest key, keys
+ * being squares. Real data is clustered, so this allows several times as much. */
+static uint64_t likely_key(const adx_search *search, const adx_run *nearest)
+{
+    uint64_t near = adx_coarse_ceiling(nearest->near);
+    uint64_t share = adx_coarse_ceiling(nearest->far) / ADX_MAX(nearest->count, 1);
+    if (nearest->count < 4 * (uint64_t)search->k || near > UINT64_MAX / 4)
+        return ADX_ANY_KEY;
+    return 2 * near + share * search->k;
+}
+
+uint64_t adx_pack_likely(const adx_search *search)
+{
+    const adx_run *nearest = nearest_run(search);
+    return nearest ? likely_key(search, nearest) : ADX_ANY_KEY;
+}
+
+uint32_t adx_pack_plan(const adx_search *search, const adx_run *run, uint32_t from)
+{
+    const adx_layout *layout = &search->header->layout;
+    uint32_t slot = adx_run_next(search, run, from);
+    if (search->k == 0 || search->merged || run->local == 0)
+        return slot;
+    const adx_run *nearest = nearest_run(search);
+    uint32_t nearest_slot = adx_run_next(search, nearest, from);
+    if (run->near == nearest->near || nearest_slot <= slot || nearest->local == 0)
+        return slot;
+    uint32_t again = adx_run_next(search, run, nearest_slot);
+    uint32_t own_records = adx_layout_next(layout, run->local, run->local, from);
+    if (search->in_cycle)
+        return again <= own_records && own_records < layout->slots ? again : slot;
+    uint32_t nearest_records = adx_layout_next(layout, nearest->local, nearest->local, nearest_slot);
+    bool costs_nothing = again <= own_records && again <= nearest_records;
+    return costs_nothing || run->near > adx_coarse(likely_key(search, nearest)) ? again : slot;
+}

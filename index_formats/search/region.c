@@ -1,0 +1,55 @@
+#include "index_formats/search/region.h"
+
+uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_reckoning how)
+{
+    return region->metric ? region->metric->key(region, box, how) : adx_key(region->space, &region->origin, box, how);
+}
+
+void adx_region_shrink(adx_region *region, uint64_t reach)
+{
+    if (reach >= region->reach)
+        return;
+    region->reach = reach;
+    double radius_m = region->metric ? region->metric->radius_m(reach) : adx_key_metres(region->space, reach);
+    region->bounds = adx_space_circle(region->space, &region->origin, radius_m);
+}
+
+static bool bounds_meet(const adx_box *bounds, const adx_box *box)
+{
+    bool past_west = box->x1 >= bounds->x0;
+    bool before_east = box->x0 <= bounds->x1;
+    return box->y1 >= bounds->y0 && box->y0 <= bounds->y1 &&
+           (bounds->x0 <= bounds->x1 ? past_west && before_east : past_west || before_east);
+}
+
+bool adx_region_has(const adx_region *region, adx_point p, uint64_t *key)
+{
+    adx_box spot = adx_box_at(p);
+    if (!bounds_meet(&region->bounds, &spot))
+        return false;
+    *key = adx_region_key(region, &spot, ADX_EXACT);
+    return *key <= region->reach;
+}
+
+bool adx_region_meets(const adx_region *region, const adx_box *box)
+{
+    return bounds_meet(&region->bounds, box) &&
+           (region->reach == ADX_ANY_KEY || adx_region_key(region, box, ADX_NEAREST) <= region->reach);
+}
+
+bool adx_region_holds(const adx_region *region, const adx_box *box)
+{
+    adx_box bounds[2];
+    adx_space_unwrap(region->space, &region->bounds, bounds);
+    return (adx_box_holds(&bounds[0], box) || adx_box_holds(&bounds[1], box)) &&
+           (region->reach == ADX_ANY_KEY || adx_region_key(region, box, ADX_FARTHEST) <= region->reach);
+}
+
+unsigned adx_region_cut(const adx_region *region, const adx_box *box, adx_box parts[2])
+{
+    unsigned kept = 0;
+    for (unsigned i = 0, count = adx_space_unwrap(region->space, &region->bounds, parts); i < count; i++)
+        if (adx_box_clip(&parts[i], box) && adx_region_meets(region, &parts[i]))
+            parts[kept++] = parts[i];
+    return kept;
+}

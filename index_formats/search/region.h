@@ -1,0 +1,37 @@
+/* The part of space that a query asks about: a box, cut by a circle that may shrink as the search goes on. */
+#ifndef ADX_REGION_H
+#define ADX_REGION_H
+
+#include "index_formats/air/space.h"
+
+typedef struct adx_region adx_region;
+
+/* Ranks by something other than distance from the origin. What has a key within the reach must lie within
+ * `radius_m` of the origin. */
+typedef struct {
+    uint64_t (*key)(const adx_region *region, const adx_box *box, adx_reckoning how);
+    double (*radius_m)(uint64_t key);
+} adx_metric;
+
+struct adx_region {
+    adx_origin origin;
+    uint64_t reach; /* the greatest key inside */
+    adx_box bounds; /* wrapping */
+    const adx_space *space;
+    const adx_metric *metric; /* NULL: distance */
+};
+
+uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_reckoning how);
+/* Lowers the reach, and draws the bounds in to it. For regions that are circles. */
+void adx_region_shrink(adx_region *region, uint64_t reach);
+
+/* Whether the position is inside; if so, its key is set. */
+bool adx_region_has(const adx_region *region, adx_point p, uint64_t *key);
+/* False only if no position in the box is inside. */
+bool adx_region_meets(const adx_region *region, const adx_box *box);
+/* True only if every position in the box is inside. */
+bool adx_region_holds(const adx_region *region, const adx_box *box);
+/* The parts of the box within the bounds that meet the region; returns how many. */
+unsigned adx_region_cut(const adx_region *region, const adx_box *box, adx_box parts[2]);
+
+#endif
