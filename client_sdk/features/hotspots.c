@@ -1,0 +1,132 @@
+/* The fullest cells of a grid, from a hash table of the occupied ones. */
+#include "client_sdk/core/query.h"
+
+#include <string.h>
+
+typedef struct {
+    adx_point corner;
+    uint32_t count; /* 0: a free place */
+} cell;
+
+typedef struct {
+    adx_sink sink;
+    double cell_m;
+    cell *cells;
+    uint32_t k, capacity, used;
+    bool ranked; /* the fullest are now at the front */
+} hotspots;
+
+static int64_t floor_to(int64_t value, int64_t step)
+{
+    return value - ((value % step) + step) % step;
+}
+
+static adx_box cell_of(const airdex_query *query, adx_point p)
+{
+    const adx_space *space = query->search.region.space;
+    adx_box all = adx_space_all(space);
+    double units = ((const hotspots *)query->sink)->cell_m / adx_space_unit_m(space) + 0.5;
+    int64_t height = (int64_t)ADX_MAX(1, ADX_MIN(units, INT32_MAX));
+    int64_t y = floor_to(p.y, height);
+    adx_box box = {all.x0, (int32_t)ADX_MAX(y, all.y0), all.x1, (int32_t)ADX_MIN(y + height - 1, all.y1)};
+    int64_t width = height;
+    if (space->half) {
+        adx_origin middle = adx_origin_at(space, (adx_point){0, box.y0 + (box.y1 - box.y0) / 2});
+        double widened = (double)height * (double)(UINT64_C(1) << 62) / (double)ADX_MAX(middle.cosine, 1) + 0.5;
+        width = (int64_t)ADX_MIN(widened, INT32_MAX);
+    }
+    int64_t x = floor_to(p.x, width);
+    box.x0 = (int32_t)ADX_MAX(x, all.x0);
+    box.x1 = (int32_t)ADX_MIN(x + width - 1, all.x1);
+    return box;
+}
+
+static void add(airdex_query *query, const adx_box *box, uint32_t count)
+{
+    hotspots *h = (hotspots *)query->sink;
+    uint32_t at =
+        (uint32_t)(((uint64_t)(uint32_t)box->x0 << 32 | (uint32_t)box->y0) * UINT64_C(0x9E3779B97F4A7C15) >> 32);
+    cell *c = &h->cells[at %= h->capacity];
+    while (c->count > 0 && (c->corner.x != box->x0 || c->corner.y != box->y0))
+        c = &h->cells[at = (at + 1) % h->capacity];
+    if (c->count == 0 && h->used + 1 >= h->capacity - h->capacity / 8) {
+        adx_gather_unknown(query, box, AIRDEX_SHORT_MEMORY);
+        return;
+    }
+    h->used += c->count == 0;
+    *c = (cell){{box->x0, box->y0}, c->count + count};
+    query->count += count;
+}
+
+static void open_table(airdex_query *query)
+{
+    hotspots *h = (hotspots *)query->sink;
+    memset(h->cells, 0, h->capacity * sizeof *h->cells);
+    h->used = 0;
+    h->ranked = false;
+}
+
+static void take(airdex_query *query, const adx_sighting *sighting)
+{
+    adx_box box = cell_of(query, sighting->position);
+    add(query, &box, 1);
+}
+
+static bool absorb(airdex_query *query, const adx_box *box, uint32_t count)
+{
+    adx_box own = cell_of(query, (adx_point){box->x0, box->y0});
+    if (adx_box_holds(&own, box) && count > 0)
+        add(query, &own, count);
+    return adx_box_holds(&own, box);
+}
+
+static bool precedes(const cell *a, const cell *b)
+{
+    return a->count != b->count         ? a->count > b->count
+           : a->corner.y != b->corner.y ? a->corner.y < b->corner.y
+                                        : a->corner.x < b->corner.x;
+}
+
+static void rank(airdex_query *query)
+{
+    hotspots *h = (hotspots *)query->sink;
+    if (h->ranked)
+        return;
+    h->ranked = true;
+    h->used = 0;
+    for (uint32_t i = 0; i < h->capacity; i++) {
+        cell c = h->cells[i];
+        if (c.count == 0 || (h->used == h->k && !precedes(&c, &h->cells[h->used - 1])))
+            continue;
+        h->used += h->used < h->k;
+        uint32_t at = h->used - 1;
+        for (; at > 0 && precedes(&c, &h->cells[at - 1]); at--)
+            h->cells[at] = h->cells[at - 1];
+        h->cells[at] = c;
+    }
+}
+
+airdex_status airdex_query_find_hotspots(airdex_query *query, uint32_t k, double cell_m)
+{
+    if (query->k > 0 || query->sink || query->guide || query->client || k == 0 || !(cell_m > 0))
+        return AIRDEX_BAD_CALL;
+    hotspots *h = adx_query_reserve(query, sizeof *h);
+    size_t spare = query->work_size - ADX_MIN(query->work_size, ADX_WORK_MIN + AIRDEX_FEATURE_SIZE);
+    uint32_t capacity = (uint32_t)ADX_MIN(spare * 2 / 3 / sizeof(cell), 2U * ADX_OBJECTS_MAX);
+    cell *cells = h && capacity >= 2 ? adx_query_reserve(query, capacity * sizeof *cells) : NULL;
+    if (!cells)
+        return AIRDEX_SHORT_MEMORY;
+    *h = (hotspots){{open_table, take, absorb, NULL, rank}, cell_m, cells, k, capacity, 0, false};
+    query->sink = &h->sink;
+    return AIRDEX_OK;
+}
+
+bool airdex_query_hotspot(const airdex_query *query, uint32_t index, airdex_hotspot *hotspot)
+{
+    const hotspots *h = (const hotspots *)query->sink;
+    if (!h || h->sink.close != rank || !h->ranked || index >= h->used)
+        return false;
+    adx_box box = cell_of(query, h->cells[index].corner);
+    *hotspot = (airdex_hotspot){adx_box_real(query->search.region.space, &box), h->cells[index].count};
+    return true;
+}

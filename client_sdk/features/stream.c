@@ -1,0 +1,127 @@
+/* Streaming. Positions go straight to the caller. An entry stands for a stretch of records that follow each other:
+ * its `key` is how many come after the first, and its `at.x` is their chain. */
+#include "client_sdk/core/query.h"
+
+typedef struct {
+    adx_sink sink;
+    void (*streamed)(void *context, const airdex_result *result);
+    bool spoken; /* since the last answer */
+} stream;
+
+static void emit(airdex_query *query, const adx_entry *entry)
+{
+    stream *s = (stream *)query->sink;
+    airdex_result result;
+    adx_query_describe(query, &query->results, entry, query->client, &result);
+    if (result.id)
+        result.x = result.y = result.distance_m = 0;
+    s->spoken = true;
+    s->streamed(query->context, &result);
+}
+
+static void open_stream(airdex_query *query)
+{
+    stream *s = (stream *)query->sink;
+    if (s->spoken)
+        s->streamed(query->context, NULL);
+    s->spoken = false;
+}
+
+static void close_stream(airdex_query *query)
+{
+    ((stream *)query->sink)->spoken = false;
+}
+
+static uint64_t gap_between(const adx_entry *a, const adx_entry *b)
+{
+    if (a->at.x != b->at.x || a->state != ADX_PENDING || b->state != ADX_PENDING)
+        return UINT64_MAX;
+    return b->ordinal - ADX_MIN(b->ordinal, a->ordinal + a->key + 1);
+}
+
+static void extend(adx_entry *a, const adx_entry *b)
+{
+    a->key = ADX_MAX(a->key, b->ordinal + b->key - a->ordinal);
+}
+
+/* Joins the two stretches of one chain with the fewest records between them. */
+static void make_room(airdex_query *query)
+{
+    adx_results *results = &query->results;
+    uint64_t least = UINT64_MAX;
+    uint32_t best = 0;
+    for (uint32_t i = 1; i < results->count; i++) {
+        uint64_t gap = gap_between(adx_results_at(results, i - 1), adx_results_at(results, i));
+        best = gap < least ? i : best;
+        least = ADX_MIN(least, gap);
+    }
+    if (best > 0) {
+        extend(adx_results_at(results, best - 1), adx_results_at(results, best));
+        adx_gather_drop(query, best);
+    }
+}
+
+static bool await_record(airdex_query *query, const adx_sighting *sighting)
+{
+    adx_results *results = &query->results;
+    adx_entry entry = adx_entry_of(sighting, 0);
+    entry.at = (adx_point){(int32_t)(sighting->chain & INT32_MAX), 0};
+    if (results->count == results->capacity)
+        make_room(query);
+    uint32_t index = adx_results_find(results, &entry, adx_by_ordinal);
+    uint64_t gap = index > 0 ? gap_between(adx_results_at(results, index - 1), &entry) : UINT64_MAX;
+    bool full = results->count == results->capacity;
+    if (gap == 0 || (full && gap != UINT64_MAX)) {
+        extend(adx_results_at(results, index - 1), &entry);
+        return true;
+    }
+    if (!full) {
+        adx_results_insert(results, index, &entry);
+        query->pending++;
+    }
+    return !full;
+}
+
+static void take(airdex_query *query, const adx_sighting *sighting)
+{
+    adx_entry entry = adx_entry_of(sighting, 0);
+    adx_box spot = adx_box_at(entry.at);
+    if (query->results.stride > 0 && !await_record(query, sighting)) {
+        adx_gather_unknown(query, &spot, AIRDEX_SHORT_MEMORY);
+        return;
+    }
+    query->count++;
+    emit(query, &entry);
+}
+
+static bool recorded(airdex_query *query, adx_entry *entry, uint32_t end)
+{
+    if (adx_entry_has_id(entry))
+        emit(query, entry);
+    if (entry->key == 0 || entry->state != ADX_WHOLE)
+        return false;
+    entry->key--;
+    entry->ordinal++;
+    entry->have = 0;
+    entry->state = ADX_PENDING;
+    if (entry->placement == ADX_AT_PACKED) {
+        entry->offset++;
+    } else {
+        entry->placement = ADX_AT_BYTE;
+        entry->offset = end % query->search.header->payload & 0x7FF;
+        entry->address = (entry->address + (entry->offset == 0)) & 0x1FFFFFF;
+    }
+    return true;
+}
+
+airdex_status airdex_query_stream(airdex_query *query, void (*streamed)(void *context, const airdex_result *result))
+{
+    if (query->k > 0 || query->sink || query->sieve || query->guide || query->client || !streamed)
+        return AIRDEX_BAD_CALL;
+    stream *s = adx_query_reserve(query, sizeof *s);
+    if (!s)
+        return AIRDEX_SHORT_MEMORY;
+    *s = (stream){{open_stream, take, NULL, recorded, close_stream}, streamed, false};
+    query->sink = &s->sink;
+    return AIRDEX_OK;
+}

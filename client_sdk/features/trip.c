@@ -1,0 +1,200 @@
+/* Trips by the minimum-distance method of Li, Cheng, Hadjieleftheriou, Kollios and Teng: from each category the
+ * object with the least detour, visited nearest first. A leg is a 1-NN query that ranks by detour. */
+#include "client_sdk/core/query.h"
+
+enum { TRIES_MAX = 8 };
+
+typedef struct {
+    adx_guide guide;
+    adx_metric metric;
+    adx_origin to;
+    double to_x, to_y;
+    airdex_query *const *legs;
+    airdex_cost spent; /* of the first leg: the trip's, so far */
+    uint32_t began;    /* the edition of the leg's answer */
+    uint8_t count, tries, runs, status;
+    bool done;
+    uint8_t order[AIRDEX_LEGS_MAX], stops;
+} leg;
+
+_Static_assert(sizeof(leg) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
+
+static leg *leg_of(const airdex_query *query)
+{
+    return (leg *)query->guide;
+}
+
+/* The maths library gives a guess, and the keys' own arithmetic settles the last millimetre. */
+static uint64_t millimetres(const adx_space *space, uint64_t key)
+{
+    uint64_t mm = (uint64_t)(adx_key_metres(space, key) * 1e3) + 1;
+    for (unsigned i = 0; i < 2 && mm > 0 && adx_key_of_metres(space, (double)mm / 1e3) > key; i++)
+        mm--;
+    return mm;
+}
+
+static uint64_t detour(const adx_region *region, const adx_box *box, adx_reckoning how)
+{
+    const leg *l = (const leg *)(const void *)((const char *)region->metric - offsetof(leg, metric));
+    uint64_t mm = millimetres(region->space, adx_key(region->space, &region->origin, box, how)) +
+                  millimetres(region->space, adx_key(region->space, &l->to, box, how));
+    return how == ADX_FARTHEST ? mm + 4 : how == ADX_NEAREST ? mm - ADX_MIN(mm, 4) : mm;
+}
+
+static double detour_radius_m(uint64_t key)
+{
+    return (double)key / 1e3 + 0.01;
+}
+
+static void aim(airdex_query *query)
+{
+    leg *l = leg_of(query);
+    const adx_space *space = query->search.region.space;
+    l->to = adx_origin_at(space, adx_space_round(space, l->to_x, l->to_y));
+    l->began = query->client->began;
+    l->runs = query->client->runs;
+    l->done = false;
+    query->search.region.metric = &l->metric;
+}
+
+static uint64_t key_between(const adx_space *space, adx_point a, adx_point b)
+{
+    adx_origin from = adx_origin_at(space, a);
+    adx_box to = adx_box_at(b);
+    return adx_key(space, &from, &to, ADX_EXACT);
+}
+
+static adx_point stop_of(const leg *first, unsigned index)
+{
+    return first->legs[first->order[index]]->results.entries[0].at;
+}
+
+static void order_stops(leg *first, const adx_region *region)
+{
+    first->stops = 0;
+    for (uint8_t i = 0; i < first->count; i++)
+        if (first->legs[i]->results.count > 0)
+            first->order[first->stops++] = i;
+    for (unsigned i = 0; i < first->stops; i++) {
+        adx_point at = i ? stop_of(first, i - 1) : region->origin.at;
+        for (unsigned j = i + 1; j < first->stops; j++) {
+            if (key_between(region->space, at, stop_of(first, j)) < key_between(region->space, at, stop_of(first, i))) {
+                uint8_t nearer = first->order[j];
+                first->order[j] = first->order[i];
+                first->order[i] = nearer;
+            }
+        }
+    }
+}
+
+static void deliver(airdex_query *lead, airdex_answer *answer)
+{
+    leg *first = leg_of(lead);
+    answer->status = AIRDEX_OK;
+    answer->absent_categories = answer->left = 0;
+    for (unsigned i = 0; i < first->count; i++) {
+        airdex_query *query = first->legs[i];
+        leg *l = leg_of(query);
+        if (l->began != first->began || l->runs != first->runs) {
+            adx_box all = adx_space_all(lead->search.region.space);
+            adx_results_clear(&query->results, 0);
+            adx_boxes_add(&query->unknown, &all);
+            l->status = AIRDEX_UNHEARD;
+        }
+        for (uint32_t j = 0; i > 0 && j < query->unknown.count; j++)
+            adx_boxes_add(&lead->unknown, &query->unknown.boxes[j]);
+        answer->status = answer->status ? answer->status : (airdex_status)l->status;
+        answer->absent_categories |= (uint32_t)(query->absent != 0) << i;
+        l->done = false;
+    }
+    order_stops(first, &lead->search.region);
+    answer->results = answer->count = first->stops;
+    answer->unknown = lead->unknown.count;
+    answer->cycle = lead->cycle;
+    answer->time_ms = lead->time_ms;
+    first->spent = (airdex_cost){0};
+    first->tries = 0;
+    lead->answered(lead->context, lead, answer);
+}
+
+static void answered(airdex_query *query, airdex_answer *answer)
+{
+    leg *own = leg_of(query);
+    airdex_query *lead = own->legs[0];
+    leg *first = leg_of(lead);
+    own->done = true;
+    own->status = (uint8_t)answer->status;
+    bool alike = true;
+    uint32_t others_paid = 0;
+    for (unsigned i = 0; i < own->count; i++) {
+        const airdex_query *other = own->legs[i];
+        if (!leg_of(other)->done)
+            return;
+        alike = alike && leg_of(other)->began == first->began && leg_of(other)->runs == first->runs;
+        others_paid += other != query && other->results.count > 0 ? other->results.entries[0].paid : 0;
+    }
+    /* The last leg to answer has counted what the client heard for all of them. */
+    airdex_cost *cost = &answer->cost;
+    *cost = (airdex_cost){first->spent.tuning + cost->tuning,
+                          first->spent.index_tuning + cost->index_tuning - ADX_MIN(others_paid, cost->index_tuning),
+                          first->spent.guard + cost->guard, first->spent.latency + cost->latency};
+    if (alike || query->follow || query->ending || ++first->tries == TRIES_MAX) {
+        deliver(lead, answer);
+        return;
+    }
+    first->spent = *cost;
+    for (unsigned i = 0; i < own->count; i++) {
+        airdex_client_ask(query->client, own->legs[i], (uint32_t)query->client->now);
+        leg_of(own->legs[i])->done = false;
+        own->legs[i]->from_start = true;
+        own->legs[i]->cycles = query->client->cycles;
+    }
+}
+
+airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double to_x, double to_y)
+{
+    if (!legs || count == 0 || count > AIRDEX_LEGS_MAX || !(to_x > -1e12 && to_x < 1e12 && to_y > -1e12 && to_y < 1e12))
+        return AIRDEX_BAD_CALL;
+    for (uint32_t i = 0; i < count; i++)
+        if (legs[i]->k != 1 || !legs[i]->sieve || legs[i]->guide || legs[i]->client ||
+            legs[i]->follow != legs[0]->follow)
+            return AIRDEX_BAD_CALL;
+    for (uint32_t i = 0; i < count; i++) {
+        leg *l = adx_query_reserve(legs[i], sizeof *l);
+        if (!l)
+            return AIRDEX_SHORT_MEMORY;
+        *l = (leg){.guide = {.aim = aim, .answered = answered},
+                   .metric = {detour, detour_radius_m},
+                   .to_x = to_x,
+                   .to_y = to_y,
+                   .legs = legs,
+                   .count = (uint8_t)count};
+        legs[i]->guide = &l->guide;
+    }
+    return AIRDEX_OK;
+}
+
+static const leg *trip_of(const airdex_query *query)
+{
+    return query->guide && query->guide->aim == aim && query->phase == ADX_WAITING ? leg_of(query) : NULL;
+}
+
+bool airdex_trip_stop(const airdex_query *first_leg, uint32_t index, airdex_result *stop)
+{
+    const leg *first = trip_of(first_leg);
+    return first && index < first->stops && airdex_query_result(first->legs[first->order[index]], 0, stop);
+}
+
+double airdex_trip_length_m(const airdex_query *first_leg)
+{
+    const leg *first = trip_of(first_leg);
+    const adx_region *region = &first_leg->search.region;
+    adx_point at = region->origin.at;
+    double length_m = 0;
+    for (unsigned i = 0; first && region->space && i <= first->stops; i++) {
+        adx_point next = i < first->stops ? stop_of(first, i) : first->to.at;
+        length_m += adx_key_metres(region->space, key_between(region->space, at, next));
+        at = next;
+    }
+    return length_m;
+}

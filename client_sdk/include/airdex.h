@@ -1,0 +1,347 @@
+/* Airdex: answer spatial queries from a broadcast, asleep for nearly all of it.
+ *
+ * A client follows one channel; queries are asked on it. The library has no heap, clock, thread or I/O. You give it
+ * memory, and run this loop:
+ *
+ *     airdex_wake wake;
+ *     while (airdex_client_next(client, &wake)) {
+ *         if (wake.doze)
+ *             sleep_until(wake.at);
+ *         size_t size = receive_until(bucket, wake.until);
+ *         if (size > 0)
+ *             airdex_client_hear(client, bucket, size, now());
+ *         else
+ *             airdex_client_miss(client, now());
+ *     }
+ *
+ * Answers arrive by callback from within those calls. A complete answer equals brute force over the objects of one
+ * cycle. Any other answer holds nothing false, and says what it lacks. Bytes from the air need not be trusted.
+ *
+ * Positions are x, y in metres on the plane, and x = longitude, y = latitude in degrees on the globe. Zero an options
+ * struct before you fill it in: zero is always the default. Memory that you hand over may have any alignment, and is
+ * the library's until you stop using the object; nothing needs freeing. Use one client from one thread at a time. */
+#ifndef AIRDEX_H
+#define AIRDEX_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define AIRDEX_VERSION "1.0.0"
+#define AIRDEX_BUCKET_MAX 1024
+#define AIRDEX_RECORD_MAX 4096
+
+typedef enum {
+    AIRDEX_OK = 0,
+    AIRDEX_BAD_CALL,     /* an argument is out of range, or the call does not suit the object */
+    AIRDEX_SHORT_MEMORY, /* too little for the object, or for the whole answer */
+    /* What airdex_client_hear finds wrong with the channel as a whole. */
+    AIRDEX_UNKNOWN_FORMAT,  /* its index is not among the client's formats */
+    AIRDEX_UNKNOWN_VERSION, /* its buckets are of a later wire format */
+    AIRDEX_UNKNOWN_FLAG,    /* it needs a feature of a later release */
+    AIRDEX_WRONG_KEY,       /* it has a key and the client has none or another, or the other way round */
+    /* Why an answer is incomplete. */
+    AIRDEX_UNHEARD,     /* buckets were lost, or time ran out */
+    AIRDEX_UNCOVERED,   /* the query reaches where the station knows nothing */
+    AIRDEX_COMPRESSED,  /* records are compressed, and the client has no `unpack` */
+    AIRDEX_NO_SIGNAL,   /* no header was heard */
+    AIRDEX_WRONG_SPACE, /* the query and a station, or two stations, differ in space or resolution */
+} airdex_status;
+
+/* The name of the constant, such as "AIRDEX_OK". */
+const char *airdex_status_name(airdex_status status);
+
+typedef enum { AIRDEX_ANY_SPACE = 0, AIRDEX_GLOBE, AIRDEX_PLANE } airdex_space;
+
+/* Edges included. On the globe, x0 > x1 crosses the antimeridian. */
+typedef struct {
+    double x0, y0, x1, y1;
+} airdex_box;
+
+/* ---- Formats: a device links those that it names ---- */
+
+typedef struct airdex_format airdex_format;
+
+extern const airdex_format airdex_format_pack;
+extern const airdex_format airdex_format_pack_by_category; /* pack, and sleeps through other categories */
+extern const airdex_format airdex_format_bgi;
+extern const airdex_format airdex_format_hci;
+extern const airdex_format airdex_format_dsi;
+extern const airdex_format airdex_format_flat;
+
+/* Every format, ending in NULL. */
+const airdex_format *const *airdex_format_list(void);
+
+/* ---- The client ---- */
+
+typedef struct airdex_client airdex_client;
+
+typedef struct {
+    const airdex_format *const *formats; /* ending in NULL; required, and kept */
+
+    /* Your clock: 32 bits that may wrap. With tick_hz 0 it counts slots, as for a recording. */
+    uint32_t tick_hz;
+    uint32_t tolerance_ppm;  /* how far it and the station's may run apart */
+    uint32_t jitter_ticks;   /* how far a bucket's arrival or your waking may be off */
+    uint32_t wake_up_ticks;  /* from switching the radio on until it hears */
+    uint32_t max_doze_ticks; /* default: ten minutes */
+
+    /* For a keyed channel: SipHash-2-4 under the key, as the little-endian number of its eight bytes. */
+    uint64_t (*siphash)(const void *key, const uint8_t *bytes, size_t size);
+    const void *key;
+
+    /* For compressed records: decodes one Zstandard frame that lacks its magic number into at most AIRDEX_RECORD_MAX
+     * bytes of yours, points `text` at them and returns how many; 0 on failure. */
+    size_t (*unpack)(void *unpacker, const uint8_t *block, size_t size, const uint8_t **text);
+    void *unpacker;
+
+    void *reserved[2];
+} airdex_client_options;
+
+/* `names` is room for the station's name and its attributes' names, each with a NUL. Those that do not fit read as
+ * NULL; 0 saves hearing them. */
+#define AIRDEX_CLIENT_SIZE(names) (432 + 16 * sizeof(void *) + (size_t)(names))
+
+airdex_status airdex_client_init(airdex_client **client, void *memory, size_t size,
+                                 const airdex_client_options *options);
+
+typedef struct {
+    uint32_t at;    /* switch the radio on at this tick; the guard and the wake-up time are allowed for */
+    uint32_t until; /* call airdex_client_miss if no bucket has ended by this one */
+    bool doze;      /* false: the gap is too short to sleep, so stay on */
+} airdex_wake;
+
+/* When to listen next. False if no query is waiting. It changes nothing. */
+bool airdex_client_next(const airdex_client *client, airdex_wake *wake);
+
+/* Hands over one bucket that ended at `now`. It need not be whole or wanted: such faults go to the counters. The
+ * status is about the channel; the client keeps trying whatever it is. */
+airdex_status airdex_client_hear(airdex_client *client, const uint8_t *bucket, size_t size, uint32_t now);
+
+/* Says that nothing came by `wake.until`. */
+void airdex_client_miss(airdex_client *client, uint32_t now);
+
+/* Ends every query. Each snapshot, and each continuous query in mid-search, answers with what it has. */
+void airdex_client_end(airdex_client *client);
+
+/* For a byte stream, such as a UART, that may start or break anywhere. `buffer` is yours and must hold a bucket.
+ * Set `used` to 0 at first and after a doze. */
+typedef struct {
+    uint8_t *buffer;
+    size_t capacity, used;
+} airdex_framer;
+
+/* Like airdex_client_hear for every bucket that these bytes complete. The last of them arrived at `now`. */
+airdex_status airdex_client_hear_bytes(airdex_client *client, airdex_framer *framer, const uint8_t *bytes, size_t size,
+                                       uint32_t now);
+
+/* Since airdex_client_init; they wrap. */
+typedef struct {
+    uint32_t tuning;  /* buckets for which the receiver was on */
+    uint32_t lost;    /* wanted, and never came */
+    uint32_t damaged; /* failed their checksum or tag */
+    uint32_t foreign; /* another station's, duplicated, late or replayed */
+} airdex_counters;
+
+airdex_counters airdex_client_counters(const airdex_client *client);
+
+typedef struct {
+    const char *name;   /* NULL without room for it */
+    const char *format; /* "pack", "bgi" ... */
+    uint64_t run;       /* grows with every start of the station */
+    uint64_t bucket_ns; /* a bucket's air time */
+    uint32_t objects, cycle_buckets, bucket_size;
+    airdex_space space;
+} airdex_station;
+
+/* Describes the station as last heard. False until a header has been. */
+bool airdex_client_station(const airdex_client *client, airdex_station *station);
+
+/* ---- Queries ---- */
+
+typedef struct airdex_query airdex_query;
+
+typedef enum {
+    AIRDEX_NEAREST = 0, /* the k nearest to x, y; ties go to the first on air */
+    AIRDEX_RADIUS,      /* within size_m of x, y */
+    AIRDEX_WINDOW,      /* in the square of side size_m round x, y */
+    AIRDEX_BOX,         /* in `box`; x, y only orders the results */
+    AIRDEX_EVERYWHERE,
+} airdex_kind;
+
+/* In buckets, since the query was asked or last answered. */
+typedef struct {
+    uint32_t tuning;       /* for which the receiver was on, for any query of the client */
+    uint32_t index_tuning; /* less the first probe, the guard, and those heard only for the results' records */
+    uint32_t guard;        /* heard by waking early */
+    uint32_t latency;      /* from asking, or for a later answer from the start of its cycle */
+} airdex_cost;
+
+typedef struct {
+    int64_t time_ms;                 /* what the data is true for, since 1970 */
+    uint32_t cycle;                  /* likewise, from 0 at the station's start */
+    uint32_t results, left, unknown; /* how many airdex_query_result, _left and _unknown give */
+    uint32_t count;                  /* objects counted, streamed or in the results */
+    uint32_t absent_categories;      /* bit i: the i-th category asked for is not on air */
+    airdex_cost cost;
+    airdex_status status; /* AIRDEX_OK if and only if the answer is complete */
+} airdex_answer;
+
+typedef struct {
+    double x, y, size_m;
+    airdex_box box;
+    airdex_kind kind;
+    airdex_space space; /* of x, y and box */
+    uint32_t k;
+    uint32_t results;     /* room for so many; default k */
+    uint32_t record_size; /* room for each one's id and attributes, with a byte after each; 0: positions only */
+    uint32_t deadline_ms; /* of a snapshot, in air time. Default: 16 cycles, and by a real clock at least 10 s */
+    bool follow;          /* continuous: one answer a cycle */
+
+    /* Required. It may read the answer, ask queries and cancel them, and must not hear or miss. */
+    void (*answered)(void *context, airdex_query *query, const airdex_answer *answer);
+    /* For a client that moves: called before each search, so many cycles after the client first heard the channel. */
+    void (*locate)(void *context, uint32_t cycles, double *x, double *y);
+    void *context;
+
+    void *reserved[2];
+} airdex_query_options;
+
+/* The least memory for a query, whatever the number of objects on air. Anything more is working memory: a few
+ * kilobytes give less tuning on large queries and finer unknown boxes, and let a moving client keep buckets. */
+#define AIRDEX_QUERY_SIZE(results, record_size, follow) \
+    (896 + 36 * sizeof(void *) + ((follow) ? 2U : 1U) * (size_t)(results) * (32 + (size_t)(record_size)))
+
+airdex_status airdex_query_init(airdex_query **query, void *memory, size_t size, const airdex_query_options *options);
+
+/* Starts a query, afresh if it has run before. The queries of one client share the buckets heard. */
+airdex_status airdex_client_ask(airdex_client *client, airdex_query *query, uint32_t now);
+
+/* Stops a query without an answer. */
+void airdex_query_cancel(airdex_query *query);
+
+/* Against the same query's answer before, by id. */
+typedef enum { AIRDEX_ENTERED = 0, AIRDEX_STAYED, AIRDEX_CHANGED } airdex_change;
+
+typedef struct {
+    double x, y, distance_m;
+    const char *id;         /* NULL if the record is missing. Text is as the station sent it */
+    const char *categories; /* separated by commas; NULL on a station without them */
+    uint32_t order;         /* its place on air */
+    uint32_t station;       /* in a network, from 0 in the order added */
+    airdex_change change;
+    const void *internal[4];
+} airdex_result;
+
+/* These read the latest answer, nearest first, and are false past its end. What they give lasts until a continuous
+ * query's client next hears, or the query is asked again. */
+bool airdex_query_result(const airdex_query *query, uint32_t index, airdex_result *result);
+/* Results of the answer before that are not in this one. */
+bool airdex_query_left(const airdex_query *query, uint32_t index, airdex_result *result);
+/* Boxes that may hold further results. When memory is short they merge outward. */
+bool airdex_query_unknown(const airdex_query *query, uint32_t index, airdex_box *box);
+
+/* The attribute in a result's field `index`; false past the last. `value` is NULL where the object has none. */
+bool airdex_result_attribute(const airdex_result *result, uint32_t index, const char **name, const char **value);
+
+/* ---- Features: each is linked only if called. Call them between airdex_query_init and the first ask. They take
+ * what they need from the query's working memory, so add AIRDEX_FEATURE_SIZE for each. ---- */
+
+#define AIRDEX_FEATURE_SIZE 192
+#define AIRDEX_CATEGORIES_MAX 32
+
+/* Keeps objects in any of these categories, such as "pharmacy,hospital". The text is kept. Formats other than
+ * airdex_format_pack_by_category must read records to tell, so give them room for many more results than you want. */
+airdex_status airdex_query_filter(airdex_query *query, const char *categories);
+
+/* Widens a radius query to all that the client could come within size_m of in `ahead_s`. If `locate` gives a new
+ * position when the answer is ready, the answer is narrowed to what can be reached from there in the time left. */
+airdex_status airdex_query_look_ahead(airdex_query *query, double ahead_s, double max_speed_m_s);
+
+/* Makes a range query give only `count`. It needs no room for results, unless it must read records for a filter. */
+airdex_status airdex_query_count(airdex_query *query);
+
+typedef struct {
+    airdex_box box;
+    uint32_t count;
+} airdex_hotspot;
+
+/* Like airdex_query_count, and also finds the k fullest cells of a grid. Cells start at 0, 0; on the globe each row
+ * has its own width in degrees. Add 24 bytes of memory for each occupied cell; those that do not fit are unknown. */
+airdex_status airdex_query_find_hotspots(airdex_query *query, uint32_t k, double cell_m);
+/* Fullest first; among equals, by row and then column. */
+bool airdex_query_hotspot(const airdex_query *query, uint32_t index, airdex_hotspot *hotspot);
+
+/* Sends a range query's results to `streamed` in place of keeping them: first each position, with a NULL id, and
+ * later each record, without a position. Join the two by `order`, and ignore a record whose position never came.
+ * A NULL result means that the data has changed: forget what
+ * came since the last answer. Room for 8 results is plenty. Not for a query with a filter. */
+airdex_status airdex_query_stream(airdex_query *query, void (*streamed)(void *context, const airdex_result *result));
+
+/* Joins queries into a trip from their x, y to `to_x`, `to_y` that passes one object of each one's filter: the one
+ * with the least detour, all in one cycle. Each leg is an AIRDEX_NEAREST query with k = 1 and a filter. Ask them all
+ * on one client; only the first leg's `answered` is called. The array is kept. */
+#define AIRDEX_LEGS_MAX 16
+airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double to_x, double to_y);
+/* The stops in visiting order, given the first leg. A leg whose category has no object is left out. */
+bool airdex_trip_stop(const airdex_query *first_leg, uint32_t index, airdex_result *stop);
+double airdex_trip_length_m(const airdex_query *first_leg);
+
+/* ---- Several stations, one radio ---- */
+
+typedef struct airdex_network airdex_network;
+
+typedef enum {
+    AIRDEX_PLAN_AREA = 0, /* each part of the query from the station that knows it best */
+    AIRDEX_PLAN_SITE,     /* the station that resolves most, then the others for what remains */
+    AIRDEX_PLAN_ALL,      /* everything from every station */
+} airdex_plan;
+
+typedef struct {
+    airdex_plan plan;
+    uint32_t switch_ticks;   /* to change channel */
+    uint32_t patience_ticks; /* of listening in vain, before a station counts as silent. Default: 32 buckets or 1 s */
+    void *reserved[2];
+} airdex_network_options;
+
+#define AIRDEX_STATIONS_MAX 64
+#define AIRDEX_JOIN_MAX 6
+#define AIRDEX_NETWORK_SIZE(stations) (192 + 352 * (size_t)(stations))
+
+airdex_status airdex_network_init(airdex_network **network, void *memory, size_t size,
+                                  const airdex_network_options *options);
+
+/* Adds a station's client, and a query for the network to ask on it. Of that query, only its room, its
+ * deadline and its filter count. All clients must share one clock. */
+airdex_status airdex_network_add(airdex_network *network, airdex_client *client, airdex_query *part);
+
+/* Answers `query` from all stations: each object once, and unknown only where no station knows. Where they disagree
+ * on an object, the later data wins, and then the station added first. A continuous query searches afresh for each
+ * answer. Counts, hotspots, streams and trips are for one station. */
+airdex_status airdex_network_ask(airdex_network *network, airdex_query *query, uint32_t now);
+
+/* Answers a range query with the first station's objects that have a partner within `within_m` on every other. */
+airdex_status airdex_network_join(airdex_network *network, airdex_query *query, double within_m, uint32_t now);
+/* A join result's partners, one a call, with their distance from it. Start with `*cursor` at 0. Those of a
+ * continuous join can be read only from within `answered`. */
+bool airdex_network_partner(const airdex_network *network, uint32_t index, uint64_t *cursor, airdex_result *partner);
+
+/* As for a client. Tune to `*station`; what you then hear or miss is that station's. */
+bool airdex_network_next(const airdex_network *network, airdex_wake *wake, uint32_t *station);
+airdex_status airdex_network_hear(airdex_network *network, const uint8_t *bucket, size_t size, uint32_t now);
+void airdex_network_miss(airdex_network *network, uint32_t now);
+void airdex_network_end(airdex_network *network);
+
+/* One station's part in the latest answer: `cycle`, `time_ms` and `cost`. The status is AIRDEX_NO_SIGNAL if it was
+ * silent, and AIRDEX_WRONG_SPACE if it was refused. */
+bool airdex_network_share(const airdex_network *network, uint32_t station, airdex_answer *share);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
