@@ -1,0 +1,295 @@
+/* CSV and TSV feeds. */
+#include "host/csv.h"
+#include "broadcaster/feeds/feed.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { TITLES_MAX = 100 };
+
+struct adx_csv_feed {
+    adx_csv csv;
+    adx_feed *feed;
+    adx_columns columns;
+    adx_fault fault;
+    bool sound, headed;
+    char *names[ADX_COLUMNS_MAX];
+    size_t name_count;
+    adx_date_order date_order;
+    int lat_first;
+    char mark;
+};
+
+static bool accept_header(void *context, const adx_csv *csv)
+{
+    adx_csv_feed *f = context;
+    f->sound =
+        adx_columns_find(csv->fields, csv->count, f->feed->station->options.feed.columns, &f->columns, &f->fault);
+    return adx_columns_have_position(&f->columns);
+}
+
+static void fail_without_header(adx_csv_feed *f)
+{
+    char names[240] = "";
+    for (size_t i = 0; i < f->csv.count; i++)
+        snprintf(names + strlen(names), sizeof names - strlen(names), "%s\"%.30s\"", i ? ", " : "", f->csv.fields[i]);
+    accept_header(f, &f->csv);
+    if (f->csv.flaw)
+        adx_feed_fail(f->feed, "%s", f->csv.flaw);
+    else if (!f->sound)
+        adx_feed_fail(f->feed, "%s; there are %s", f->fault.text, names);
+    else
+        adx_feed_fail(
+            f->feed,
+            "no header names the position among %s; use --lon-column and --lat-column, or --x-column and --y-column",
+            names);
+}
+
+/* Every attribute needs a name of its own. */
+static void copy_names(adx_csv_feed *f)
+{
+    for (; f->name_count < f->csv.count; f->name_count++) {
+        const char *given = f->csv.fields[f->name_count];
+        char name[320];
+        bool taken = !*given;
+        for (size_t i = 0; i < f->name_count; i++)
+            taken = taken || strcmp(f->names[i], given) == 0;
+        snprintf(name, sizeof name, "%.255s_%zu", *given ? given : "column", f->name_count + 1);
+        f->names[f->name_count] = adx_copy_text(taken ? name : given);
+    }
+}
+
+static void check_kept(adx_csv_feed *f, const char *keep)
+{
+    char *copy = adx_copy_text(keep);
+    char *list = copy;
+    for (const char *item; (item = adx_next_item(&list));) {
+        bool found = !*item;
+        for (size_t i = 0; i < f->name_count; i++)
+            found = found || adx_same_name(f->names[i], item);
+        if (!found)
+            adx_feed_fail(f->feed, "there is no column \"%s\", which --keep names", item);
+    }
+    free(copy);
+}
+
+static void take_header(adx_csv_feed *f)
+{
+    const adx_feed_options *options = &f->feed->station->options.feed;
+    f->headed = true;
+    copy_names(f);
+    f->date_order = (adx_date_order)options->date_order;
+    f->lat_first = options->position_order          ? (int)options->position_order - 1
+                   : options->space == AIRDEX_PLANE ? 0
+                                                    : f->columns.lat_first;
+    bool commas = f->csv.delimiter == ';' || f->columns.at[ADX_LON] >= 0;
+    f->mark = (char)(options->decimal_mark ? " .,"[options->decimal_mark] : commas ? ',' : 0);
+    if (!f->sound)
+        adx_feed_fail(f->feed, "%s", f->fault.text);
+    else if (options->keep)
+        check_kept(f, options->keep);
+    if (!f->feed->failed)
+        adx_feed_say_columns(f->feed, f->names, &f->columns);
+}
+
+/* Lets `shows` see the rows after the one at hand, until it returns true. */
+static bool look_ahead(adx_csv_feed *f, bool (*shows)(adx_csv_feed *f, const adx_csv *row))
+{
+    adx_csv *ahead = adx_alloc(1, sizeof *ahead);
+    *ahead = (adx_csv){.at = f->csv.at, .width = f->csv.width, .delimiter = f->csv.delimiter};
+    bool shown = false;
+    while (!shown && adx_csv_next(ahead))
+        shown = ahead->count <= ahead->width && shows(f, ahead);
+    adx_buffer_free(&ahead->text);
+    free(ahead);
+    return shown;
+}
+
+static adx_reading read_time(adx_csv_feed *f, const adx_csv *row, int64_t *time_ms)
+{
+    const char *time = adx_csv_field(row, f->columns.at[ADX_TIME]);
+    char both[160];
+    if (f->columns.date >= 0 && strchr(time, ':') && (size_t)(strchr(time, ':') - time) <= 2) {
+        snprintf(both, sizeof both, "%.70s %.70s", adx_csv_field(row, f->columns.date), time);
+        time = both;
+    }
+    return adx_parse_time(time, &f->date_order, time_ms);
+}
+
+static bool shows_date_order(adx_csv_feed *f, const adx_csv *row)
+{
+    int64_t time_ms;
+    read_time(f, row, &time_ms);
+    return f->date_order != ADX_ANY_ORDER;
+}
+
+static bool shows_another_day(adx_csv_feed *f, const adx_csv *row)
+{
+    enum { DAY_MS = 86400000 };
+    int64_t times_ms[2];
+    return read_time(f, row, &times_ms[0]) != ADX_UNREADABLE && read_time(f, &f->csv, &times_ms[1]) != ADX_UNREADABLE &&
+           times_ms[0] / DAY_MS != times_ms[1] / DAY_MS;
+}
+
+static bool take_time(adx_csv_feed *f, int64_t *time_ms)
+{
+    const char *text = adx_csv_field(&f->csv, f->columns.at[ADX_TIME]);
+    adx_reading reading = read_time(f, &f->csv, time_ms);
+    if (reading == ADX_AMBIGUOUS && look_ahead(f, shows_date_order))
+        reading = read_time(f, &f->csv, time_ms);
+    if (reading == ADX_AMBIGUOUS) {
+        /* Within one day, either reading puts the reports in the same order. */
+        if (!f->feed->station->loading || f->feed->station->options.begin || look_ahead(f, shows_another_day)) {
+            adx_feed_fail(f->feed,
+                          "\"%.60s\" could have the day or the month first; choose with --date-order dmy or mdy", text);
+            return false;
+        }
+        if (!f->feed->terse)
+            adx_say(
+                "%s:%zu: \"%.60s\" could have the day or the month first, and is the only date; taking the day first, "
+                "unless --date-order mdy says otherwise",
+                f->feed->name, f->feed->line, text);
+        f->date_order = ADX_DAY_FIRST;
+    }
+    if (reading == ADX_UNREADABLE)
+        adx_feed_skip(f->feed, "%s \"%.60s\" is not a time", f->names[f->columns.at[ADX_TIME]], text);
+    return reading != ADX_UNREADABLE;
+}
+
+static bool shows_position_order(adx_csv_feed *f, const adx_csv *row)
+{
+    double pair[2];
+    bool wkt;
+    if (adx_parse_pair(adx_csv_field(row, f->columns.at[ADX_POSITION]), pair, &wkt) &&
+        (fabs(pair[0]) > 90) != (fabs(pair[1]) > 90))
+        f->lat_first = fabs(pair[1]) > 90;
+    return f->lat_first >= 0;
+}
+
+static bool take_pair(adx_csv_feed *f, adx_report *report)
+{
+    const char *name = f->names[f->columns.at[ADX_POSITION]];
+    const char *text = adx_csv_field(&f->csv, f->columns.at[ADX_POSITION]);
+    double pair[2];
+    bool wkt;
+    if (!adx_parse_pair(text, pair, &wkt)) {
+        adx_feed_skip(f->feed, "%s \"%.60s\" is not a position", name, text);
+        return false;
+    }
+    if (adx_same_name(name, "xy")) {
+        report->space = AIRDEX_PLANE;
+        f->lat_first = 0;
+    }
+    if (!wkt && f->lat_first < 0 && !shows_position_order(f, &f->csv) && !look_ahead(f, shows_position_order)) {
+        adx_feed_fail(
+            f->feed,
+            "\"%.60s\" could have the latitude or the longitude first; choose with --position-order lat,lon or lon,lat",
+            text);
+        return false;
+    }
+    bool swapped = !wkt && f->lat_first > 0;
+    report->x = pair[swapped];
+    report->y = pair[!swapped];
+    return true;
+}
+
+static bool shows_mark(adx_csv_feed *f, const adx_csv *row)
+{
+    for (int role = ADX_X; role <= ADX_Y; role++) {
+        const char *text = adx_csv_field(row, f->columns.at[role]);
+        double number;
+        if (strpbrk(text, ".,") && adx_parse_number(text, 0, &number) == ADX_READ)
+            f->mark = strrchr(text, '.') || strchr(text, ',') != strrchr(text, ',') ? '.' : ',';
+    }
+    return f->mark != 0;
+}
+
+static bool take_number(adx_csv_feed *f, int column, double *number)
+{
+    const char *text = adx_csv_field(&f->csv, column);
+    adx_reading reading = adx_parse_number(text, f->mark, number);
+    if (reading == ADX_AMBIGUOUS && look_ahead(f, shows_mark))
+        reading = adx_parse_number(text, f->mark, number);
+    if (reading == ADX_AMBIGUOUS)
+        adx_feed_fail(
+            f->feed,
+            "the comma in \"%.60s\" could mark thousands or decimals; choose with --decimal-mark point or comma", text);
+    else if (reading == ADX_UNREADABLE)
+        adx_feed_skip(f->feed, "%s \"%.60s\" is not a number", f->names[column], text);
+    return reading == ADX_READ;
+}
+
+static bool repeats_header(const adx_csv_feed *f)
+{
+    size_t last = f->csv.count - 1;
+    return f->csv.count == f->name_count && last > 0 && strcmp(f->csv.fields[last], f->names[last]) == 0 &&
+           strcmp(f->csv.fields[last - 1], f->names[last - 1]) == 0;
+}
+
+static void take_row(adx_csv_feed *f)
+{
+    const adx_csv *csv = &f->csv;
+    const int *at = f->columns.at;
+    if (csv->flaw || csv->count > csv->width) {
+        if (csv->flaw)
+            adx_feed_skip(f->feed, "%s", csv->flaw);
+        else
+            adx_feed_skip(f->feed, "%zu fields, where the header has %zu", csv->count, csv->width);
+        return;
+    }
+    if (repeats_header(f) || (csv->count == 1 && csv->width > 1 && csv->fields[0][0] == '#'))
+        return;
+    adx_pair pairs[ADX_COLUMNS_MAX];
+    bool globe = at[ADX_LON] >= 0;
+    adx_report report = {.pairs = pairs, .time_ms = ADX_NO_TIME};
+    report.space = at[ADX_POSITION] >= 0 ? AIRDEX_ANY_SPACE : globe ? AIRDEX_GLOBE : AIRDEX_PLANE;
+    /* Degrees are often headed X and Y. */
+    if (report.space == AIRDEX_PLANE && f->feed->station->options.feed.space == AIRDEX_GLOBE)
+        report.space = AIRDEX_GLOBE;
+    bool placed = at[ADX_POSITION] >= 0 ? take_pair(f, &report)
+                                        : take_number(f, at[globe ? ADX_LON : ADX_X], &report.x) &&
+                                              take_number(f, at[globe ? ADX_LAT : ADX_Y], &report.y);
+    if (!placed || (at[ADX_TIME] >= 0 && !take_time(f, &report.time_ms)))
+        return;
+    report.id = at[ADX_ID] >= 0 ? adx_csv_field(csv, at[ADX_ID]) : NULL;
+    report.categories = at[ADX_CATEGORY] >= 0 ? adx_csv_field(csv, at[ADX_CATEGORY]) : NULL;
+    for (size_t i = 0; i < f->name_count; i++)
+        if (!adx_columns_use(&f->columns, i) &&
+            (*adx_csv_field(csv, (int)i) || strncmp(f->names[i], "column_", 7) != 0))
+            pairs[report.pair_count++] = (adx_pair){f->names[i], adx_csv_field(csv, (int)i)};
+    if (report.id && !*report.id)
+        adx_feed_skip(f->feed, "%s is empty", f->names[at[ADX_ID]]);
+    else
+        adx_feed_report(f->feed, &report);
+}
+
+void adx_read_csv(adx_feed *feed, const char *text, bool whole)
+{
+    adx_csv_feed *f = feed->csv = feed->csv ? feed->csv : adx_alloc(1, sizeof *f);
+    f->feed = feed;
+    f->csv.at = text;
+    f->csv.next_line = whole ? 0 : feed->line - 1;
+    if (!f->headed) {
+        bool found = adx_csv_find_header(&f->csv, accept_header, f);
+        feed->line = whole ? f->csv.line : feed->line;
+        if (found)
+            take_header(f);
+        else if (whole || feed->line >= TITLES_MAX)
+            fail_without_header(f);
+    }
+    while (f->headed && !feed->failed && adx_csv_next(&f->csv)) {
+        feed->line = f->csv.line;
+        take_row(f);
+    }
+}
+
+void adx_csv_feed_free(adx_csv_feed *csv)
+{
+    if (!csv)
+        return;
+    for (size_t i = 0; i < csv->name_count; i++)
+        free(csv->names[i]);
+    adx_buffer_free(&csv->csv.text);
+    free(csv);
+}

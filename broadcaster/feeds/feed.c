@@ -1,0 +1,250 @@
+#include "broadcaster/feeds/feed.h"
+
+#include "host/file.h"
+#include "host/text.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <string.h>
+
+enum { SKIPS_NAMED = 5 };
+
+static void describe(const adx_feed *feed, adx_fault *fault, const char *format, va_list arguments)
+{
+    char cause[400];
+    vsnprintf(cause, sizeof cause, format, arguments);
+    if (feed->line > 0)
+        adx_fault_set(fault, "%s:%zu: %s", feed->name, feed->line, cause);
+    else if (feed->reports > 0)
+        adx_fault_set(fault, "%s: report %zu: %s", feed->name, feed->reports, cause);
+    else
+        adx_fault_set(fault, "%s: %s", feed->name, cause);
+}
+
+#define DESCRIBE(feed, fault, format)         \
+    va_list arguments;                        \
+    va_start(arguments, format);              \
+    describe(feed, fault, format, arguments); \
+    va_end(arguments)
+
+static ADX_PRINTF(2) void name_skip(adx_feed *feed, const char *format, ...)
+{
+    adx_fault fault;
+    if (++feed->skipped > SKIPS_NAMED)
+        return;
+    DESCRIBE(feed, &fault, format);
+    if (feed->skipped == 1)
+        feed->first_skip = fault;
+    if (!feed->terse)
+        adx_say("%s; skipped", fault.text);
+}
+
+void adx_feed_skip(adx_feed *feed, const char *format, ...)
+{
+    char cause[400];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    feed->reports++;
+    feed->station->outcomes[ADX_MALFORMED]++;
+    name_skip(feed, "%s", cause);
+}
+
+void adx_feed_fail(adx_feed *feed, const char *format, ...)
+{
+    if (feed->failed)
+        return;
+    feed->failed = true;
+    DESCRIBE(feed, &feed->fault, format);
+}
+
+void adx_feed_report(adx_feed *feed, adx_report *report)
+{
+    adx_station *station = feed->station;
+    adx_fault fault;
+    char number[24];
+    bool numbered = !report->id && !feed->fallback_id;
+    feed->reports++;
+    if (numbered)
+        snprintf(number, sizeof number, "%zu", feed->reports);
+    report->id = numbered ? number : report->id ? report->id : feed->fallback_id;
+    report->polled = feed->polled;
+    pthread_mutex_lock(&station->lock);
+    station->row_ids = station->row_ids || numbered;
+    bool settled = station->space_settled || !station->loading ||
+                   adx_station_settle_space(station, report->space ? report->space : AIRDEX_GLOBE, &fault);
+    adx_outcome outcome = settled ? adx_station_take(station, report) : ADX_APPLIED;
+    if (feed->terse && !station->loading)
+        adx_station_complain(station, feed->name, outcome);
+    pthread_mutex_unlock(&station->lock);
+    if (!settled) {
+        feed->failed = true;
+        feed->fault = fault;
+    } else if (outcome < ADX_NO_FIX) {
+        feed->used++;
+    } else if (station->loading && (outcome >= ADX_OVER_RECORD || (outcome == ADX_OTHER_SPACE && feed->used == 0))) {
+        adx_feed_fail(feed, "object %.60s: %s", report->id, adx_outcome_texts[outcome].cause);
+    } else {
+        name_skip(feed, "%s", adx_outcome_texts[outcome].cause);
+    }
+}
+
+void adx_feed_say_columns(adx_feed *feed, char *const *names, const adx_columns *columns)
+{
+    char text[600] = "";
+    for (int role = 0; role < ADX_ROLES; role++)
+        if (columns->at[role] >= 0)
+            snprintf(text + strlen(text), sizeof text - strlen(text), ", %s from \"%.48s\"", adx_role_names[role],
+                     names[columns->at[role]]);
+    if (!feed->terse)
+        adx_say("%s: taking %s%s", feed->name, text + 2,
+                columns->at[ADX_ID] < 0 && feed->csv ? ", id from the row's number" : "");
+}
+
+static bool is_gtfs(const adx_buffer *bytes)
+{
+    /* The header is field 1, and holds the version as its own field 1: a short text such as 2.0. */
+    const uint8_t *at = bytes->bytes;
+    if (bytes->size < 7 || (at[0] != 0x0A && at[0] != 0x12))
+        return false;
+    for (size_t i = 0; i + 3 < bytes->size && (i < 32 || at[0] == 0x12); i++)
+        if (at[i] == 0x0A && at[i + 1] > 0 && at[i + 1] < 9 && isdigit(at[i + 2]))
+            return true;
+    return false;
+}
+
+static const char *packed_as(const adx_buffer *bytes)
+{
+    static const char *const kinds[][2] = {{"\x1F\x8B", "compressed with gzip; unpack it, or use Zstandard"},
+                                           {"PK\x03\x04", "a ZIP archive or a workbook; unpack it, or save it as CSV"},
+                                           {"\xD0\xCF\x11\xE0", "a workbook; save it as CSV"},
+                                           {"%PDF", "a PDF document"}};
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+        if (bytes->size >= 4 && memcmp(bytes->bytes, kinds[i][0], strlen(kinds[i][0])) == 0)
+            return kinds[i][1];
+    return NULL;
+}
+
+static const char *decode(adx_feed *feed, adx_buffer *bytes)
+{
+    const char *guessed;
+    adx_fault fault;
+    if (!adx_text_decode(bytes, feed->station->options.feed.encoding, &guessed, &fault)) {
+        adx_feed_fail(feed, "%s", fault.text);
+        return NULL;
+    }
+    if (guessed && !feed->terse && feed->skipped < SKIPS_NAMED && feed->used == 0)
+        adx_say("%s: it is not UTF-8, so reading it as %s; --encoding names another", feed->name, guessed);
+    return (const char *)bytes->bytes;
+}
+
+static bool is_json(const char *text)
+{
+    text += strspn(text, " \t\n\x1E");
+    return *text == '{' || (*text == '[' && strchr("{]", text[1 + strspn(text + 1, " \t\n")]));
+}
+
+static void read_text(adx_feed *feed, const char *text, size_t size)
+{
+    char first = text[strspn(text, " \t\n")];
+    if (first == '\0')
+        adx_feed_fail(feed, "it is empty");
+    else if (is_json(text))
+        adx_read_json(feed, text, size);
+    else if (first == '<')
+        adx_read_sumo(feed, text, size);
+    else
+        adx_read_csv(feed, text, true);
+}
+
+bool adx_feed_read(adx_feed *feed, adx_buffer *bytes)
+{
+    if (packed_as(bytes))
+        adx_feed_fail(feed, "it is %s", packed_as(bytes));
+    else if (is_gtfs(bytes))
+        adx_read_gtfs(feed, bytes->bytes, bytes->size);
+    else if (decode(feed, bytes))
+        read_text(feed, (const char *)bytes->bytes, bytes->size);
+    if (!feed->failed && feed->used == 0 && (feed->skipped > 0 || feed->station->loading))
+        feed->failed =
+            !adx_fault_set(&feed->fault, "%s: there is no usable row%s%s", feed->name,
+                           feed->skipped ? "; the first is " : "", feed->skipped ? feed->first_skip.text : "");
+    adx_feed_end(feed);
+    return !feed->failed;
+}
+
+bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault *fault)
+{
+    adx_buffer bytes = {0};
+    adx_feed feed = {.station = station, .name = strcmp(path, "-") == 0 ? "standard input" : path, .terse = terse};
+    station->loading = true;
+    bool read = adx_file_read(path, &bytes, ADX_FEED_MAX, &feed.fault) && adx_feed_read(&feed, &bytes);
+    adx_buffer_free(&bytes);
+    adx_station_begin_replay(station, feed.snapshot);
+    *fault = feed.fault;
+    return read;
+}
+
+bool adx_feed_is_document(const adx_buffer *start)
+{
+    const uint8_t *end = memchr(start->bytes, '\n', start->size);
+    size_t size = end ? (size_t)(end - start->bytes) : start->size;
+    if (is_gtfs(start) || packed_as(start) || memchr(start->bytes, 0, start->size))
+        return true;
+    const uint8_t *first = start->bytes + (size >= 3 && start->bytes[0] == 0xEF ? 3 : 0);
+    while (size > 0 && isspace(start->bytes[size - 1]))
+        size--;
+    return size > 0 && (*first == '<' || (*first == '[' && start->bytes[size - 1] != ']') ||
+                        (*first == '{' && start->bytes[size - 1] != '}'));
+}
+
+void adx_feed_read_line(adx_feed *feed, adx_buffer *line)
+{
+    size_t number = ++feed->line;
+    const char *text = decode(feed, line);
+    if (text && !feed->csv && is_json(text))
+        adx_read_json(feed, text, line->size);
+    else if (text)
+        adx_read_csv(feed, text, false);
+    feed->line = number;
+    /* One bad line does not end a stream that has had good ones. */
+    if (feed->failed && (feed->used > 0 || (text && is_json(text)))) {
+        feed->failed = false;
+        feed->station->outcomes[ADX_MALFORMED]++;
+        if (++feed->skipped <= SKIPS_NAMED)
+            adx_say("%s; skipped", feed->fault.text);
+    }
+}
+
+void adx_feed_end(adx_feed *feed)
+{
+    if (feed->skipped > 0 && !feed->terse && !feed->failed)
+        adx_say("%s: skipped %zu of %zu rows", feed->name, feed->skipped, feed->reports);
+    adx_csv_feed_free(feed->csv);
+    feed->csv = NULL;
+}
+
+#if !AIRDEX_WITH_JANSSON
+void adx_read_json(adx_feed *feed, const char *text, size_t size)
+{
+    (void)text, (void)size;
+    adx_feed_fail(feed, "JSON needs a build with AIRDEX_WITH_JANSSON");
+}
+#endif
+
+#if !AIRDEX_WITH_PROTOBUF
+void adx_read_gtfs(adx_feed *feed, const uint8_t *bytes, size_t size)
+{
+    (void)bytes, (void)size;
+    adx_feed_fail(feed, "GTFS-realtime needs a build with AIRDEX_WITH_PROTOBUF");
+}
+#endif
+
+#if !AIRDEX_WITH_EXPAT
+void adx_read_sumo(adx_feed *feed, const char *text, size_t size)
+{
+    (void)text, (void)size;
+    adx_feed_fail(feed, "XML needs a build with AIRDEX_WITH_EXPAT");
+}
+#endif

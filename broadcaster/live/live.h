@@ -1,0 +1,39 @@
+/* Inputs that bring reports while the station is on air. Each has a thread, which ends on a stop signal. */
+#ifndef ADX_LIVE_H
+#define ADX_LIVE_H
+
+#include "broadcaster/station.h"
+
+typedef struct {
+    const char *listen, *mqtt, *mqtt_password_file, *mqtt_ca;
+    adx_list allow;
+    double poll_s;
+} adx_live_options;
+
+typedef struct {
+    adx_station *station;
+    const adx_live_options *options;
+    pthread_t threads[4];
+    size_t thread_count;
+    _Atomic uint64_t datagrams, forbidden, overflowed; /* OSC */
+    _Atomic uint64_t polls, failed_polls, messages, failed_messages;
+    atomic_bool mqtt_connected, failed;
+} adx_live;
+
+/* These check what they can at once, and exit if it is wrong. With `dry`, they do no more. */
+void adx_live_osc(adx_live *live, bool dry);
+void adx_live_mqtt(adx_live *live, bool dry);
+/* With `once`, it polls before it returns, and must succeed. */
+void adx_live_poll(adx_live *live, const char *url, bool once);
+void adx_live_lines(adx_live *live);
+
+void adx_live_spawn(adx_live *live, void *(*run)(void *), void *context);
+void adx_live_join(adx_live *live);
+
+/* Applies one datagram. Hold the station's lock. */
+void adx_station_take_osc(adx_station *station, uint8_t *datagram, size_t size);
+
+/* A URL without its password and query, for messages. */
+const char *adx_url_shown(const char *url, char shown[256]);
+
+#endif

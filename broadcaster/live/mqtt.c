@@ -1,0 +1,158 @@
+/* Reports from an MQTT broker: each message is a small feed. */
+#include "broadcaster/feeds/feed.h"
+#include "broadcaster/live/live.h"
+#include "host/clock.h"
+#include "host/file.h"
+#include "host/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <mosquitto.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { KEEPALIVE_S = 30, BACKOFF_MAX_S = 8, LOOP_MS = 100 };
+
+typedef struct {
+    adx_live *live;
+    struct mosquitto *client;
+    const char *host, *topic, *user, *password;
+    const char *refusal; /* the broker's */
+    int port;
+    bool secure;
+    char name[256];
+} subscriber;
+
+static char *unescape(char *text)
+{
+    char *out = text;
+    for (const char *in = text; *in; in++) {
+        bool escaped = in[0] == '%' && isxdigit((uint8_t)in[1]) && isxdigit((uint8_t)in[2]);
+        *out++ = (char)(escaped ? strtol((char[]){in[1], in[2], 0}, NULL, 16) : *in);
+        in += escaped ? 2 : 0;
+    }
+    *out = '\0';
+    return text;
+}
+
+static bool parse_url(subscriber *s, char *url)
+{
+    s->secure = strncmp(url, "mqtts://", 8) == 0;
+    if (!s->secure && strncmp(url, "mqtt://", 7) != 0)
+        return false;
+    char *rest = url + (s->secure ? 8 : 7);
+    char *host = strsep(&rest, "/");
+    s->topic = rest && *rest ? unescape(rest) : "#";
+    char *at = strrchr(host, '@');
+    if (at) {
+        *at = '\0';
+        s->user = unescape(strsep(&host, ":"));
+        s->password = host ? unescape(host) : NULL;
+        host = at + 1;
+    }
+    char *port = strchr(*host == '[' ? strchrnul(host, ']') : host, ':');
+    char *end = NULL;
+    long number = port ? strtol(port + 1, &end, 10) : s->secure ? 8883 : 1883;
+    bool whole = !end || !*end;
+    if (port)
+        *port = '\0';
+    s->host = host + (*host == '[');
+    *strchrnul(host, ']') = '\0';
+    s->port = (int)number;
+    return *s->host && whole && number > 0 && number <= UINT16_MAX &&
+           mosquitto_sub_topic_check(s->topic) == MOSQ_ERR_SUCCESS;
+}
+
+static void on_connect(struct mosquitto *client, void *context, int code)
+{
+    subscriber *s = context;
+    s->refusal = code ? mosquitto_connack_string(code) : NULL;
+    if (code == 0)
+        mosquitto_subscribe(client, NULL, s->topic, 1);
+}
+
+static void on_subscribe(struct mosquitto *client, void *context, int id, int count, const int *granted)
+{
+    (void)client, (void)id;
+    subscriber *s = context;
+    s->live->mqtt_connected = count > 0 && granted[0] <= 2;
+    adx_say("%s: %s", s->name, s->live->mqtt_connected ? "subscribed" : "the broker refused the subscription");
+}
+
+static void on_message(struct mosquitto *client, void *context, const struct mosquitto_message *message)
+{
+    (void)client;
+    subscriber *s = context;
+    adx_feed feed = {.station = s->live->station, .name = s->name, .fallback_id = message->topic, .terse = true};
+    adx_buffer bytes = {0};
+    s->live->messages++;
+    if (message->payloadlen > ADX_MESSAGE_MAX)
+        adx_feed_fail(&feed, "a message is larger than the limit of 64 MiB");
+    else
+        adx_buffer_append(&bytes, message->payload, (size_t)message->payloadlen);
+    if ((feed.failed || !adx_feed_read(&feed, &bytes)) && s->live->failed_messages++ < 3)
+        adx_say("%s; dropped the message on %s", feed.fault.text, message->topic);
+    adx_buffer_free(&bytes);
+}
+
+static void *stay_subscribed(void *context)
+{
+    subscriber *s = context;
+    for (double pause_s = 0.25; !adx_stopping(); adx_sleep(pause_s)) {
+        int code = mosquitto_connect_async(s->client, s->host, s->port, KEEPALIVE_S);
+        while (code == MOSQ_ERR_SUCCESS && !adx_stopping())
+            code = mosquitto_loop(s->client, LOOP_MS, 1);
+        const char *cause = s->refusal               ? s->refusal
+                            : code == MOSQ_ERR_ERRNO ? strerror(errno)
+                                                     : mosquitto_strerror(code);
+        pause_s = s->live->mqtt_connected ? 0.25 : ADX_MIN(2 * pause_s, BACKOFF_MAX_S);
+        s->live->mqtt_connected = false;
+        s->refusal = NULL;
+        if (!adx_stopping())
+            adx_say("%s: %s (trying again in %g s)", s->name, cause, pause_s);
+    }
+    mosquitto_disconnect(s->client);
+    mosquitto_destroy(s->client);
+    mosquitto_lib_cleanup();
+    return NULL;
+}
+
+static const char *read_password(const char *path)
+{
+    adx_buffer text = {0};
+    adx_fault fault;
+    const char *guessed;
+    if (!adx_file_read(path, &text, 4096, &fault) || !adx_text_decode(&text, NULL, &guessed, &fault))
+        adx_fail("--mqtt-password-file %s", fault.text);
+    *strchrnul((char *)text.bytes, '\n') = '\0';
+    return adx_keep(text.bytes);
+}
+
+void adx_live_mqtt(adx_live *live, bool dry)
+{
+    const adx_live_options *options = live->options;
+    subscriber *s = adx_keep(adx_alloc(1, sizeof *s));
+    s->live = live;
+    adx_url_shown(options->mqtt, s->name);
+    if (!parse_url(s, adx_keep(adx_copy_text(options->mqtt))))
+        adx_refuse("--mqtt takes mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]/TOPIC, not \"%s\"", s->name);
+    if ((options->mqtt_ca && !s->secure) || (options->mqtt_password_file && !s->user))
+        adx_refuse("%s", s->secure || !options->mqtt_ca ? "--mqtt-password-file needs a USER@ in --mqtt"
+                                                        : "--mqtt-ca needs an mqtts:// URL");
+    if (options->mqtt_password_file)
+        s->password = read_password(options->mqtt_password_file);
+    if (dry)
+        return;
+    mosquitto_lib_init();
+    s->client = mosquitto_new(NULL, true, s);
+    if (!s->client || mosquitto_username_pw_set(s->client, s->user, s->password) != MOSQ_ERR_SUCCESS)
+        adx_fail("--mqtt: cannot set up a client");
+    if (s->secure &&
+        (options->mqtt_ca ? mosquitto_tls_set(s->client, options->mqtt_ca, NULL, NULL, NULL, NULL)
+                          : mosquitto_int_option(s->client, MOSQ_OPT_TLS_USE_OS_CERTS, 1)) != MOSQ_ERR_SUCCESS)
+        adx_fail("--mqtt-ca %s: cannot read the certificates", options->mqtt_ca ? options->mqtt_ca : "(the system's)");
+    mosquitto_connect_callback_set(s->client, on_connect);
+    mosquitto_subscribe_callback_set(s->client, on_subscribe);
+    mosquitto_message_callback_set(s->client, on_message);
+    adx_live_spawn(live, stay_subscribed, s);
+}

@@ -1,0 +1,104 @@
+/* The socket on which OSC updates arrive. */
+#include "host/osc.h"
+#include "broadcaster/live/live.h"
+#include "host/clock.h"
+#include "host/udp.h"
+
+#include <linux/sock_diag.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { BATCH = 32, RECEIVE_BUFFER = 16 << 20, LAST_BATCHES = 4096, IDLE_NS = 100000000 };
+
+typedef struct {
+    adx_live *live;
+    int fd;
+    adx_subnet *allowed;
+    struct mmsghdr messages[BATCH];
+    struct iovec vectors[BATCH];
+    struct sockaddr_storage senders[BATCH];
+    uint8_t datagrams[BATCH][ADX_DATAGRAM_MAX];
+} server;
+
+static bool is_allowed(const server *s, const struct sockaddr_storage *sender)
+{
+    size_t count = s->live->options->allow.count;
+    for (size_t i = 0; i < count; i++)
+        if (adx_subnet_holds(&s->allowed[i], sender))
+            return true;
+    return count == 0;
+}
+
+static bool receive(server *s)
+{
+    adx_live *live = s->live;
+    for (size_t i = 0; i < BATCH; i++) {
+        s->vectors[i] = (struct iovec){s->datagrams[i], ADX_DATAGRAM_MAX};
+        s->messages[i].msg_hdr = (struct msghdr){.msg_name = &s->senders[i],
+                                                 .msg_namelen = sizeof s->senders[i],
+                                                 .msg_iov = &s->vectors[i],
+                                                 .msg_iovlen = 1};
+    }
+    int count = recvmmsg(s->fd, s->messages, BATCH, MSG_DONTWAIT, NULL);
+    for (int i = 0; i < count; i++) {
+        live->datagrams++;
+        if (!is_allowed(s, &s->senders[i])) {
+            if (live->forbidden++ == 0)
+                adx_say("OSC: dropped a datagram from outside --allow");
+            continue;
+        }
+        pthread_mutex_lock(&live->station->lock);
+        adx_station_take_osc(live->station, s->datagrams[i], s->messages[i].msg_len);
+        pthread_mutex_unlock(&live->station->lock);
+    }
+    uint32_t memory[SK_MEMINFO_VARS] = {0};
+    if (getsockopt(s->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) == 0)
+        live->overflowed += memory[SK_MEMINFO_DROPS] - (uint32_t)live->overflowed;
+    return count > 0;
+}
+
+static void *serve(void *context)
+{
+    server *s = context;
+    while (!adx_stopping())
+        if (!receive(s))
+            adx_await_input(s->fd, adx_nanoseconds() + IDLE_NS);
+    /* What had arrived before the signal still counts. */
+    for (unsigned i = 0; i < LAST_BATCHES && receive(s);)
+        i++;
+    close(s->fd);
+    free(s->allowed);
+    free(s);
+    return NULL;
+}
+
+void adx_live_osc(adx_live *live, bool dry)
+{
+    const adx_live_options *options = live->options;
+    adx_address address;
+    adx_fault fault;
+    adx_subnet subnet;
+    if (!adx_address_parse(options->listen, &address, &fault))
+        adx_refuse("--listen: %s", fault.text);
+    if (!adx_address_is_loopback(&address) && options->allow.count == 0)
+        adx_refuse("--listen %s reaches beyond this machine, and OSC has no authentication; say who may send with "
+                   "--allow CIDR",
+                   options->listen);
+    for (size_t i = 0; i < options->allow.count; i++)
+        if (!adx_subnet_parse(options->allow.items[i], &subnet))
+            adx_refuse("--allow takes a subnet such as 192.0.2.0/24, not \"%s\"", options->allow.items[i]);
+    if (dry)
+        return;
+    int fd = adx_udp_receiver(&address, NULL, &fault);
+    if (fd < 0)
+        adx_fail("--listen %s: %s", options->listen, fault.text);
+    /* Where the process may, it goes beyond the system's limit. */
+    setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &(int){RECEIVE_BUFFER}, sizeof(int));
+    server *s = adx_alloc(1, sizeof *s);
+    s->live = live;
+    s->fd = fd;
+    s->allowed = adx_alloc(options->allow.count, sizeof *s->allowed);
+    for (size_t i = 0; i < options->allow.count; i++)
+        adx_subnet_parse(options->allow.items[i], &s->allowed[i]);
+    adx_live_spawn(live, serve, s);
+}

@@ -1,0 +1,83 @@
+/* The objects as they now are, and what has changed since the last edition. */
+#ifndef ADX_TABLE_H
+#define ADX_TABLE_H
+
+#include "broadcaster/objects/tally.h"
+#include "index_formats/build/edition.h"
+
+enum { ADX_ID_MAX = 255, ADX_ATTRIBUTES_MAX = 200, ADX_TABLE_MAX = ADX_OBJECTS_MAX - 2 };
+
+enum {
+    ADX_ROW_LIVE = 1,
+    ADX_ROW_HIDDEN = 2,    /* outside the station's area */
+    ADX_ROW_AIRED = 4,     /* it was in the last edition, at `aired` */
+    ADX_ROW_REWRITTEN = 8, /* its record has changed since */
+    ADX_ROW_UNSAVED = 16,
+    ADX_ROW_PUSHED = 32, /* its last report was not from a poll, so a poll that lacks it leaves it be */
+    ADX_ROW_SEEN = 64,   /* in the poll at hand */
+};
+
+typedef struct {
+    adx_point at, aired;
+    int64_t time_ms;
+    uint32_t record; /* where it starts; in a free row, the next free row plus one */
+    uint16_t size;
+    uint8_t id_size, flags;
+} adx_row;
+
+typedef struct {
+    const char *id;
+    /* Each field is a number (0 for the categories, then the attributes' from 1), its text and a NUL. */
+    const uint8_t *fields;
+    size_t id_size, fields_size;
+    adx_point at;
+    int64_t time_ms;
+    uint8_t flags; /* ADX_ROW_HIDDEN, ADX_ROW_PUSHED */
+    bool dated;    /* otherwise it wins whatever the object's time */
+} adx_update;
+
+/* A zeroed one is empty. A row keeps its number for as long as its object lives. */
+typedef struct {
+    adx_row *rows;
+    size_t row_capacity;
+    uint32_t row_count, objects, free_row;
+    uint32_t objects_max, record_max;
+    uint32_t *slots; /* a row's number plus one, under eight bits of its hash */
+    uint32_t slot_count;
+    adx_buffer records;
+    size_t garbage;
+    uint8_t *lent; /* records that a world refers to, and that must stay until the next is taken */
+    adx_buffer vacated;
+    adx_buffer listed; /* the world's objects, then its vacated points */
+    bool categorised, changed;
+} adx_table;
+
+adx_outcome adx_table_set(adx_table *table, const adx_update *update);
+adx_row *adx_table_find(const adx_table *table, const char *id, size_t id_size);
+void adx_table_remove(adx_table *table, adx_row *row);
+/* Removes the objects last reported before `time_ms`. Returns how many. */
+uint32_t adx_table_expire(adx_table *table, int64_t time_ms);
+/* Ends a poll. If it was `whole`, removes the objects that it lacked. */
+void adx_table_sweep(adx_table *table, bool whole);
+/* Puts a stored object in the row `number`, which is beyond all others. False if it is not sound. */
+bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, const uint8_t *record);
+
+/* Sets the world's objects, records and vacated points. They last until the next call, whatever happens to the table.
+ */
+void adx_table_take_world(adx_table *table, adx_world *world);
+void adx_table_free(adx_table *table);
+
+static inline const uint8_t *adx_table_record(const adx_table *table, const adx_row *row)
+{
+    return table->records.bytes + row->record;
+}
+
+/* Finds a record's fields, its id first, and returns how many there are. An absent one has NULL text. */
+typedef struct {
+    const uint8_t *text;
+    size_t size;
+} adx_field;
+
+size_t adx_record_split(const uint8_t *record, size_t size, adx_field fields[ADX_ATTRIBUTES_MAX + 2]);
+
+#endif

@@ -1,0 +1,32 @@
+/* What becomes of reports. Every one ends in exactly one of these. */
+#ifndef ADX_TALLY_H
+#define ADX_TALLY_H
+
+typedef enum {
+    ADX_APPLIED,
+    ADX_LATE,
+    ADX_OUTSIDE,
+    /* From here on, something is wrong with the report. */
+    ADX_NO_FIX,
+    ADX_MALFORMED,
+    ADX_OTHER_SPACE,
+    ADX_LONG_ID,
+    ADX_LONG_RECORD,
+    /* From here on, a file fails as a whole. */
+    ADX_OVER_RECORD,
+    ADX_MANY_OBJECTS,
+    ADX_MANY_ATTRIBUTES,
+    ADX_MANY_CATEGORIES,
+    ADX_LONG_CATEGORY,
+    ADX_MANY_BOXES,
+    ADX_OUTCOMES,
+} adx_outcome;
+
+typedef struct {
+    const char *label; /* for metrics */
+    const char *cause; /* for messages */
+} adx_outcome_text;
+
+extern const adx_outcome_text adx_outcome_texts[ADX_OUTCOMES];
+
+#endif

@@ -1,0 +1,166 @@
+#include "broadcaster/program/command.h"
+
+#include "host/file.h"
+#include "host/text.h"
+#include "host/udp.h"
+
+#include <string.h>
+
+#if AIRDEX_WITH_INIH
+#include <ini.h>
+#endif
+
+#define AT(member) offsetof(adx_station_command, member)
+
+static const adx_option output_options[] = {
+    {"to", "DEST", ADX_TEXT, AT(to), 0, 0,
+     "osc.udp://HOST:PORT, or a capture: a file or - (default " ADX_DEFAULT_CHANNEL ")"},
+    {"cycles", "N", ADX_INTEGER, AT(cycles), 1, UINT32_MAX,
+     "stop after so many (default: 1 into a file, otherwise never)"},
+    {"interface", "NAME", ADX_TEXT, AT(interface), 0, 0, "for a multicast group"},
+    {"multicast-ttl", "HOPS", ADX_INTEGER, AT(hops), 0, 255, "likewise (default 1)"},
+    {"key", "FILE", ADX_TEXT, AT(key), 0, 0, "tag every bucket under the 32 hex digits in this file"},
+    {0},
+};
+
+static const adx_option live_options[] = {
+    {"listen", "[HOST:]PORT", ADX_TEXT, AT(live.listen), 0, 0, "take updates over OSC (default host 127.0.0.1)"},
+    {"allow", "CIDR", ADX_LIST, AT(live.allow), 0, 0, "who may send them; required beyond loopback; repeatable"},
+    {"poll", "SECONDS", ADX_REAL, AT(live.poll_s), 0.01, 1e6, "between fetches, where FEED is a URL (default 30)"},
+    {"mqtt", "URL", ADX_TEXT, AT(live.mqtt), 0, 0, "subscribe to mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]/TOPIC"},
+    {"mqtt-password-file", "FILE", ADX_TEXT, AT(live.mqtt_password_file), 0, 0, "keeps the password out of the URL"},
+    {"mqtt-ca", "FILE", ADX_TEXT, AT(live.mqtt_ca), 0, 0, "certificates to trust (default: the system's)"},
+    {0},
+};
+
+static const adx_option operation_options[] = {
+    {"state", "DIR", ADX_TEXT, AT(state), 0, 0, "keep the objects here, and start from them"},
+    {"http", "[HOST:]PORT", ADX_TEXT, AT(http), 0, 0, "serve a map, /metrics, /healthz and /objects.geojson"},
+    {"config", "FILE", ADX_TEXT, AT(config), 0, 0,
+     "options as `name = value` lines, and `feed = FEED`; the command line wins"},
+    {"check", NULL, ADX_FLAG, AT(check), 0, 0, "validate, print the cycle's length and air time, and send nothing"},
+    {0},
+};
+
+static const adx_command command = {
+    "airdex-station",
+    "broadcast moving objects with an air index",
+    "[FEED] [OPTION]...",
+    "FEED is a file, a URL, or - for standard input: CSV, TSV, GeoJSON, JSON Lines, GBFS, GTFS-realtime or SUMO "
+    "floating-car XML, plain or in Zstandard. A file with times is replayed.",
+    "  airdex-station buses.csv --begin 2017-03-21T08:00:00-05:00 --step 30 --ttl 600\n"
+    "  airdex-station shops.csv --category-column kind --cycles 3 --to shops.air\n"
+    "  airdex-station --listen 7701 --state /var/lib/airdex --http 8080\n",
+    (const adx_option_group[]){{"Output", output_options, 0},
+                               {"On air", adx_air_option_table, AT(station)},
+                               {"The feed", adx_feed_option_table, AT(station)},
+                               {"Live updates", live_options, 0},
+                               {"Operation", operation_options, 0},
+                               {0}},
+};
+
+#if AIRDEX_WITH_INIH
+typedef struct {
+    adx_station_command *target;
+    const adx_arguments *arguments;
+    char *rest;
+    size_t line;
+} config;
+
+/* Without their indent, which would make a line continue the one before. */
+static char *next_line(char *out, int room, void *context)
+{
+    config *c = context;
+    const char *line = c->rest ? adx_trim(strsep(&c->rest, "\n")) : NULL;
+    c->line++;
+    if (line && strlen(line) + 3 > (size_t)room)
+        adx_refuse("%s:%zu: longer than the limit of %d bytes", c->target->config, c->line, room - 3);
+    return line ? memcpy(out, line, strlen(line) + 1) : NULL;
+}
+
+static int take_setting(void *context, const char *section, const char *given_name, const char *given_value)
+{
+    (void)section;
+    config *c = context;
+    char *name = adx_keep(adx_copy_text(given_name + strspn(given_name, "-")));
+    char *value = adx_keep(adx_copy_text(given_value ? given_value : "yes"));
+    size_t length = strlen(value);
+    for (char *at = name; *at; at++)
+        *at = (char)(*at == '_' ? '-' : *at >= 'A' && *at <= 'Z' ? *at - 'A' + 'a' : *at);
+    if (length >= 2 && strchr("\"'", value[0]) && value[length - 1] == value[0])
+        value++ [length - 1] = '\0';
+    if (strcmp(name, "feed") == 0) {
+        c->target->feed = value;
+        return 1;
+    }
+    adx_fault fault = {"one configuration file cannot name another"};
+    const adx_option *option = strcmp(name, "config") == 0 ? NULL : adx_option_find(&command, name, &fault);
+    if (!option ||
+        (!adx_arguments_have(c->arguments, name) && !adx_option_set(&command, option, value, c->target, &fault)))
+        adx_refuse("%s:%zu: %s", c->target->config, c->line, fault.text);
+    c->target->paced = c->target->paced || strcmp(name, "rate") == 0;
+    return 1;
+}
+
+static void read_config(adx_station_command *target, const adx_arguments *arguments)
+{
+    adx_buffer text = {0};
+    adx_fault fault;
+    const char *guessed;
+    if (!adx_file_read(target->config, &text, 4 << 20, &fault) || !adx_text_decode(&text, NULL, &guessed, &fault))
+        adx_fail("--config %s", fault.text);
+    config c = {target, arguments, adx_keep(text.bytes), 0};
+#if INIH_SETS_MAX_LINE
+    ini_max_line = 4096;
+#endif
+    int line = ini_parse_stream(next_line, &c, take_setting, &c);
+    if (line != 0)
+        adx_refuse("%s:%d: expected `name = value`", target->config, line);
+}
+#else
+static void read_config(adx_station_command *target, const adx_arguments *arguments)
+{
+    (void)target, (void)arguments;
+    adx_refuse("--config needs a build with AIRDEX_WITH_INIH");
+}
+#endif
+
+static void check(const adx_station_command *c)
+{
+    adx_fault fault;
+    adx_address address;
+    if (!adx_station_options_check(&c->station, &fault))
+        adx_refuse("%s", fault.text);
+    if (!c->feed && !c->live.listen && !c->live.mqtt && !c->state)
+        adx_refuse("there is nothing to send: give a FEED, --listen or --mqtt; see --help");
+    if (c->live.poll_s > 0 && !(c->feed && adx_is_url(c->feed)))
+        adx_refuse("--poll needs a URL as the FEED");
+    if (c->live.allow.count > 0 && !c->live.listen)
+        adx_refuse("--allow needs --listen");
+    if ((c->live.mqtt_ca || c->live.mqtt_password_file) && !c->live.mqtt)
+        adx_refuse("--mqtt-ca and --mqtt-password-file need --mqtt");
+    if (c->feed && adx_same_file(c->feed, c->to))
+        adx_refuse("--to %s would overwrite the feed", c->to);
+    if (adx_is_url(c->to) && !adx_channel_parse(c->to, &address, &fault))
+        adx_refuse("--to: %s", fault.text);
+    if (c->http && !adx_address_parse(c->http, &address, &fault))
+        adx_refuse("--http: %s", fault.text);
+    if ((c->http && !AIRDEX_WITH_MICROHTTPD) || (c->state && !AIRDEX_WITH_SQLITE))
+        adx_refuse("%s", c->state && !AIRDEX_WITH_SQLITE ? "--state needs a build with AIRDEX_WITH_SQLITE"
+                                                         : "--http needs a build with AIRDEX_WITH_MICROHTTPD");
+}
+
+adx_station_command adx_station_command_read(int argc, char **argv)
+{
+    adx_station_command c = {.station = adx_station_defaults, .to = ADX_DEFAULT_CHANNEL, .hops = 1};
+    adx_arguments arguments = adx_arguments_read(&command, argc, argv, true);
+    adx_arguments_apply(&command, &arguments, &c);
+    if (c.config)
+        read_config(&c, &arguments);
+    c.feed = arguments.operand ? arguments.operand : c.feed;
+    c.paced = c.paced || adx_is_url(c.to) || adx_arguments_have(&arguments, "rate");
+    if (c.cycles == 0 && !adx_is_url(c.to) && strcmp(c.to, "-") != 0)
+        c.cycles = 1;
+    check(&c);
+    return c;
+}

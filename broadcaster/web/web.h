@@ -1,0 +1,39 @@
+/* The station at a glance, over HTTP. Nothing here changes it. */
+#ifndef ADX_WEB_H
+#define ADX_WEB_H
+
+#include "broadcaster/live/live.h"
+#include "broadcaster/program/state.h"
+#include "broadcaster/program/transmitter.h"
+
+#include <stdio.h>
+
+typedef struct {
+    adx_transmitter *transmitter;
+    adx_live *live;
+    adx_state *state; /* or NULL */
+    struct MHD_Daemon *daemon;
+} adx_web;
+
+/* Exits if it cannot. */
+void adx_web_start(adx_web *web, const char *address);
+void adx_web_stop(adx_web *web);
+
+typedef struct {
+    adx_web *web;
+    adx_cycle cycle;
+    FILE *out;
+    struct MHD_Connection *connection;
+} adx_request;
+
+/* A number from the URL's query; NaN if it is there and is none. */
+double adx_request_number(const adx_request *request, const char *name, double otherwise);
+
+/* Each writes a body and returns its status. */
+unsigned adx_serve_metrics(adx_request *request);
+unsigned adx_serve_health(adx_request *request);
+unsigned adx_serve_status(adx_request *request);
+unsigned adx_serve_objects(adx_request *request);
+unsigned adx_serve_query(adx_request *request);
+
+#endif
