@@ -147,7 +147,9 @@ bool airdex_query_unknown(const airdex_query *query, uint32_t index, airdex_box 
 {
     if (query->phase != ADX_WAITING || index >= query->unknown.count)
         return false;
-    *box = adx_box_real(query->search.region.space, &query->unknown.boxes[index]);
+    /* Without a header, the space in which to round a box is only a guess. */
+    bool as_asked = query->kind == AIRDEX_BOX && query->status == AIRDEX_NO_SIGNAL;
+    *box = as_asked ? query->shape.box : adx_box_real(query->search.region.space, &query->unknown.boxes[index]);
     return true;
 }
 

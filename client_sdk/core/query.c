@@ -103,6 +103,7 @@ void adx_query_reset(airdex_query *query, airdex_client *client)
     adx_results_clear(&query->results, 0);
     adx_results_clear(&query->previous, 0);
     query->phase = ADX_WAITING;
+    query->cycles = client->cycles;
     query->tuning = query->guard = query->left = query->pending = query->count = query->absent = 0;
     query->answered_once = query->started = query->from_start = query->pinned = false;
     query->unindexed = !adx_tuner_ready(client); /* the first probe */

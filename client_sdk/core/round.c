@@ -23,7 +23,8 @@ static void open_round(airdex_query *query)
         query->asked = client->anchor_end - (uint64_t)((client->slot + 1) * client->slot_ticks);
     search->format = client->format;
     search->run_count = 0;
-    search->in_cycle = query->started || query->from_start || client->slot < client->header.layout.head;
+    search->in_cycle = query->started || query->from_start || client->slot < client->header.layout.head ||
+                       (query->follow && query->cycles != client->cycles);
     query->status = AIRDEX_OK;
     adx_monitor_open(query);
     adx_results_clear(&query->results, stride < sizeof(uint32_t) ? 0 : stride);
@@ -129,10 +130,8 @@ static bool may_open(airdex_query *query)
     const airdex_client *client = query->client;
     if (query->from_start)
         return client->cycles != query->cycles;
-    if (query->follow && !query->started && !client->stamp.stands && client->slot >= client->header.layout.head) {
-        query->from_start = true;
-        query->cycles = client->cycles;
-    }
+    query->from_start = query->follow && !query->started && !client->stamp.stands && client->cycles == query->cycles &&
+                        client->slot >= client->header.layout.head;
     return !query->from_start;
 }
 

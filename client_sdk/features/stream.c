@@ -109,7 +109,7 @@ static bool recorded(airdex_query *query, adx_entry *entry, uint32_t end)
     } else {
         entry->placement = ADX_AT_BYTE;
         entry->offset = end % query->search.header->payload & 0x7FF;
-        entry->address = (entry->address + (entry->offset == 0)) & 0x1FFFFFF;
+        entry->address = (entry->address + (entry->offset == 0 ? 1U : 0U)) & 0x1FFFFFFU;
     }
     return true;
 }

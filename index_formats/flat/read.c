@@ -29,10 +29,19 @@ static void read_group(adx_search *search, adx_level level, uint32_t address, co
                          (uint64_t)(bucket + 1) * header->payload + (uint64_t)i * header->record_size, group);
 }
 
+/* A bucket that was lost is worth waiting a cycle for only if it held positions. */
+static bool trim(adx_search *search, adx_run *run)
+{
+    uint32_t group = flat_group_buckets(search->header);
+    uint32_t into = (run->first - adx_layout_base(&search->header->layout, ADX_LAYERS)) % group;
+    return run->last > search->spent || run->first + (group - into) % group <= run->last;
+}
+
 const struct airdex_format airdex_format_flat = {
     .name = "flat",
     .id = 5,
     .check = check,
     .begin = begin,
     .read = read_group,
+    .trim = trim,
 };
