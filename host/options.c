@@ -123,7 +123,8 @@ bool adx_option_set(const adx_command *command, const adx_option *option, const 
     return true;
 }
 
-const char *adx_option_get(const adx_command *command, const adx_option *option, const void *target, char text[64])
+const char *adx_option_get(const adx_command *command, const adx_option *option, const void *target,
+                           char text[ADX_OPTION_TEXT])
 {
     const void *field = (const char *)target + offset_of(command, option);
     text[0] = '\0';
@@ -131,16 +132,20 @@ const char *adx_option_get(const adx_command *command, const adx_option *option,
         return *(const bool *)field ? "yes" : "no";
     if (option->kind == ADX_TEXT)
         return *(const char *const *)field ? *(const char *const *)field : "";
-    if (option->kind == ADX_LIST)
-        return ((const adx_list *)field)->count ? ((const adx_list *)field)->items[0] : "";
+    if (option->kind == ADX_LIST) {
+        const adx_list *list = field;
+        for (size_t i = 0; i < list->count; i++)
+            snprintf(text + strlen(text), ADX_OPTION_TEXT - strlen(text), "%s%s", i ? " " : "", list->items[i]);
+        return text;
+    }
     double number = option->kind == ADX_REAL ? *(const double *)field : *(const uint32_t *)field;
     if (option->kind == ADX_CHOICE) {
         const char *word = option->value;
         for (uint32_t i = 0; i < *(const uint32_t *)field && *word; i++)
             word += strcspn(word, "|") + (strchr(word, '|') != NULL);
-        snprintf(text, 64, "%.*s", (int)strcspn(word, "|"), word);
+        snprintf(text, ADX_OPTION_TEXT, "%.*s", (int)strcspn(word, "|"), word);
     } else if (number >= option->least) {
-        snprintf(text, 64, "%.15g", number);
+        snprintf(text, ADX_OPTION_TEXT, "%.15g", number);
     }
     return text;
 }

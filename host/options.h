@@ -6,6 +6,8 @@
 
 #include <stddef.h>
 
+enum { ADX_OPTION_TEXT = 1024 };
+
 typedef struct {
     const char **items;
     size_t count;
@@ -62,7 +64,8 @@ const adx_option *adx_option_find(const adx_command *command, const char *name, 
 bool adx_option_set(const adx_command *command, const adx_option *option, const char *value, void *target,
                     adx_fault *fault);
 /* The option's value in `target` as text, empty if it is not set. */
-const char *adx_option_get(const adx_command *command, const adx_option *option, const void *target, char text[64]);
+const char *adx_option_get(const adx_command *command, const adx_option *option, const void *target,
+                           char text[ADX_OPTION_TEXT]);
 void adx_list_add(adx_list *list, const char *item);
 /* Keeps memory until the process ends, as the options' texts are. */
 void *adx_keep(void *memory);

@@ -1,0 +1,232 @@
+#include "channel_sim/model/client.h"
+
+#include "client_sdk/core/query.h"
+#include "client_sdk/host/unpack.h"
+
+#include <math.h>
+
+enum { NEAR_M = 100, NAMES = 4200, NETWORK_WORK = 256 << 10, GIVE_UP_CYCLES = 1000 };
+
+static uint32_t ticks_at(const adx_sim_client *c, double time)
+{
+    return (uint32_t)(uint64_t)(time * c->ticks_per_slot + c->tick_offset);
+}
+
+static double time_of(const adx_sim_client *c, uint32_t tick)
+{
+    double ticks = floor(c->now * c->ticks_per_slot + c->tick_offset) + (int32_t)(tick - ticks_at(c, c->now));
+    return fmax(c->now, (ticks - c->tick_offset) / c->ticks_per_slot);
+}
+
+static uint32_t cycle_now(const adx_sim_client *c, uint64_t *end)
+{
+    return adx_world_cycle_at(c->world, (uint64_t)fmax(ceil(c->now - 1e-6) - 1, 0), end);
+}
+
+static void locate(void *context, uint32_t cycles, double *x, double *y)
+{
+    (void)cycles;
+    adx_sim_client *c = context;
+    const adx_sim_world *world = c->world;
+    adx_motion motion = adx_sim_motion(world->options, false);
+    uint64_t end;
+    for (uint32_t cycle = cycle_now(c, &end); c->moved < cycle; c->moved++)
+        if (adx_random_share(&c->random) < motion.agility)
+            adx_mover_step(&c->mover, motion.step_m, world->globe, world->spots, world->spot_count, &c->random);
+    /* The legs of a trip must start from one place. */
+    if (!c->question.trip || world->options->cycles > 0)
+        c->asked_at = c->mover.at;
+    *x = c->asked_at.x;
+    *y = c->asked_at.y;
+}
+
+static void judge(adx_sim_client *c, const airdex_query *query, const airdex_answer *answer)
+{
+    const adx_sim_options *options = c->world->options;
+    const adx_oracle *oracles[AIRDEX_JOIN_MAX];
+    for (size_t i = 0; i < AIRDEX_JOIN_MAX; i++)
+        oracles[i] = i ? c->world->joined[i] : adx_world_oracle(c->world, answer->cycle);
+    /* Each cycle of the simulation stands for --step seconds of movement, however long it is on air. */
+    double waited_s = answer->cost.latency * c->slot_s + 2 * adx_sim_motion(options, false).step_m * (c->moved + 1) /
+                                                             fmax(c->question.speed_m_s, 1e-9) *
+                                                             (adx_sim_motion(options, false).agility > 0);
+    const char *verdict = adx_judge(&(adx_case){
+        oracles, (uint32_t)options->join.count, &options->question, query, answer, c->session.network, c->asked_at,
+        c->to, waited_s, options->channel.loss == 0 && options->stations > 0 && options->memory > 0});
+    c->score->incomplete += answer->status != AIRDEX_OK;
+    if (verdict && c->score->wrong++ == 0) {
+        c->score->verdict = verdict;
+        c->score->verdict_cycle = answer->cycle;
+    }
+}
+
+static void on_answer(void *context, airdex_query *query, const airdex_answer *answer)
+{
+    adx_sim_client *c = context;
+    const adx_sim_options *options = c->world->options;
+    if (c->done)
+        return;
+    judge(c, query, answer);
+    double seconds = (c->now - c->answered_at) * c->slot_s;
+    double energy_mj = adx_radio_energy_mj(&c->radio, c->on_slots * c->slot_s, seconds);
+    c->samples[c->score->answers++] =
+        (adx_sample){{(float)answer->cost.tuning, (float)answer->cost.index_tuning, (float)answer->cost.latency,
+                      (float)energy_mj, (float)answer->cost.guard, (float)answer->count}};
+    c->score->energy_mj += energy_mj;
+    c->score->seconds += seconds;
+    c->answered_at = c->now;
+    c->on_slots = 0;
+    c->done = c->score->answers >= options->cycles;
+    uint64_t end;
+    c->needs_truth = cycle_now(c, &end);
+    for (uint32_t i = 0; i < c->session.leg_count && options->recompute; i++)
+        airdex_query_cancel(c->session.legs[i]);
+    c->ask_at = options->recompute ? end : UINT64_MAX;
+}
+
+static adx_spot draw_place(adx_sim_client *c)
+{
+    const adx_sim_world *world = c->world;
+    double shares[2];
+    for (unsigned i = 0; i < 2; i++)
+        shares[i] = adx_random_share(&c->random);
+    if (world->options->places == ADX_PLACES_OBJECTS)
+        return adx_spot_shifted(world->spots[adx_random_below(&c->random, world->spot_count)],
+                                NEAR_M * (2 * shares[0] - 1), NEAR_M * (2 * shares[1] - 1), world->globe);
+    const airdex_box *box =
+        world->areas ? &world->areas[adx_random_below(&c->random, world->stations)] : &world->extent;
+    return (adx_spot){box->x0 + shares[0] * (box->x1 - box->x0), box->y0 + shares[1] * (box->y1 - box->y0)};
+}
+
+static airdex_client_options set_clock(adx_sim_client *c)
+{
+    const adx_channel_options *channel = &c->world->options->channel;
+    double drift = channel->drift_ppm * 1e-6 * adx_random_between(&c->random, -1, 1);
+    double lead = adx_random_between(&c->random, 0, 2.0 * adx_cycle_header(&c->world->cycles[0])->layout.slots);
+    c->ticks_per_slot = 1;
+    if (channel->drift_ppm < 0)
+        return (airdex_client_options){0};
+    c->ticks_per_slot = c->slot_s * channel->tick_hz * (1 + drift);
+    c->tick_offset = 0x1p32 - fmod(lead * c->ticks_per_slot, 0x1p32);
+    return (airdex_client_options){
+        .tick_hz = channel->tick_hz,
+        .tolerance_ppm = (uint32_t)ceil(channel->drift_ppm),
+        .wake_up_ticks = (uint32_t)ceil(c->radio.wake_s * channel->tick_hz * (1 + channel->drift_ppm * 1e-6)),
+        .max_doze_ticks = UINT32_MAX};
+}
+
+void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, uint32_t number, void *unpacker)
+{
+    const adx_sim_options *options = world->options;
+    const adx_header *header = adx_cycle_header(&world->cycles[0]);
+    adx_sim_client *c = client;
+    *c = (adx_sim_client){.world = world,
+                          .session = c->session,
+                          .question = options->question,
+                          .radio = adx_radio_of(&options->radio),
+                          .random = adx_random_for(options->channel.seed, ADX_FOR_CLIENT, number),
+                          .fading.random = adx_random_for(options->channel.seed, ADX_FOR_LOSS, number),
+                          .slot_s = (double)header->bucket_ns / 1e9};
+    c->asked_at = c->mover.at = c->mover.goal = draw_place(c);
+    c->to = draw_place(c);
+    uint32_t start = adx_random_below(&c->random, header->layout.slots);
+    c->ask_at = options->cycles ? 0 : start;
+    c->now = c->answered_at = (double)c->ask_at;
+    c->question.category = options->separate ? NULL : c->question.category;
+    uint64_t objects = world->source.table.objects + world->source.replay.count + 1;
+    for (size_t i = 1; i <= options->join.count; i++)
+        objects = ADX_MAX(objects, world->joined[i]->count);
+    adx_asker asker = {
+        .client = set_clock(c),
+        .query = {.results = (uint32_t)ADX_MIN(objects * (world->stations > 1 ? 2 : 1), ADX_OBJECTS_MAX),
+                  .record_size = world->record_max,
+                  .follow = options->cycles > 0,
+                  .answered = on_answer,
+                  .locate = locate,
+                  .context = c},
+        .to_x = c->to.x,
+        .to_y = c->to.y,
+        .stations = world->stations,
+        .switch_ticks = (uint32_t)ceil(c->question.switch_slots * c->ticks_per_slot),
+        .work = options->memory +
+                (options->memory > 0 && (world->stations > 1 || header->unknown_boxes) ? NETWORK_WORK : 0U),
+        .names = world->source.replay.count || world->stations > 1 ? NAMES : header->names_size,
+    };
+    asker.client.formats = airdex_format_list();
+    asker.client.unpack = adx_unpack;
+    asker.client.unpacker = unpacker;
+    adx_session_open(&c->session, &c->question, &asker);
+}
+
+/* A radio that has time to sleep does, and pays for waking. */
+static void switch_on(adx_sim_client *c, const airdex_wake *wake, uint32_t station)
+{
+    const adx_sim_options *options = c->world->options;
+    double at = time_of(c, wake->at);
+    double waking = c->radio.wake_s / c->slot_s;
+    if (options->channel.drift_ppm < 0) {
+        c->on_slots += c->on ? fmin(at - c->now, waking) : waking;
+        c->on_since = c->now = at;
+    } else if (wake->doze || !c->on || station != c->station) {
+        c->now = at;
+        c->on_since = at + (wake->doze ? waking : 0);
+    }
+    c->next_slot = station == c->station ? c->next_slot : 0;
+    c->station = station;
+    c->on = true;
+}
+
+static bool is_lost(adx_sim_client *c, uint64_t slot)
+{
+    const adx_channel_options *channel = &c->world->options->channel;
+    bool spared = channel->spare_records && c->session.clients[c->station]->queries->awaits_record;
+    return adx_fading_loses(&c->fading, channel, slot) && !spared;
+}
+
+/* Listens until a bucket ends or the client gives up. False if the world must move on first. */
+static bool listen(adx_sim_client *c, const airdex_wake *wake)
+{
+    uint8_t bucket[AIRDEX_BUCKET_MAX];
+    double until = time_of(c, wake->until);
+    uint64_t slot = ADX_MAX(c->next_slot, (uint64_t)ceil(c->on_since - 1e-6));
+    size_t size = 0;
+    for (; size == 0 && (double)slot + 1 <= until + 1e-6; slot++) {
+        c->next_slot = slot;
+        if (slot >= adx_world_horizon(c->world))
+            return false;
+        size = is_lost(c, slot) || slot < c->world->start ? 0 : adx_world_bucket(c->world, c->station, slot, bucket);
+    }
+    c->next_slot = slot;
+    double now = size ? (double)slot : until;
+    c->on_slots += now - c->now;
+    c->now = now;
+    adx_session_hear(&c->session, bucket, size, size ? ticks_at(c, now) : wake->until);
+    return true;
+}
+
+void adx_sim_client_run(adx_sim_client *c)
+{
+    airdex_wake wake;
+    uint32_t station;
+    uint64_t end;
+    while (!c->done) {
+        if (c->ask_at != UINT64_MAX) {
+            if (c->ask_at >= adx_world_horizon(c->world))
+                return;
+            c->now = fmax(c->now, (double)c->ask_at);
+            c->ask_at = UINT64_MAX;
+            c->on = false;
+            adx_session_ask(&c->session, ticks_at(c, c->now));
+        }
+        /* A continuous query that hears nothing never answers. */
+        c->done =
+            !adx_session_next(&c->session, &wake, &station) || cycle_now(c, &end) > c->needs_truth + GIVE_UP_CYCLES;
+        if (c->done)
+            return;
+        if (!c->tuned_in)
+            switch_on(c, &wake, station);
+        c->tuned_in = !listen(c, &wake);
+        if (c->tuned_in)
+            return;
+    }
+}

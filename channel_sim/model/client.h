@@ -1,0 +1,56 @@
+/* One simulated device: the SDK, a radio, a clock and a position. */
+#ifndef ADX_SIM_CLIENT_H
+#define ADX_SIM_CLIENT_H
+
+#include "channel_sim/model/world.h"
+
+typedef enum {
+    ADX_TUNING,
+    ADX_INDEX_TUNING,
+    ADX_LATENCY,
+    ADX_ENERGY,
+    ADX_GUARD,
+    ADX_RESULTS,
+    ADX_MEASURES
+} adx_measure;
+
+typedef struct {
+    float values[ADX_MEASURES];
+} adx_sample;
+
+typedef struct {
+    uint32_t answers, wrong, incomplete;
+    double energy_mj, seconds;
+    const char *verdict; /* on its first wrong answer */
+    uint32_t verdict_cycle;
+} adx_score;
+
+typedef struct {
+    const adx_sim_world *world;
+    adx_session session;
+    adx_question question;
+    adx_radio radio;
+    adx_random random;
+    adx_fading fading;
+    adx_mover mover;
+    adx_spot asked_at, to;
+    uint32_t moved;       /* cycles */
+    uint32_t needs_truth; /* from this cycle on */
+    /* Time is true, and in slots. */
+    double now, on_since, answered_at, on_slots;
+    double ticks_per_slot, tick_offset, slot_s;
+    uint64_t ask_at;    /* UINT64_MAX once it has asked */
+    uint64_t next_slot; /* the first that it has not been offered */
+    uint32_t station;
+    bool on, done;
+    bool tuned_in; /* for a slot that the world has yet to reach */
+    adx_sample *samples;
+    adx_score *score;
+} adx_sim_client;
+
+/* `client` may be zeroed, or one that has finished, whose memory it then uses again. */
+void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, uint32_t number, void *unpacker);
+/* Runs until it is done, or needs a slot beyond the world's horizon. */
+void adx_sim_client_run(adx_sim_client *client);
+
+#endif

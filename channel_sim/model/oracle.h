@@ -1,0 +1,52 @@
+/* The truth about one cycle, and the judge of answers. It works in floating point from the objects' positions on air,
+ * and shares no search code with the client. */
+#ifndef ADX_ORACLE_H
+#define ADX_ORACLE_H
+
+#include "channel_sim/model/workload.h"
+#include "client_sdk/host/question.h"
+
+typedef struct {
+    adx_spot at;
+    uint32_t digest;     /* of its record */
+    uint32_t categories; /* bit i: it has the i-th of the names that the oracle was given */
+    uint32_t object;     /* its number in the world */
+    bool withheld;       /* no station sends it */
+} adx_fact;
+
+/* Facts lie in strips of equal count by y, each in order of x. */
+typedef struct {
+    adx_fact *facts;
+    double *floors; /* each strip's least y */
+    uint32_t count, strip_size, strips;
+    double unit; /* of a position on air, in metres or degrees */
+    bool globe;
+} adx_oracle;
+
+/* `names` are separated by commas; with NULL, every object has the first. */
+adx_oracle *adx_oracle_new(const adx_world *world, const char *names);
+void adx_oracle_free(adx_oracle *oracle);
+double adx_oracle_distance(const adx_oracle *oracle, adx_spot a, adx_spot b);
+/* Calls `visit` for at least the facts in a box, which on the globe may reach beyond 180 degrees or wrap. */
+void adx_oracle_scan(const adx_oracle *oracle, airdex_box box, void (*visit)(void *context, const adx_fact *fact),
+                     void *context);
+/* A box that holds the circle. */
+airdex_box adx_oracle_circle(const adx_oracle *oracle, adx_spot centre, double radius_m);
+uint32_t adx_result_digest(const airdex_result *result);
+
+typedef struct {
+    const adx_oracle *const *oracles; /* the first; then one for each joined channel */
+    uint32_t joined;
+    const adx_question *question;
+    const airdex_query *query;
+    const airdex_answer *answer;
+    const airdex_network *network;
+    adx_spot at, to;
+    double waited_s;
+    bool lossless; /* so every object that some station sends must be found */
+} adx_case;
+
+/* NULL if the answer keeps its promises; otherwise which it breaks. */
+const char *adx_judge(const adx_case *c);
+
+#endif

@@ -1,0 +1,30 @@
+/* Generated objects in a square of 50 km, and how things move. */
+#ifndef ADX_WORKLOAD_H
+#define ADX_WORKLOAD_H
+
+#include "broadcaster/station.h"
+#include "channel_sim/model/random.h"
+
+typedef struct {
+    double x, y;
+} adx_spot;
+
+/* uniform:N; skew:N, the BGI paper's; towns:N, clusters of very different sizes. */
+bool adx_is_workload(const char *source);
+/* Refuses a workload whose count is wrong. */
+bool adx_workload_check(const char *source, adx_fault *fault);
+/* Fills a station from a workload or a feed. */
+bool adx_workload_load(adx_station *station, const char *source, uint32_t relations, adx_random random, bool quiet,
+                       adx_fault *fault);
+
+typedef struct {
+    adx_spot at, goal;
+} adx_mover;
+
+/* Goes straight towards its goal, and on arriving draws the next from `goals`. */
+void adx_mover_step(adx_mover *mover, double metres, bool globe, const adx_spot *goals, uint32_t count,
+                    adx_random *random);
+/* The spot so many metres east and north. */
+adx_spot adx_spot_shifted(adx_spot spot, double east_m, double north_m, bool globe);
+
+#endif

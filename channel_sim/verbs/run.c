@@ -1,0 +1,82 @@
+#include "channel_sim/run.h"
+#include "channel_sim/verbs/verbs.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+typedef struct {
+    adx_sim_options sim;
+    bool json;
+} options;
+
+const adx_command adx_run_command = {
+    "airdex-sim run",
+    "simulate a station, a channel and many clients",
+    "SOURCE [OPTION]...",
+    "SOURCE is a feed, or N generated objects in a square of 50 km: uniform:N, skew:N or towns:N. Every answer is "
+    "checked against brute force, and a wrong one makes the status 1.",
+    "  airdex-sim run skew:100000 --knn 4 --index bgi --grid 64 --record 128\n"
+    "  airdex-sim run towns:5000 --knn 4 --cycles 100 --client-agility 0.5 --object-agility 0.5 --loss 0.1\n"
+    "  airdex-sim run towns:5000 --radius 500 --rate 1200 --drift 100 --radio cc1101 --json\n",
+    (const adx_option_group[]){
+        ADX_SIM_GROUPS,
+        {"Output",
+         (const adx_option[]){{"json", NULL, ADX_FLAG, offsetof(options, json), 0, 0, "one JSON object"}, {0}}, 0},
+        {0}},
+};
+
+static void print_json(const adx_figures *f)
+{
+    printf("{\"index\": \"%s\", \"objects\": %" PRIu32 ", \"stations\": %" PRIu32 ", \"cycle_buckets\": %" PRIu64
+           ", \"cycle_seconds\": %.9g, \"m\": %" PRIu32 ", \"answers\": %" PRIu64 ", \"wrong\": %" PRIu64
+           ", \"incomplete\": %" PRIu64,
+           f->index, f->objects, f->stations, f->cycle_buckets, f->cycle_s, f->copies, f->answers, f->wrong,
+           f->incomplete);
+    for (int i = 0; i < ADX_MEASURES; i++) {
+        const adx_summary *s = &f->measures[i];
+        printf(", \"%s\": {\"mean\": %.8g, \"ci95\": %.4g, \"p50\": %.8g, \"p90\": %.8g, \"p99\": %.8g, \"max\": %.8g}",
+               adx_measure_names[i], s->mean, s->ci95, s->p50, s->p90, s->p99, s->max);
+    }
+    printf(", \"battery_days\": %.6g}\n", f->battery_days);
+}
+
+static void print_table(const adx_figures *f, const adx_sim_options *o)
+{
+    printf("%s: %" PRIu32 " objects, a cycle of %" PRIu64 " buckets (%.4g s), m = %" PRIu32 "\n", f->index, f->objects,
+           f->cycle_buckets, f->cycle_s, f->copies);
+    printf("%" PRIu64 " answers, %" PRIu64 " wrong, %" PRIu64 " incomplete\n\n", f->answers, f->wrong, f->incomplete);
+    printf("%-13s %10s %9s %9s %9s %9s %9s\n", "", "mean", "+/- 95%", "p50", "p90", "p99", "max");
+    for (int i = 0; i < ADX_MEASURES; i++) {
+        const adx_summary *s = &f->measures[i];
+        printf("%-13s %10.2f %9.2f %9.6g %9.6g %9.6g %9.6g\n", adx_measure_names[i], s->mean, s->ci95, s->p50, s->p90,
+               s->p99, s->max);
+    }
+    printf("\nthe radio alone drains %g mAh in %.0f days, at one answer ", o->radio.battery_mah, f->battery_days);
+    if (o->cycles)
+        puts("a cycle");
+    else
+        printf("every %g s\n", o->radio.interval_s);
+}
+
+int adx_verb_run(int argc, char **argv)
+{
+    options o = {.sim = adx_sim_defaults()};
+    adx_arguments arguments = adx_arguments_read(&adx_run_command, argc, argv, true);
+    adx_progress progress = {.what = "simulating"};
+    adx_figures figures;
+    adx_fault fault;
+    adx_arguments_apply(&adx_run_command, &arguments, &o);
+    o.sim.source = arguments.operand;
+    if (!adx_sim_options_check(&o.sim, &fault))
+        adx_refuse("%s", fault.text);
+    bool simulated = adx_simulate(&o.sim, &progress, &figures, &fault);
+    adx_progress_end(&progress);
+    if (!simulated)
+        adx_fail("%s", fault.text);
+    if (o.json)
+        print_json(&figures);
+    else
+        print_table(&figures, &o.sim);
+    adx_flush_output();
+    return figures.wrong > 0;
+}
