@@ -8,7 +8,7 @@
 #include <string.h>
 #include <zstd.h>
 
-enum { MAGIC_BYTES = 4, COMPRESSION_LEVEL = 5 };
+enum { MAGIC_BYTES = 4, COMPRESSION_LEVEL = 13 };
 
 static size_t compress(void *context, const uint8_t *text, size_t size, uint8_t *block, size_t room)
 {

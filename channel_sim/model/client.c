@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { NEAR_M = 100, NAMES = 4200, NETWORK_WORK = 256 << 10, GIVE_UP_CYCLES = 1000 };
+enum { NEAR_M = 100, NAMES = 4200, NETWORK_WORK = 256 << 10, GIVE_UP_CYCLES = 1000, PATIENCE_SLOTS = 32 };
 
 static uint32_t ticks_at(const adx_sim_client *c, double time)
 {
@@ -80,8 +80,7 @@ static void on_answer(void *context, airdex_query *query, const airdex_answer *a
     uint64_t end;
     c->needs_truth = cycle_now(c, &end);
     for (uint32_t i = 0; i < c->session.leg_count && options->recompute; i++)
-        airdex_query_cancel(c->session.legs[i]);
-    c->ask_at = options->recompute ? end : UINT64_MAX;
+        adx_monitor_forget(c->session.legs[i]);
 }
 
 static adx_spot draw_place(adx_sim_client *c)
@@ -130,8 +129,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     c->asked_at = c->mover.at = c->mover.goal = draw_place(c);
     c->to = draw_place(c);
     uint32_t start = adx_random_below(&c->random, header->layout.slots);
-    c->ask_at = options->cycles ? 0 : start;
-    c->now = c->answered_at = (double)c->ask_at;
+    c->now = c->answered_at = options->cycles ? 0 : start;
     c->question.category = options->separate ? NULL : c->question.category;
     uint64_t objects = world->source.table.objects + world->source.replay.count + 1;
     for (size_t i = 1; i <= options->join.count; i++)
@@ -148,6 +146,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
         .to_y = c->to.y,
         .stations = world->stations,
         .switch_ticks = (uint32_t)ceil(c->question.switch_slots * c->ticks_per_slot),
+        .patience_ticks = (uint32_t)ceil(PATIENCE_SLOTS * fmax(1, options->channel.burst / 4) * c->ticks_per_slot),
         .work = options->memory +
                 (options->memory > 0 && (world->stations > 1 || header->unknown_boxes) ? NETWORK_WORK : 0U),
         .names = world->source.replay.count || world->stations > 1 ? NAMES : header->names_size,
@@ -156,6 +155,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     asker.client.unpack = adx_unpack;
     asker.client.unpacker = unpacker;
     adx_session_open(&c->session, &c->question, &asker);
+    adx_session_ask(&c->session, ticks_at(c, c->now));
 }
 
 /* A radio that has time to sleep does, and pays for waking. */
@@ -208,19 +208,14 @@ void adx_sim_client_run(adx_sim_client *c)
 {
     airdex_wake wake;
     uint32_t station;
-    uint64_t end;
+    double longest = 0;
+    for (station = 0; station < c->world->stations; station++)
+        longest = fmax(longest, adx_cycle_header(&c->world->cycles[station])->layout.slots);
     while (!c->done) {
-        if (c->ask_at != UINT64_MAX) {
-            if (c->ask_at >= adx_world_horizon(c->world))
-                return;
-            c->now = fmax(c->now, (double)c->ask_at);
-            c->ask_at = UINT64_MAX;
-            c->on = false;
-            adx_session_ask(&c->session, ticks_at(c, c->now));
-        }
+
         /* A continuous query that hears nothing never answers. */
-        c->done =
-            !adx_session_next(&c->session, &wake, &station) || cycle_now(c, &end) > c->needs_truth + GIVE_UP_CYCLES;
+        c->done = !adx_session_next(&c->session, &wake, &station) ||
+                  (c->world->options->cycles > 0 && c->now - c->answered_at > GIVE_UP_CYCLES * longest);
         if (c->done)
             return;
         if (!c->tuned_in)

@@ -39,7 +39,7 @@ typedef struct {
     /* Time is true, and in slots. */
     double now, on_since, answered_at, on_slots;
     double ticks_per_slot, tick_offset, slot_s;
-    uint64_t ask_at;    /* UINT64_MAX once it has asked */
+
     uint64_t next_slot; /* the first that it has not been offered */
     uint32_t station;
     bool on, done;

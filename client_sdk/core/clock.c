@@ -46,11 +46,15 @@ void adx_clock_advance(airdex_client *client, uint32_t now)
 void adx_client_skip(airdex_client *client, uint32_t tick)
 {
     adx_clock_advance(client, tick);
-    uint32_t slot = adx_clock_slot(client);
-    double guard = adx_clock_guard(client, (double)(client->now - client->anchor_end));
-    if (client->state != ADX_LOST && (double)adx_clock_end(client, slot - 1) + guard < (double)client->now)
-        slot++;
-    client->from = ADX_MAX(client->from, slot);
+    double ticks = (double)(client->now - client->anchor_end);
+    if (client->state == ADX_LOST || ticks == 0)
+        return;
+    /* The radio may be off, so a slot counts only if there is surely time to wake for it. */
+    ticks += client->options.tick_hz
+                 ? adx_clock_guard(client, ticks) + client->options.wake_up_ticks + client->slot_ticks
+                 : 0;
+    double slots = ticks / client->slot_ticks;
+    client->from = ADX_MAX(client->from, client->slot + 1 + (uint32_t)ADX_MIN(slots, TICKS_MAX));
 }
 
 bool airdex_client_next(const airdex_client *client, airdex_wake *wake)

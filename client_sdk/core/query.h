@@ -141,6 +141,12 @@ void adx_monitor_carry(airdex_query *query);
 bool adx_monitor_knows(const airdex_query *query, const adx_box *box);
 /* Gives a new entry its record from the previous answer, if that is provably the same. */
 void adx_monitor_reuse(airdex_query *query, const adx_sighting *sighting, adx_entry *entry);
+/* Makes the next round start from scratch. */
+static inline void adx_monitor_forget(airdex_query *query)
+{
+    query->answered_once = false;
+}
+
 /* Marks what entered and changed, and puts what left at the front of the previous results. */
 void adx_monitor_compare(airdex_query *query);
 

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { DEADLINE_CYCLES = 16, LIVE_DEADLINE_S = 10, UNHEARD_CYCLE = 4096, DEFAULT_STEP = 80 };
+enum { DEADLINE_CYCLES = 16, LIVE_DEADLINE_S = 10, UNHEARD_DEADLINE_S = 30, UNHEARD_CYCLE = 4096, DEFAULT_STEP = 80 };
 
 static bool suits_space(const airdex_query *query)
 {
@@ -171,7 +171,7 @@ static bool misses_deadline(const airdex_query *query, uint32_t slot)
 {
     const airdex_client *client = query->client;
     double hz = client->options.tick_hz;
-    double ticks = LIVE_DEADLINE_S * hz;
+    double ticks = (client->slot_ticks > 0 ? LIVE_DEADLINE_S : UNHEARD_DEADLINE_S) * hz;
     if (query->deadline_ms > 0 && (hz > 0 || client->format)) {
         ticks = query->deadline_ms * (hz > 0 ? hz / 1e3 : 1e6 / (double)client->header.bucket_ns);
     } else {

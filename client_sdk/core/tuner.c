@@ -103,6 +103,13 @@ adx_verdict adx_tuner_place(airdex_client *client, const uint8_t *bucket, size_t
     if (opens && is_replayed(client, bucket, size, &stamp))
         return ADX_FOREIGN;
 
+    uint32_t waited = adx_clock_slots_in(client, client->now - client->anchor_end);
+    /* After many cycles, a cycle tag no longer tells late from early. */
+    if (counted && !opens && frame.run_tag == client->run_tag &&
+        waited / (ADX_CYCLE_TAGS / 4) > client->header.layout.slots) {
+        client->state = ADX_LOST;
+        counted = false;
+    }
     bool in_full = opens && counted;
     uint32_t cycles =
         in_full ? stamp.cycle - client->stamp.cycle : (uint32_t)(frame.cycle_tag - client->cycle_tag) % ADX_CYCLE_TAGS;
@@ -111,7 +118,6 @@ adx_verdict adx_tuner_place(airdex_client *client, const uint8_t *bucket, size_t
                (opens || !counted || is_bound(client, bucket, size, client->stamp.run, client->stamp.cycle + cycles));
     if (client->state != ADX_LOST && !own) {
         client->strangers = (uint8_t)ADX_MIN(client->strangers + 1, PATIENCE);
-        uint32_t waited = adx_clock_slots_in(client, client->now - client->anchor_end);
         if (client->strangers < PATIENCE || waited < PATIENCE)
             return ADX_FOREIGN;
         client->state = ADX_LOST;

@@ -31,7 +31,7 @@ static const char *next_name(const char *name)
 
 static void look_in(airdex_query *query, uint32_t bucket)
 {
-    uint32_t address = query->search.header->layout.head + bucket;
+    uint32_t address = adx_header_dictionary_at(query->search.header) + bucket;
     adx_search_push(&query->search, &(adx_run){.box = query->search.header->extent,
                                                .first = address,
                                                .last = address,
@@ -44,6 +44,8 @@ static void open_filter(airdex_query *query)
     uint32_t buckets = query->search.header->dictionary;
     unsigned i = 0;
     f->sieve.ids.count = 0;
+    f->sieve.ids.objects = 0;
+    f->sieve.ids.likely_near = UINT32_MAX;
     query->absent = 0;
     for (const char *name = f->names; name; name = next_name(name), i++) {
         f->probes[i] = buckets ? (uint16_t)adx_dictionary_home(name, name_length(name), buckets) : SETTLED;
@@ -58,8 +60,8 @@ static void read_dictionary(airdex_query *query, uint32_t address, const uint8_t
 {
     filter *f = (filter *)query->sieve;
     const adx_header *header = query->search.header;
-    uint32_t bucket = address - header->layout.head;
-    uint32_t after = (bucket + 1) % header->dictionary;
+    uint32_t bucket = address - adx_header_dictionary_at(header);
+    uint32_t after = bucket + 1;
     unsigned i = 0;
     for (const char *name = f->names; name; name = next_name(name), i++) {
         size_t length = name_length(name);
@@ -70,8 +72,8 @@ static void read_dictionary(airdex_query *query, uint32_t address, const uint8_t
         if (adx_dictionary_find(payload, header->payload, name, length, &f->sieve.ids.ids[f->sieve.ids.count],
                                 &objects)) {
             f->sieve.ids.count++;
-        } else if (payload[0] == ADX_DICTIONARY_SPILLED &&
-                   after != adx_dictionary_home(name, length, header->dictionary)) {
+            f->sieve.ids.objects += objects;
+        } else if (payload[0] == ADX_DICTIONARY_SPILLED && after < header->dictionary) {
             f->probes[i] = (uint16_t)after;
             look_in(query, after);
         } else {

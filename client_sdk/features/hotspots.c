@@ -128,5 +128,6 @@ bool airdex_query_hotspot(const airdex_query *query, uint32_t index, airdex_hots
         return false;
     adx_box box = cell_of(query, h->cells[index].corner);
     *hotspot = (airdex_hotspot){adx_box_real(query->search.region.space, &box), h->cells[index].count};
+    hotspot->box.x1 = adx_space_real(query->search.region.space, box.x1); /* 180 degrees is in the first column */
     return true;
 }

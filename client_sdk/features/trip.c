@@ -128,8 +128,10 @@ static void answered(airdex_query *query, airdex_answer *answer)
     uint32_t others_paid = 0;
     for (unsigned i = 0; i < own->count; i++) {
         const airdex_query *other = own->legs[i];
-        if (!leg_of(other)->done)
+        if (!leg_of(other)->done) {
+            airdex_query_cancel(query); /* a continuous leg must not run ahead of the others */
             return;
+        }
         alike = alike && leg_of(other)->began == first->began && leg_of(other)->runs == first->runs;
         others_paid += other != query && other->results.count > 0 ? other->results.entries[0].paid : 0;
     }
@@ -138,6 +140,11 @@ static void answered(airdex_query *query, airdex_answer *answer)
     *cost = (airdex_cost){first->spent.tuning + cost->tuning,
                           first->spent.index_tuning + cost->index_tuning - ADX_MIN(others_paid, cost->index_tuning),
                           first->spent.guard + cost->guard, first->spent.latency + cost->latency};
+    for (unsigned i = 0; i < own->count && query->listed; i++) {
+        if (!own->legs[i]->listed)
+            adx_query_enlist(own->legs[i]);
+        own->legs[i]->cycles = query->cycles;
+    }
     if (alike || query->follow || query->ending || ++first->tries == TRIES_MAX) {
         deliver(lead, answer);
         return;

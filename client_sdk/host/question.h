@@ -33,7 +33,7 @@ typedef struct {
     airdex_client_options client;
     airdex_query_options query; /* its position, space, room, callbacks and `follow` */
     double to_x, to_y;
-    uint32_t stations, switch_ticks;
+    uint32_t stations, switch_ticks, patience_ticks;
     size_t work, names;
 } adx_asker;
 

@@ -126,7 +126,9 @@ void adx_session_open(adx_session *session, const adx_question *question, const 
         add_features(session, question, asker, names);
         return;
     }
-    airdex_network_options plan = {.plan = (airdex_plan)question->plan, .switch_ticks = asker->switch_ticks};
+    airdex_network_options plan = {.plan = (airdex_plan)question->plan,
+                                   .switch_ticks = asker->switch_ticks,
+                                   .patience_ticks = asker->patience_ticks};
     require(airdex_network_init(&session->network, next, network_size, &plan));
     next += network_size;
     for (uint32_t i = 0; i < parts; i++, next += query_size) {

@@ -251,7 +251,7 @@ bool airdex_result_attribute(const airdex_result *result, uint32_t index, const 
 /* ---- Features: each is linked only if called. Call them between airdex_query_init and the first ask. They take
  * what they need from the query's working memory, so add AIRDEX_FEATURE_SIZE for each. ---- */
 
-#define AIRDEX_FEATURE_SIZE 192
+#define AIRDEX_FEATURE_SIZE 256
 #define AIRDEX_CATEGORIES_MAX 32
 
 /* Keeps objects in any of these categories, such as "pharmacy,hospital". The text is kept. Formats other than
@@ -303,8 +303,10 @@ typedef enum {
 
 typedef struct {
     airdex_plan plan;
-    uint32_t switch_ticks;   /* to change channel */
-    uint32_t patience_ticks; /* of listening in vain, before a station counts as silent. Default: 32 buckets or 1 s */
+    uint32_t switch_ticks; /* to change channel */
+    /* Of listening in vain, before a station counts as silent. Default: 32 buckets, and at least a second. Set it where
+     * a bucket may take longer than half a second, since nothing tells that before the first is heard. */
+    uint32_t patience_ticks;
     void *reserved[2];
 } airdex_network_options;
 

@@ -102,7 +102,7 @@ static void note_answer(airdex_query *part, airdex_answer *answer)
     share->cost.tuning += answer->cost.tuning;
     share->cost.index_tuning += answer->cost.index_tuning;
     share->cost.guard += answer->cost.guard;
-    share->cost.latency += answer->cost.latency;
+    share->cost.latency = adx_clock_slots_in(part->client, (uint32_t)part->client->now - member->network->asked);
     if (share->status != AIRDEX_WRONG_SPACE)
         share->status = member->silent || !member->surveyed ? AIRDEX_NO_SIGNAL : AIRDEX_OK;
 }
@@ -139,6 +139,9 @@ static void ask_part(adx_member *member)
     member->part->positions_only = false;
     member->guide.aim = aim_part;
     airdex_client_ask(network->clients[member - network->members], member->part, adx_network_reaches(member));
+    /* A deadline that the caller set is for the whole answer. */
+    if (member->part->deadline_ms > 0 && !network->pacing)
+        member->part->asked -= adx_network_reaches(member) - network->asked;
 }
 
 void adx_member_ask(adx_member *member, bool (*admits)(const airdex_query *part, const adx_box *box))
@@ -216,6 +219,8 @@ static void deliver(airdex_network *network)
             answer.cycle = member->share.cycle;
             answer.time_ms = member->share.time_ms;
         }
+        if (member->silent && answer.status == AIRDEX_UNCOVERED)
+            answer.status = AIRDEX_UNHEARD;
         if (member->share.status == AIRDEX_WRONG_SPACE || (member->status == AIRDEX_COMPRESSED && answer.status))
             answer.status = member->status == AIRDEX_COMPRESSED ? AIRDEX_COMPRESSED : AIRDEX_WRONG_SPACE;
     }
@@ -249,6 +254,14 @@ static void answer_in_silence(airdex_network *network)
     adx_gather_unknown(network->query, &all, AIRDEX_NO_SIGNAL);
 }
 
+static double slowest_slot(const airdex_network *network)
+{
+    double ticks = 0;
+    for (uint32_t i = 0; i < network->count; i++)
+        ticks = ADX_MAX(ticks, network->clients[i]->slot_ticks);
+    return ticks;
+}
+
 /* The wish that runs out first gets the radio. */
 static void choose(airdex_network *network)
 {
@@ -256,8 +269,14 @@ static void choose(airdex_network *network)
     for (uint32_t turn = 0; turn < network->count; turn++) {
         uint32_t i = (network->tuned + turn) % network->count;
         airdex_wake wake;
-        if (airdex_client_next(network->clients[i], &wake) &&
-            (!found || (int32_t)(wake.until - network->wake.until) < 0)) {
+        /* A search for one station does not break off another's, or neither might ever hear a whole bucket. */
+        bool waits =
+            found && network->clients[i]->state == ADX_LOST && network->clients[network->chosen]->state == ADX_LOST;
+        if (waits || !airdex_client_next(network->clients[i], &wake))
+            continue;
+        if (network->clients[i]->state == ADX_LOST && network->clients[i]->options.tick_hz)
+            wake.until += (uint32_t)ADX_MIN(2 * slowest_slot(network), INT32_MAX / 2);
+        if (!found || (int32_t)(wake.until - network->wake.until) < 0) {
             found = true;
             network->wake = wake;
             network->chosen = i;
@@ -273,8 +292,12 @@ static void proceed(airdex_network *network)
         if (i == network->tuned || !client->queries)
             continue;
         adx_client_skip(client, adx_network_reaches(&network->members[i]));
-        if (client->from > client->want || client->state == ADX_LOST)
-            adx_client_plan(client);
+        if (client->from <= client->want && client->state != ADX_LOST)
+            continue;
+        /* The default deadline starts again for a station that was kept waiting by another. */
+        if (client->queries->deadline_ms == 0)
+            client->queries->asked = client->now;
+        adx_client_plan(client);
     }
     while (network->query && network->query->listed) {
         if (network->pacing && (network->reference || !is_busy(network)))
@@ -319,18 +342,23 @@ bool airdex_network_next(const airdex_network *network, airdex_wake *wake, uint3
     return network->query && network->query->listed;
 }
 
+static double patience_of(const airdex_network *network)
+{
+    double ticks = network->clients[0]->options.tick_hz ? network->clients[0]->options.tick_hz : PATIENCE_SLOTS;
+    ticks = ADX_MAX(ticks, PATIENCE_SLOTS * slowest_slot(network));
+    return network->options.patience_ticks ? network->options.patience_ticks : ticks;
+}
+
 static void note_event(airdex_network *network, uint32_t now)
 {
     adx_member *member = &network->members[network->tuned = network->chosen];
     airdex_client *client = network->clients[network->tuned];
     uint32_t listened = now - network->wake.at;
-    double patience =
-        ADX_MAX(PATIENCE_SLOTS * (client->options.tick_hz ? client->slot_ticks : 1), client->options.tick_hz);
+    double patience = patience_of(network);
     network->now = now;
     member->idle_ticks =
         client->anchor_end == client->now ? 0 : member->idle_ticks + (listened < INT32_MAX ? listened : 0);
-    if (member->part->listed &&
-        member->idle_ticks >= (network->options.patience_ticks ? network->options.patience_ticks : patience)) {
+    if (member->part->listed && member->idle_ticks >= patience) {
         member->silent = true;
         member->idle_ticks = ADX_MIN(member->idle_ticks, (uint32_t)ADX_MIN(patience, INT32_MAX));
         airdex_client_end(client);

@@ -84,7 +84,9 @@ static bool is_sound(adx_header *header)
     header->index_at += layout->head;
     uint32_t index_end = header->unknown_boxes ? header->unknown_at : layout->layers[0].length;
     return adx_layout_settle(layout) && header->bucket_ns > 0 && header->bucket_ns < UINT64_C(1) << 38 &&
-           header->extent.x0 <= header->extent.x1 && layout->head + header->dictionary <= header->index_at &&
+           header->extent.x0 <= header->extent.x1 &&
+           header->dictionary <=
+               (layout->layers[1].length ? layout->layers[1].length : header->index_at - layout->head) &&
            header->index_at <= index_end && index_end + (header->unknown_boxes ? 2 : 0) <= layout->layers[0].length;
 }
 

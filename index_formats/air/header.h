@@ -52,7 +52,7 @@ typedef struct {
     uint32_t index_at;                /* the address of the format's first bucket */
     uint32_t unknown_at;              /* the address of the coverage division; the tree of unknown boxes follows */
     uint16_t unknown_boxes;           /* how many */
-    uint16_t dictionary, categories;  /* buckets, which follow the header; names in them */
+    uint16_t dictionary, categories;  /* buckets; names in them */
     uint16_t payload;                 /* bytes in a bucket */
     uint16_t record_size, record_max; /* the size is 0 where records have their own length */
     uint16_t fields_size, names_size; /* the names follow the fields */
@@ -69,6 +69,12 @@ bool adx_header_read(const uint8_t *fields, size_t size, uint16_t payload, adx_h
 static inline uint32_t adx_header_tail_at(const adx_header *header)
 {
     return (header->fields_size + header->names_size - 1U) % header->payload + 1;
+}
+
+/* The dictionary opens the second layer if there is one, and otherwise follows the header. */
+static inline uint32_t adx_header_dictionary_at(const adx_header *header)
+{
+    return header->layout.layers[1].length ? header->layout.layers[0].length : header->layout.head;
 }
 
 static inline uint32_t adx_header_index_length(const adx_header *header)

@@ -150,23 +150,54 @@ uint32_t adx_grid_rank(const adx_grid *grid, adx_point cell)
     return rank;
 }
 
-uint32_t adx_grid_block(const adx_grid *grid, uint32_t rank, uint32_t most, adx_box *cells)
+/* Narrows down on the cell at `*rank` until the block starts with it and has at most `most` cells, or lies outside
+ * `within`. Returns the block's size, and leaves in `*rank` the cell's place in it. */
+static uint32_t find_block(const adx_grid *grid, uint32_t *rank, uint32_t most, const adx_box *within, adx_box *cells)
 {
     uint32_t count = grid->side * grid->side;
     unsigned state = 0;
     *cells = (adx_box){0, 0, (int32_t)grid->side - 1, (int32_t)grid->side - 1};
-    for (unsigned level = adx_width(grid->side - 1); level-- > 0 && (rank > 0 || count > most);) {
+    for (unsigned level = adx_width(grid->side - 1);
+         level-- > 0 && (*rank > 0 || count > most) && (!within || adx_box_meets(cells, within));) {
         adx_box parent = *cells;
         unsigned parent_state = state;
         for (unsigned digit = 0; digit < 4; digit++) {
             state = parent_state;
             count = quadrant_cells(grid, &parent, level, adx_hilbert_step(ADX_HILBERT_QUADRANTS, &state, digit), cells);
-            if (rank < count)
+            if (*rank < count)
                 break;
-            rank -= count;
+            *rank -= count;
         }
     }
     return count;
+}
+
+uint32_t adx_grid_block(const adx_grid *grid, uint32_t rank, uint32_t most, adx_box *cells)
+{
+    return find_block(grid, &rank, most, NULL, cells);
+}
+
+adx_box adx_grid_cells(const adx_grid *grid, const adx_box *box)
+{
+    adx_box part = box->x0 <= box->x1 ? *box : (adx_box){INT32_MIN, box->y0, INT32_MAX, box->y1};
+    if (!adx_box_clip(&part, &grid->extent))
+        return ADX_BOX_NONE;
+    adx_point low = adx_grid_cell(grid, (adx_point){part.x0, part.y0});
+    adx_point high = adx_grid_cell(grid, (adx_point){part.x1, part.y1});
+    return (adx_box){low.x, low.y, high.x, high.y};
+}
+
+uint32_t adx_grid_next(const adx_grid *grid, uint32_t rank, const adx_box *within)
+{
+    while (rank < grid->side * grid->side) {
+        adx_box cells;
+        uint32_t place = rank;
+        uint32_t count = find_block(grid, &place, 1, within, &cells);
+        if (adx_box_meets(&cells, within))
+            break;
+        rank += count - place;
+    }
+    return rank;
 }
 
 bool adx_grid_span(const adx_grid *grid, uint32_t rank, uint32_t count, adx_box *box)

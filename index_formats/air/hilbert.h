@@ -50,6 +50,10 @@ uint32_t adx_grid_rank(const adx_grid *grid, adx_point cell);
 bool adx_grid_box(const adx_grid *grid, const adx_box *cells, adx_box *box);
 /* The largest block of at most `most` cells that starts at `rank`. Returns how many cells it has. */
 uint32_t adx_grid_block(const adx_grid *grid, uint32_t rank, uint32_t most, adx_box *cells);
+/* The columns and rows that a wrapping box may touch. */
+adx_box adx_grid_cells(const adx_grid *grid, const adx_box *box);
+/* The least rank from `rank` on of a cell in these columns and rows; side * side if there is none. */
+uint32_t adx_grid_next(const adx_grid *grid, uint32_t rank, const adx_box *within);
 /* The bounding box of `count` cells from `rank` on. */
 bool adx_grid_span(const adx_grid *grid, uint32_t rank, uint32_t count, adx_box *box);
 

@@ -122,9 +122,26 @@ static uint32_t dirty_share(const adx_header *header)
     return adx_ceil_div(bgi_cells(header, BGI_DIRTY_GRID), ADX_MAX(header->layout.lead, 1));
 }
 
+/* Only the shares of the dirty grid that touch the watched region are heard, so cells in others may have changed. */
+static void forget_unwatched(adx_search *search)
+{
+    adx_grid grid = bgi_grid(search->header, BGI_DIRTY_GRID);
+    adx_box watched = adx_grid_cells(&grid, &search->watched->bounds);
+    uint32_t share = dirty_share(search->header);
+    for (stored_cell *cell = stored_cells(search); cell < stored_cells(search) + search->memo_used; cell++) {
+        adx_box own = {cell->x, cell->y, cell->x, cell->y};
+        if (cell->count == 0 || adx_box_meets(&own, &watched))
+            continue;
+        uint32_t start = adx_grid_rank(&grid, (adx_point){cell->x, cell->y}) / share * share;
+        cell->count = adx_grid_next(&grid, start, &watched) < start + share ? cell->count : 0;
+    }
+}
+
 static void watch(adx_search *search)
 {
     const adx_layout *layout = &search->header->layout;
+    if (layout->lead)
+        forget_unwatched(search);
     uint32_t first = layout->lead ? adx_layout_lead_base(layout) : layout->head - 1;
     adx_search_push(search, &(adx_run){.box = search->header->extent,
                                        .first = first,
@@ -152,12 +169,20 @@ static void read_dirty(adx_search *search, uint32_t address, const uint8_t *payl
     uint32_t end = ADX_MIN(rank + dirty_share(header), bgi_cells(header, BGI_DIRTY_GRID));
     adx_bits bits = adx_bits_over(payload + skipped, header->payload - skipped);
     unsigned orders = (unsigned)adx_bits_take(&bits, 8);
+    adx_box of_interest = adx_grid_cells(&grid, &search->watched->bounds);
+    for (const stored_cell *cell = stored_cells(search); cell < stored_cells(search) + search->memo_used; cell++)
+        adx_box_grow(&of_interest, &(adx_box){cell->x, cell->y, cell->x, cell->y});
+    uint32_t next = 0; /* the next cell of interest */
     while (rank < end && !bits.overrun) {
         uint64_t clean = orders == BGI_BITMAP ? !adx_bits_take(&bits, 1) : adx_bits_golomb(&bits, orders >> 4);
         rank += (uint32_t)ADX_MIN(clean, end - rank);
         uint64_t dirty = orders == BGI_BITMAP ? !clean : rank < end ? adx_bits_golomb(&bits, orders & 15) + 1 : 0;
         dirty = ADX_MIN(dirty, end - rank);
-        mark_dirty(search, &grid, rank, (uint32_t)dirty);
+        next = next > rank || dirty == 0 ? next : adx_grid_next(&grid, rank, &of_interest);
+        if (next >= end)
+            return;
+        if (dirty > 0 && next < rank + dirty)
+            mark_dirty(search, &grid, next, rank + (uint32_t)dirty - next);
         rank += (uint32_t)dirty;
     }
 }
@@ -183,34 +208,39 @@ static void read_bucket(adx_search *search, adx_level level, uint32_t address, c
         read_lower(search, address - bgi_lower_at(search->header), payload);
 }
 
-/* Whether the cells of an upper-level or dirty-grid bucket matter, judged by their bounding box. */
-static bool matters(adx_search *search, const adx_run *run, uint32_t address, adx_box *box)
+/* The first bucket of a run, from `address` on, that has a cell in the region's bounds; beyond the run if none has. */
+static uint32_t next_useful(adx_search *search, const adx_run *run, uint32_t address, adx_box *box)
 {
     const adx_header *header = search->header;
     bool upper = run->level == ADX_LEVEL_DIRECTORY;
     adx_grid grid = bgi_grid(header, upper ? BGI_GRID : BGI_DIRTY_GRID);
+    adx_box within = adx_grid_cells(&grid, upper ? &search->region.bounds : &search->watched->bounds);
     uint32_t share = upper ? bgi_cells_per_bucket(header) : dirty_share(header);
     uint32_t base = upper ? header->index_at : adx_layout_lead_base(&header->layout);
-    if (!adx_grid_span(&grid, (address - base) * share, share, box))
-        return false;
-    if (upper || adx_region_meets(search->watched, box))
-        return !upper || adx_search_wants(search, box);
-    forget(search, box); /* this share goes unheard */
-    return false;
+    for (; address <= run->last; address++) {
+        uint32_t rank = adx_grid_next(&grid, (address - base) * share, &within);
+        if (rank >= grid.side * grid.side)
+            break;
+        address = base + rank / share;
+        if (adx_grid_span(&grid, (address - base) * share, share, box) && (!upper || adx_search_wants(search, box)))
+            return address;
+    }
+    return run->last + 1;
 }
 
 static bool trim(adx_search *search, adx_run *run)
 {
     if (run->level == ADX_LEVEL_POSITIONS || (run->level == ADX_LEVEL_CHANGES && search->header->layout.lead == 0))
         return true;
-    adx_box box;
-    while (run->first <= run->last && !matters(search, run, run->first, &box))
-        run->first++;
-    while (run->first < run->last && !matters(search, run, run->last, &box))
-        run->last--;
-    if (run->first == run->last)
-        matters(search, run, run->first, &run->box);
-    return run->first <= run->last;
+    adx_box boxes[2];
+    run->first = next_useful(search, run, run->first, &boxes[0]);
+    if (run->first > run->last)
+        return false;
+    if (next_useful(search, run, run->first + 1, &boxes[1]) > run->last) {
+        run->last = run->first;
+        run->box = boxes[0];
+    }
+    return true;
 }
 
 const struct airdex_format airdex_format_bgi = {

@@ -37,7 +37,8 @@ static bool place_name(adx_build *build, uint16_t *filled, const char *name, uin
     const adx_header *header = build->header;
     size_t length = strlen(name);
     uint32_t bucket = adx_dictionary_home(name, length, header->dictionary);
-    for (uint32_t tries = 0; tries < header->dictionary; tries++, bucket = (bucket + 1) % header->dictionary) {
+    /* It never wraps round: a client would have to wait for the next copy. */
+    for (; bucket < header->dictionary; bucket++) {
         uint8_t *payload = build->dictionary.bytes + (size_t)bucket * header->payload;
         if (1U + filled[bucket] + ADX_DICTIONARY_ENTRY + length > header->payload) {
             payload[0] = ADX_DICTIONARY_SPILLED;

@@ -59,7 +59,7 @@ static uint16_t put_fields(uint8_t *bytes, size_t room, const adx_header *header
     adx_put_varint(&writer, header->objects);
     adx_put_varint(&writer, header->record_size ? 2U * header->record_size : 2U * header->record_max + 1);
     adx_put_varint(&writer, header->names_size);
-    adx_put_varint(&writer, header->dictionary);
+    adx_put_varint(&writer, header->index_at - header->layout.head);
     adx_put_varint(&writer, header->layout.layers[0].length);
     adx_put_varint(&writer, header->layout.layers[0].copies);
     adx_put_varint(&writer, header->layout.body);
@@ -77,13 +77,15 @@ static void lay_out(adx_build *build, uint32_t index_length)
     layout->body = (uint32_t)(build->parts[ADX_PART_BODY].size / header->payload);
     layout->lead = (uint32_t)(build->parts[ADX_PART_LEAD].size / header->payload);
     layout->head = adx_ceil_div(header->fields_size + header->names_size, header->payload);
-    header->index_at = layout->head + header->dictionary;
+    header->index_at = layout->head + (uint32_t)(build->dictionary.size / header->payload);
     header->unknown_at = header->index_at + index_length;
     uint32_t front = header->unknown_at + (uint32_t)(build->coverage.size / header->payload);
     double rest = layout->body;
     for (unsigned i = 1; i < ADX_LAYERS; i++)
         rest += (double)layout->layers[i].length * layout->layers[i].copies;
-    double copies = build->copies ? build->copies : round(sqrt(rest / front));
+    /* A multiple of the third layer's copies puts a header just before each of them. */
+    double step = ADX_MAX(layout->layers[2].copies, 1);
+    double copies = build->copies ? build->copies : step * fmax(1, round(sqrt(rest / front) / step));
     layout->layers[0] = (adx_layer){front, (uint32_t)fmax(1, fmin(copies, rest))};
 }
 

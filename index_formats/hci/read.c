@@ -109,8 +109,12 @@ static void read_inner(adx_search *search, uint32_t address, const uint8_t *entr
             continue;
         if (search->steps[STEP] == BY_BOXES_ALONE) {
             adx_curve_cover(&curve, low, high, grow, &box);
-            if (box.x0 <= box.x1)
-                push_nodes(search, &box, child, child);
+            if (box.x0 > box.x1)
+                continue;
+            /* Only the last child of a node may be short. */
+            if (child < leaves_at(header) && i + 1 < count)
+                adx_search_bound(search, &box, hci_leaf_capacity(header) * hci_fanout(header));
+            push_nodes(search, &box, child, child);
         } else if (search->steps[STEP] == BY_RANGES) {
             if (meets_ranges(search, &curve, low, high, &box))
                 push_nodes(search, &box, child, child);

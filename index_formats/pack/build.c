@@ -256,7 +256,7 @@ static double extra_bits(const adx_build *build)
     const adx_header *header = build->header;
     double tags =
         build->tags.starts && header->objects ? (double)build->tags.starts[header->objects] / header->objects : 0;
-    return (header->flags & ADX_CHANGES ? 1 : 0) + (header->record_size ? 0 : 1.5) + 7 * fmin(tags, PACK_TAGS_MAX);
+    return (header->flags & ADX_CHANGES ? 1 : 0) + (header->record_size ? 0 : 1.5) + 6 * fmin(tags, PACK_TAGS_MAX);
 }
 
 void adx_build_pack(adx_build *build)

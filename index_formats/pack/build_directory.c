@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { CHILDREN_MAX = 1024, TAIL_MIN = 24 };
+enum { CHILDREN_MAX = 1024, TAIL_MIN = 24, FEW_LEAVES = 32 };
 
 typedef struct {
     pack_branch *branch;
@@ -300,14 +300,17 @@ void pack_write_directory(pack_tree *tree)
     queued *queue = adx_alloc(tree->branch_count, sizeof *queue);
     uint32_t widest = 0;
     n->tree = tree;
-    header->layout.layers[2].copies = copies_for(build, ADX_PART_THIRD, 0.05, 4);
+    /* Of few leaves, a query needs a large share: more copies let it hear them before their records go by. */
+    header->layout.layers[2].copies = copies_for(build, ADX_PART_THIRD, tree->leaves <= FEW_LEAVES ? 0.2 : 0.05, 4);
     size_t root_room = place_root(n);
     uint32_t count = cut_nodes(n, queue, root_room, &widest);
     header->parameters[PACK_ROW_BITS] = header->categories ? widest : 0;
+    adx_buffer_append(&build->parts[ADX_PART_SECOND], build->dictionary.bytes, build->dictionary.size);
+    build->dictionary.size = 0;
     for (uint32_t i = 0; i < count; i++)
         write_node(n, &queue[i], i == 0 ? root_room : header->payload);
     if (header->categories)
-        header->layout.layers[1].copies = copies_for(build, ADX_PART_SECOND, 0.03, 8);
+        header->layout.layers[1].copies = copies_for(build, ADX_PART_SECOND, 0.04, 8);
     free(queue);
     free(n);
 }

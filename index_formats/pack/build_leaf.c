@@ -164,10 +164,34 @@ static void put_tags(adx_writer *writer, const adx_tags *tags, uint32_t object)
     adx_put_bits(writer, 1, 0);
 }
 
+/* The objects whose lists of tags a later one may repeat. */
+typedef struct {
+    uint32_t objects[PACK_LISTS_MAX], count;
+} lists;
+
+static void put_list(adx_writer *writer, const adx_tags *tags, uint32_t object, lists *earlier)
+{
+    size_t size = (tags->starts[object + 1] - tags->starts[object]) * sizeof *tags->ids;
+    for (uint32_t i = 0; i < earlier->count; i++) {
+        const uint32_t *other = &tags->starts[earlier->objects[i]];
+        if ((other[1] - other[0]) * sizeof *tags->ids == size &&
+            (size == 0 || memcmp(tags->ids + other[0], tags->ids + tags->starts[object], size) == 0)) {
+            adx_put_bits(writer, 1 + adx_width(earlier->count - 1), i);
+            return;
+        }
+    }
+    adx_put_bits(writer, 1, 1);
+    put_tags(writer, tags, object);
+    if (earlier->count < PACK_LISTS_MAX)
+        earlier->objects[earlier->count++] = object;
+}
+
 static void put_entries(adx_writer *writer, const leaf *l)
 {
     const adx_header *header = l->build->header;
     unsigned gap_order = choose_gap_order(l);
+    lists earlier;
+    earlier.count = 0;
     adx_put_bits(writer, 5, l->order);
     adx_put_bits(writer, 6, gap_order);
     for (uint32_t i = 0; i < l->count; i++) {
@@ -177,7 +201,7 @@ static void put_entries(adx_writer *writer, const leaf *l)
         if (header->record_size == 0)
             put_place(writer, header, &l->entries[i], i == 0);
         if (header->flags & ADX_CATEGORISED)
-            put_tags(writer, &l->build->tags, l->entries[i].object);
+            put_list(writer, &l->build->tags, l->entries[i].object, &earlier);
     }
 }
 

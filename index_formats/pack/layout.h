@@ -1,8 +1,8 @@
 /* pack: a kd-tree whose leaves each fill one bucket. docs/pack.md explains it; docs/wire-format.md gives the bits.
  *
  * First layer: the directory, whose root is in the header's tail where it can be. Second layer, with categories
- * only: the directory again, each node after rows that say which of its children hold each category. Third layer:
- * the leaves. Body: each leaf once more, just before its own records. */
+ * only: the dictionary, then the directory again, each node after rows that say which of its children hold each
+ * category. Third layer: the leaves. Body: each leaf once more, just before its own records. */
 #ifndef ADX_PACK_LAYOUT_H
 #define ADX_PACK_LAYOUT_H
 
@@ -17,8 +17,9 @@ enum {
     PACK_COARSE_BITS = 6, /* a coarse split is at a 64th of its cell */
     PACK_TAGS_MAX = 8,    /* an object with more categories has the one tag PACK_SEE_RECORD */
     PACK_SEE_RECORD = 0,  /* other tags are a category's id plus one */
-    /* Orders of the exponential-Golomb codes. */
-    PACK_ORDER_TAG = 2,
+    PACK_LISTS_MAX = 64,  /* the first so many lists of tags in a leaf can be repeated by number */
+                          /* Orders of the exponential-Golomb codes. */
+    PACK_ORDER_TAG = 3,
     PACK_ORDER_BUCKETS = 2,
     PACK_ORDER_COUNT = 5,
     PACK_ORDER_PLACE = 11,

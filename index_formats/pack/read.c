@@ -206,17 +206,32 @@ static void take_place(adx_bits *bits, const adx_header *header, bool first, adx
     }
 }
 
-static bool skip_tags(const adx_search *search, adx_bits *bits, adx_sighting *sighting)
+/* Verdicts on a leaf's lists of tags, in the order of their first use. */
+typedef struct {
+    uint8_t verdicts[PACK_LISTS_MAX / 4];
+    uint8_t count;
+} lists;
+
+static pack_verdict take_list(const adx_search *search, adx_bits *bits, lists *earlier, pack_judge judge)
 {
-    (void)search;
-    (void)sighting;
-    while (adx_bits_take(bits, 1))
-        adx_bits_golomb(bits, PACK_ORDER_TAG);
-    return true;
+    if (!adx_bits_take(bits, 1)) {
+        uint32_t number = (uint32_t)adx_bits_take(bits, adx_width((earlier->count - 1U) % PACK_LISTS_MAX));
+        return (pack_verdict)(earlier->verdicts[number / 4] >> number % 4 * 2 & 3);
+    }
+    pack_verdict verdict = judge ? PACK_UNWANTED : PACK_DOUBTFUL;
+    while (adx_bits_take(bits, 1)) {
+        uint64_t tag = adx_bits_golomb(bits, PACK_ORDER_TAG);
+        pack_verdict own = judge ? judge(search, tag) : verdict;
+        verdict = ADX_MAX(verdict, own);
+    }
+    if (earlier->count < PACK_LISTS_MAX) {
+        earlier->verdicts[earlier->count / 4] |= (uint8_t)(verdict << earlier->count % 4 * 2);
+        earlier->count++;
+    }
+    return verdict;
 }
 
-void adx_pack_read_leaf(adx_search *search, const uint8_t *payload,
-                        bool (*judge)(const adx_search *search, adx_bits *bits, adx_sighting *sighting))
+void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge judge)
 {
     const adx_header *header = search->header;
     adx_bits bits = adx_bits_over(payload, header->payload);
@@ -230,16 +245,19 @@ void adx_pack_read_leaf(adx_search *search, const uint8_t *payload,
     unsigned order = (unsigned)adx_bits_take(&bits, 5);
     unsigned gap_order = (unsigned)adx_bits_take(&bits, 6);
     uint64_t value = 0;
+    lists earlier = {0};
     for (uint32_t i = 0; i < count; i++, sighting.ordinal++) {
         value += adx_bits_golomb(&bits, gap_order);
         adx_point offset = adx_hilbert_point(order, value);
         sighting.unchanged = (header->flags & ADX_CHANGES) && adx_bits_take(&bits, 1);
         take_place(&bits, header, i == 0, &sighting);
-        bool wanted = !(header->flags & ADX_CATEGORISED) || (judge ? judge : skip_tags)(search, &bits, &sighting);
+        pack_verdict verdict =
+            header->flags & ADX_CATEGORISED ? take_list(search, &bits, &earlier, judge) : PACK_DOUBTFUL;
+        sighting.verified = verdict == PACK_WANTED;
         if (bits.overrun || offset.x > header->extent.x1 - corner.x || offset.y > header->extent.y1 - corner.y)
             return;
         sighting.position = (adx_point){corner.x + offset.x, corner.y + offset.y};
-        if (wanted)
+        if (verdict != PACK_UNWANTED)
             search->searcher->sight(search, &sighting);
     }
 }

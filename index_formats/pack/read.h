@@ -16,9 +16,11 @@ typedef struct {
 void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool root,
                    void (*visit)(adx_search *search, pack_child *child));
 
-/* `judge` reads an object's tags and says whether to sight it; NULL skips them. */
-void adx_pack_read_leaf(adx_search *search, const uint8_t *payload,
-                        bool (*judge)(const adx_search *search, adx_bits *bits, adx_sighting *sighting));
+typedef enum { PACK_UNWANTED, PACK_DOUBTFUL, PACK_WANTED } pack_verdict;
+typedef pack_verdict (*pack_judge)(const adx_search *search, uint64_t tag);
+
+/* An object gets the best verdict on any of its tags. Without a judge, all are sighted. */
+void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge judge);
 
 bool adx_pack_check(const adx_header *header);
 void adx_pack_begin(adx_search *search);

@@ -4,6 +4,10 @@
 
 #include <string.h>
 
+/* Expected counts are in sixteenths of an object. Waiting for a run that was needed after all costs much of a cycle, so
+ * runs are heard as they come until several times k objects are expected. */
+enum { SIXTEENTHS = 16, SPARE = 3 * SIXTEENTHS };
+
 static bool prunes(const adx_search *search)
 {
     return search->filter && search->header->layout.layers[1].length > 0;
@@ -21,12 +25,22 @@ static uint32_t node_span(const adx_header *header)
     return pack_row_buckets(header) + 1;
 }
 
+static uint32_t nodes_at(const adx_header *header)
+{
+    return adx_layout_base(&header->layout, 1) + header->dictionary;
+}
+
+static uint32_t node_count(const adx_header *header)
+{
+    return (header->layout.layers[1].length - header->dictionary) / node_span(header);
+}
+
 static void push_node(adx_search *search, adx_run *run, uint32_t node)
 {
     const adx_header *header = search->header;
-    if (node >= header->layout.layers[1].length / node_span(header))
+    if (node >= node_count(header))
         return;
-    run->first = adx_layout_base(&header->layout, 1) + node * node_span(header);
+    run->first = nodes_at(header) + node * node_span(header);
     run->last = run->first + node_span(header) - 1;
     adx_search_push(search, run);
 }
@@ -73,17 +87,44 @@ static void push_child(adx_search *search, pack_child *child)
         adx_search_push(search, &child->run);
 }
 
-static bool judge_tags(const adx_search *search, adx_bits *bits, adx_sighting *sighting)
+static pack_verdict judge_tag(const adx_search *search, uint64_t tag)
 {
-    bool doubtful = false;
-    sighting->verified = false;
-    while (adx_bits_take(bits, 1)) {
-        uint64_t tag = adx_bits_golomb(bits, PACK_ORDER_TAG);
-        doubtful = doubtful || tag == PACK_SEE_RECORD;
-        for (unsigned i = 0; i < search->filter->count; i++)
-            sighting->verified = sighting->verified || tag == search->filter->ids[i] + 1U;
+    for (unsigned i = 0; i < search->filter->count; i++)
+        if (tag == search->filter->ids[i] + 1U)
+            return PACK_WANTED;
+    return tag == PACK_SEE_RECORD ? PACK_DOUBTFUL : PACK_UNWANTED;
+}
+
+/* Takes the categories to be spread like all objects, and goes outward through the runs until they should hold k. */
+static void guess_reach(adx_search *search)
+{
+    const adx_header *header = search->header;
+    adx_filter *filter = search->filter;
+    uint64_t per_leaf = filter->objects * (uint64_t)SIXTEENTHS / header->layout.layers[2].length;
+    uint64_t per_node = filter->objects * (uint64_t)SIXTEENTHS / ADX_MAX(node_count(header), 1);
+    filter->likely_near = filter->likely_far = UINT32_MAX;
+    for (const adx_run *run = search->runs; run < search->runs + search->run_count; run++) {
+        uint64_t expected = 0;
+        for (const adx_run *other = search->runs;
+             other < search->runs + search->run_count && run->near < filter->likely_near; other++)
+            if (other->near <= run->near && other->level != ADX_LEVEL_COVERAGE)
+                expected += ADX_MAX(other->level == ADX_LEVEL_POSITIONS ? per_leaf : per_node, SIXTEENTHS);
+        if (expected >= (uint64_t)SPARE * search->k) {
+            filter->likely_near = run->near;
+            filter->likely_far = run->far;
+        }
     }
-    return sighting->verified || doubtful;
+}
+
+static uint64_t likely(const adx_search *search)
+{
+    if (!prunes(search))
+        return adx_pack_likely(search);
+    for (const adx_run *run = search->runs; run < search->runs + search->run_count; run++)
+        if (run->level != ADX_LEVEL_COVERAGE && run->near <= search->filter->likely_near)
+            return search->filter->likely_far == UINT32_MAX ? ADX_ANY_KEY
+                                                            : adx_coarse_ceiling(search->filter->likely_far);
+    return ADX_ANY_KEY;
 }
 
 static void read_bucket(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
@@ -95,11 +136,11 @@ static void read_bucket(adx_search *search, adx_level level, uint32_t address, c
         return;
     }
     if (level == ADX_LEVEL_POSITIONS) {
-        adx_pack_read_leaf(search, payload, judge_tags);
+        adx_pack_read_leaf(search, payload, judge_tag);
         return;
     }
-    uint32_t node = (address - adx_layout_base(&header->layout, 1)) / node_span(header);
-    uint32_t part = (address - adx_layout_base(&header->layout, 1)) % node_span(header);
+    uint32_t node = (address - nodes_at(header)) / node_span(header);
+    uint32_t part = (address - nodes_at(header)) % node_span(header);
     /* Rows count only if they are heard in order, so that none counts twice. */
     if (filter->mask_node / node_span(header) != node || filter->mask_node % node_span(header) >= part) {
         memset(filter->mask, 0, sizeof filter->mask);
@@ -110,6 +151,8 @@ static void read_bucket(adx_search *search, adx_level level, uint32_t address, c
         filter->mask_parts = (uint8_t)(filter->mask_parts + take_rows(search, part, payload, filter->mask));
     else
         adx_pack_walk(search, payload, header->payload, node == 0, push_child);
+    if (search->k > 0 && part == pack_row_buckets(header))
+        guess_reach(search);
 }
 
 static bool is_in_second_layer(const adx_search *search, const adx_run *run)
@@ -121,7 +164,7 @@ static bool trim(adx_search *search, adx_run *run)
 {
     const adx_header *header = search->header;
     for (; is_in_second_layer(search, run) && run->first <= run->last; run->first++) {
-        uint32_t part = (run->first - adx_layout_base(&header->layout, 1)) % node_span(header);
+        uint32_t part = (run->first - nodes_at(header)) % node_span(header);
         if (part == pack_row_buckets(header) || take_rows(search, part, NULL, NULL) > 0)
             break;
     }
@@ -134,7 +177,7 @@ static uint32_t plan(const adx_search *search, const adx_run *run, uint32_t from
         return adx_pack_plan(search, run, from);
     const adx_header *header = search->header;
     uint32_t span = node_span(header);
-    bool begun = (run->first - adx_layout_base(&header->layout, 1)) / span == search->filter->mask_node / span;
+    bool begun = (run->first - nodes_at(header)) / span == search->filter->mask_node / span;
     /* Always from the run's first address: the buckets after it are mostly other categories' rows. */
     uint32_t slot = adx_layout_next(&header->layout, run->first, run->first, from);
     return begun ? slot : adx_layout_next(&header->layout, run->first, run->first, adx_pack_plan(search, run, from));
@@ -149,6 +192,6 @@ const struct airdex_format airdex_format_pack_by_category = {
     .read = read_bucket,
     .trim = trim,
     .plan = plan,
-    .likely = adx_pack_likely,
+    .likely = likely,
     .watch = adx_pack_watch,
 };

@@ -72,6 +72,8 @@ typedef struct {
     uint8_t mask_parts;
     uint8_t mask[ADX_MASK_BYTES];
     uint32_t mask_node;
+    uint32_t objects;                 /* in the categories, each counted for all that it is in */
+    uint32_t likely_near, likely_far; /* the format's guess at the last run that a kNN search needs */
 } adx_filter;
 
 /* A format's reading half. Only `check`, `begin` and `read` are required. */

@@ -1,0 +1,34 @@
+/* Our figure for a paper's claim. */
+#include "channel_sim/paper/paper.h"
+
+#include <math.h>
+
+double adx_chart_value(const adx_chart *chart, unsigned series, unsigned step, int measure)
+{
+    const adx_figures *figures = &chart->trials[series][step]->figures;
+    if (chart->plot->series[series].whole)
+        return (double)figures->cycle_buckets;
+    return measure == ADX_CYCLE_SECONDS ? figures->cycle_s : figures->measures[measure].mean;
+}
+
+adx_finding adx_chart_judge(const adx_chart *chart, const adx_claim *claim, int measure)
+{
+    adx_finding finding = {.least = INFINITY};
+    double logs = 0;
+    double at_step = NAN;
+    for (unsigned step = 0; step < chart->step_count; step++) {
+        double value = adx_chart_value(chart, claim->a, step, measure);
+        value /= claim->kind == ADX_RATIO ? adx_chart_value(chart, claim->b, step, measure) : 1;
+        finding.best_step = value < finding.least ? chart->steps[step] : finding.best_step;
+        finding.least = fmin(finding.least, value);
+        finding.most = fmax(finding.most, value);
+        at_step = chart->steps[step] == claim->step ? value : at_step;
+        logs += log(value);
+    }
+    finding.figure = claim->kind == ADX_GROWTH ? finding.most / adx_chart_value(chart, claim->a, 0, measure)
+                     : claim->kind == ADX_BEST ? at_step / finding.least
+                     : claim->step > 0         ? at_step
+                                               : exp(logs / chart->step_count);
+    finding.agrees = finding.figure >= claim->low / ADX_AGREEMENT && finding.figure <= claim->high * ADX_AGREEMENT;
+    return finding;
+}
