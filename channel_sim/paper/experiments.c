@@ -8,7 +8,7 @@
 #define ROAMING "--client-agility 0.5 "
 #define MOVING ROAMING "--object-agility 0.5 --dirty-grid 256 "
 #define LOSSY "--spare-records "
-#define STATIONS "POINTS --stations 20 --keep id "
+#define STATIONS "POINTS --stations 20 --keep id --record 128 "
 #define JOINED "--join uniform:100000 "
 
 #define PACK "#d95f02"
@@ -77,7 +77,7 @@ const adx_experiment adx_experiments[] = {
         {"REAL, 4-NN", REAL KNN, &by_grid, grids, ADX_LATENCY, 1, GRID_16}}},
     {"16", "Tuning by bucket size",
      "Our DSI puts as many positions behind each table as fill its bucket, so it has few frames, and a window finds "
-     "many results in each. With --frame 1 it has a table for every object.", false, {
+     "many results in each. With --frame 1, a table for every object, it tunes more than 10 times BGI.", false, {
         {"REAL, window", REAL RANGE, &by_bucket, indexes, ADX_INDEX_TUNING, 1, TUNING_CLAIMS},
         {"REAL, 4-NN", REAL KNN, &by_bucket, indexes, ADX_INDEX_TUNING, 1, TUNING_CLAIMS}}},
     {"17", "Latency by bucket size",
@@ -119,17 +119,20 @@ const adx_experiment adx_experiments[] = {
     {"26", "Moving objects, by their number", NULL, true, {
         {"SKEW, 4-NN", SKEW KNN MOVING, &by_size, monitors, ADX_INDEX_TUNING, 1,
          {{"Recomputing tunes almost 2 times the monitor", 1.8, 2, ADX_RATIO, RECOMPUTE, MONITOR}}}}},
-    {"27", "Moving objects, by k", "The paper says \"considerably better\", which we read as 1.5 times or more.", true, {
+    {"27", "Moving objects, by k", 
+     "The paper says \"considerably better\", which we read as 1.5 times or more. On a small set, the dirty grid's "
+     "buckets cost most of what they save.", true, {
         {"REAL", REAL MOVING, &by_k, monitors, ADX_INDEX_TUNING, 1, {{"The monitor is considerably better", 1.5, 1e9, ADX_RATIO, RECOMPUTE, MONITOR}}},
         {"SKEW", SKEW MOVING, &by_k, monitors, ADX_INDEX_TUNING, 1, {{"The monitor is considerably better", 1.5, 1e9, ADX_RATIO, RECOMPUTE, MONITOR}}}}},
-    {"28", "Moving objects, by their agility",
-     "Even when every object moves, the stored counts of clean cells bound our search before it begins.", true, {
+    {"28", "Moving objects, by their agility", NULL, true, {
         {"REAL, 4-NN", REAL KNN MOVING, &by_object_agility, monitors, ADX_INDEX_TUNING, 1, WORSE_AT_1},
         {"SKEW, 4-NN", SKEW KNN MOVING, &by_object_agility, monitors, ADX_INDEX_TUNING, 1, WORSE_AT_1}}},
-    {"29", "Moving objects, by their speed", NULL, true, {
+    {"29", "Moving objects, by their speed",
+     "Objects head for where others began, so speed changes how they are spread, and with that the cost of a search.", true, {
         {"REAL, 4-NN", REAL KNN MOVING, &by_object_speed, monitors, ADX_INDEX_TUNING, 1, GROWS("Speed costs the monitor nothing", 1, 1)},
         {"SKEW, 4-NN", SKEW KNN MOVING, &by_object_speed, monitors, ADX_INDEX_TUNING, 1, GROWS("Speed costs the monitor nothing", 1, 1)}}},
-    {"30", "The cycle's duration", NULL, false, {
+    {"30", "The cycle's duration",
+     "Records alone take 27 s and 51 s. Framing and the copies of the index add a third.", false, {
         {"SKEW", SKEW KNN, &by_size, rates, ADX_CYCLE_SECONDS, 1000,
          {{"10,000 objects take about 30 s at 384 kbit/s", 30, 30, ADX_VALUE, 0, 0, 10},
           {"100,000 objects take a minute at 2 Mbit/s", 60, 60, ADX_VALUE, 1, 0, 100}}}}},
@@ -158,12 +161,12 @@ const adx_experiment adx_experiments[] = {
         {"2 km window", "towns:50000 --relations 20 --window 2000 --places objects --record 128", &by_relations, relations, ADX_TUNING, 10}}},
     {"coverage", "Twenty overlapping stations with unknown regions",
      "Section 7.1 of Zhu, Lee and Lee. They count bytes sent by servers, and we count buckets heard. Their savings "
-     "are at a coverage of 0.15.", false, {
-        {"POINTS, 3.5 km window", STATIONS "--window 3500", &by_coverage, plans, ADX_TUNING, 20,
+     "are at a coverage of 0.15. We must hear a header of every station and whole buckets of records, which sets a floor.", false, {
+        {"POINTS, 3.5 km window", STATIONS "--window 3500", &by_coverage, plans, ADX_TUNING, 10,
          {{"By site costs 0.51 times asking all", 0.51, 0.51, ADX_RATIO, SITE, ALL, 0.15}, {"By area costs 0.31 times asking all", 0.31, 0.31, ADX_RATIO, AREA, ALL, 0.15}}},
         {"POINTS, 400-NN", STATIONS "--knn 400", &by_coverage, plans, ADX_TUNING, 40,
          {{"By site costs about 0.1 times asking all", 0.1, 0.1, ADX_RATIO, SITE, ALL, 0.15}, {"By area costs about 0.1 times asking all", 0.1, 0.1, ADX_RATIO, AREA, ALL, 0.15}}},
-        {"POINTS, 3.5 km window", STATIONS "--window 3500", &by_coverage, plans, ADX_LATENCY, 20},
+        {"POINTS, 3.5 km window", STATIONS "--window 3500", &by_coverage, plans, ADX_LATENCY, 10},
         {"POINTS, 400-NN", STATIONS "--knn 400", &by_coverage, plans, ADX_LATENCY, 40}}},
     {"joins", "Joins, against hearing each relation whole",
      "1,000 objects against relations of 100,000, within 60 m. The claim is this project's aim, not a paper's.", false, {

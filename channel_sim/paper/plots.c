@@ -96,7 +96,7 @@ static void write_script(FILE *out, const adx_chart *chart)
             chart->name, plot->title, plot->axis->label, seconds ? "cycle" : adx_measure_names[plot->measure],
             seconds ? "seconds" : "buckets", plot->axis->logarithmic ? "set logscale x 2\n" : "",
             spans_widely(chart) ? "set logscale y\n" : "set yrange [0:*]\n");
-    fprintf(out, "set xrange [%g:%g]\nset xtics (", chart->steps[0], chart->steps[chart->step_count - 1]);
+    fprintf(out, "set xrange [%g:%g]\nset xtics (", chart->steps[0], chart->steps[chart->step_count - 1] * 1.001);
     for (unsigned step = 0; step < chart->step_count; step++)
         fprintf(out, "%s%g", step ? ", " : "", chart->steps[step]);
     fputs(")\nplot", out);

@@ -15,26 +15,6 @@ const char *adx_paper_source(const adx_paper *paper, bool points)
     return given ? given : points ? "towns:50000" : "towns:5848";
 }
 
-/* A later word wins over an earlier one. */
-static void apply(const adx_paper *paper, char *words, adx_sim_options *options)
-{
-    adx_fault fault;
-    char *rest;
-    for (char *word = strtok_r(words, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
-        bool points = strcmp(word, "POINTS") == 0;
-        if (word[0] != '-') {
-            options->source = points || strcmp(word, "REAL") == 0 ? adx_paper_source(paper, points) : word;
-            continue;
-        }
-        const adx_option *option = adx_option_find(&adx_run_command, word + 2, &fault);
-        if (!option || !adx_option_set(&adx_run_command, option,
-                                       option->kind == ADX_FLAG ? "yes" : strtok_r(NULL, " ", &rest), options, &fault))
-            adx_fail("%s", fault.text);
-    }
-    if (!adx_sim_options_check(options, &fault))
-        adx_refuse("%s", fault.text);
-}
-
 static bool is_same(const adx_sim_options *a, const adx_sim_options *b)
 {
     char texts[2][ADX_OPTION_TEXT];
@@ -57,10 +37,14 @@ static const adx_trial *find_trial(adx_paper *paper, const adx_chart *chart, con
     snprintf(trial->command, sizeof trial->command, "%s %s %s%s --seed %u --clients %u%s", plot->options,
              series->options, series->level ? "" : plot->axis->prefix, series->level ? "" : step, paper->seed,
              adx_ceil_div(continuous ? paper->monitors : paper->clients, plot->thinning), cycles);
-    trial->options = adx_sim_defaults();
-    trial->options.quiet = true;
+    adx_fault fault;
+    trial->options = adx_sim_options_of(trial->command);
     trial->options.threads = 1;
-    apply(paper, adx_keep(adx_copy_text(trial->command)), &trial->options);
+    bool points = strcmp(trial->options.source, "POINTS") == 0;
+    if (points || strcmp(trial->options.source, "REAL") == 0)
+        trial->options.source = adx_paper_source(paper, points);
+    if (!adx_sim_options_check(&trial->options, &fault))
+        adx_refuse("%s", fault.text);
     for (size_t i = 0; i < paper->trial_count; i++)
         if (is_same(&paper->trials[i]->options, &trial->options))
             return paper->trials[i];

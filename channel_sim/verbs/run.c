@@ -1,8 +1,10 @@
 #include "channel_sim/run.h"
 #include "channel_sim/verbs/verbs.h"
+#include "host/text.h"
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 typedef struct {
     adx_sim_options sim;
@@ -24,6 +26,25 @@ const adx_command adx_run_command = {
          (const adx_option[]){{"json", NULL, ADX_FLAG, offsetof(options, json), 0, 0, "one JSON object"}, {0}}, 0},
         {0}},
 };
+
+adx_sim_options adx_sim_options_of(const char *words)
+{
+    options o = {.sim = adx_sim_defaults()};
+    adx_fault fault;
+    char *rest;
+    o.sim.quiet = true;
+    for (char *word = strtok_r(adx_keep(adx_copy_text(words)), " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
+        if (word[0] != '-') {
+            o.sim.source = word;
+            continue;
+        }
+        const adx_option *option = adx_option_find(&adx_run_command, word + 2, &fault);
+        if (!option || !adx_option_set(&adx_run_command, option,
+                                       option->kind == ADX_FLAG ? "yes" : strtok_r(NULL, " ", &rest), &o, &fault))
+            adx_fail("%s", fault.text);
+    }
+    return o.sim;
+}
 
 static void print_json(const adx_figures *f)
 {

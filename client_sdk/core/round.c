@@ -172,7 +172,7 @@ static bool misses_deadline(const airdex_query *query, uint32_t slot)
     const airdex_client *client = query->client;
     double hz = client->options.tick_hz;
     double ticks = (client->slot_ticks > 0 ? LIVE_DEADLINE_S : UNHEARD_DEADLINE_S) * hz;
-    if (query->deadline_ms > 0 && (hz > 0 || client->format)) {
+    if (query->deadline_ms > 0 && (hz > 0 || client->header.bucket_ns > 0)) {
         ticks = query->deadline_ms * (hz > 0 ? hz / 1e3 : 1e6 / (double)client->header.bucket_ns);
     } else {
         uint32_t cycle = ADX_MAX(client->format ? client->header.layout.slots : UNHEARD_CYCLE, client->next_header);
@@ -243,9 +243,12 @@ uint32_t adx_round_plan(airdex_query *query)
 static void open_empty(airdex_query *query)
 {
     airdex_client *client = query->client;
+    airdex_box box =
+        query->kind == AIRDEX_BOX ? query->shape.box : (airdex_box){query->x, query->y, query->x, query->y};
+    bool globe =
+        query->space ? query->space == AIRDEX_GLOBE : box.x0 >= -180 && box.x1 <= 180 && box.y0 >= -90 && box.y1 <= 90;
     if (!client->format)
-        adx_space_init(&client->header.space, query->space != AIRDEX_PLANE,
-                       query->space != AIRDEX_PLANE ? DEFAULT_STEP : 1000);
+        adx_space_init(&client->header.space, globe, globe ? DEFAULT_STEP : 1000);
     adx_results_clear(&query->results, 0);
     query->unknown.count = query->search.run_count = 0;
     query->pending = query->count = 0;

@@ -135,6 +135,7 @@ adx_verdict adx_tuner_place(airdex_client *client, const uint8_t *bucket, size_t
         follow(client, &frame, cycles);
     uint64_t bucket_ns = client->state == ADX_TUNED ? client->header.bucket_ns : frame.bucket_ns;
     client->slot_ticks = client->options.tick_hz ? (double)bucket_ns * client->options.tick_hz / 1e9 : 1;
+    client->header.bucket_ns = client->format ? client->header.bucket_ns : bucket_ns; /* for a deadline */
     client->anchor_end = client->now;
     client->slot = frame.slot;
     client->from = frame.slot + 1;

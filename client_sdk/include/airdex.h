@@ -245,7 +245,8 @@ bool airdex_query_left(const airdex_query *query, uint32_t index, airdex_result 
 /* Boxes that may hold further results. When memory is short they merge outward. */
 bool airdex_query_unknown(const airdex_query *query, uint32_t index, airdex_box *box);
 
-/* The attribute in a result's field `index`; false past the last. `value` is NULL where the object has none. */
+/* The attribute in a result's field `index`; false past the last. `value` is NULL where the object has none. A record
+ * that outgrows `record_size` keeps the fields that fit. */
 bool airdex_result_attribute(const airdex_result *result, uint32_t index, const char **name, const char **value);
 
 /* ---- Features: each is linked only if called. Call them between airdex_query_init and the first ask. They take

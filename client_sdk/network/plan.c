@@ -1,7 +1,12 @@
 /* One answer from overlapping stations, after Zhu, Lee and Lee's plans for data with unknown regions. */
 #include "client_sdk/network/network.h"
 
-enum { PARTLY_KNOWN = 128 }; /* a guess for a station whose division was not heard */
+#include <math.h>
+
+enum {
+    PARTLY_KNOWN = 128,    /* a guess for a station whose division was not heard */
+    KNOWLEDGE_WEIGHT = 12, /* what a cell leaves unknown is searched twice, so being known outweighs being large */
+};
 
 static void read_division(airdex_query *part, uint32_t address, const uint8_t *payload)
 {
@@ -191,7 +196,7 @@ static offer best_offer(airdex_network *network, const adx_boxes *left)
         for (unsigned i = 0; i < member->cell_count && may_ask(member); i++) {
             double area = open_area(network->query, left, &member->cells[i]);
             double known = (double)member->known[i] / ADX_WHOLLY_KNOWN;
-            double worth = area * known * known * known * known * (member->part->listed ? 2 : 1);
+            double worth = area * pow(known, KNOWLEDGE_WEIGHT) * (member->part->listed ? 2 : 1);
             if (worth > best.worth && meets_open(network->query, &member->cells[i]))
                 best = (offer){member, i, worth};
         }

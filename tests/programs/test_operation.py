@@ -1,0 +1,161 @@
+"""State, configuration and the page."""
+import json
+import os
+import resource
+import sqlite3
+import time
+import urllib.error
+import urllib.request
+
+from support import LOCAL, ROOT, Case, bundle, fetch, free_port, ids, metrics, on_air, osc, send
+
+
+class State(Case):
+    def stored(self):
+        self.call("station", "--state s --cycles 2 --to s.air")
+        return {r["id"]: r for r in self.answer("--from s.air --bbox 0,0,1e6,1e6")["results"]}
+
+    def test_fifty_kills_lose_nothing_older_than_two_seconds(self):
+        """Five stations at a time. Step n moves `clock` to x = n, adds the object n and deletes the object n - 5."""
+        ports = [free_port() for _ in range(5)]
+        steps = [0] * 5
+        for _ in range(10):
+            stations = [self.station(f"--space plane --state s{i} --listen {port}") for i, port in enumerate(ports)]
+            began, lives, sent = time.monotonic(), [self.random.uniform(0.05, 2.6) for _ in ports], [[(0, n)] for n in steps]
+            while time.monotonic() - began < max(lives) + 0.05:
+                for i, port in enumerate(ports):
+                    if time.monotonic() - began > lives[i]:
+                        stations[i].kill()
+                        continue
+                    n = sent[i][-1][1] + 1
+                    send(port, bundle([osc("/airdex/set", "clock", n, 0), osc("/airdex/set", str(n), n, 1), osc("/airdex/del", str(n - 5))]))
+                    sent[i].append((time.monotonic() - began, n))
+                time.sleep(0.005)
+            for i, station in enumerate(stations):
+                station.kill()
+                station.wait()
+                self.call("station", f"--state s{i} --cycles 2 --to s.air")
+                found = {r["id"]: r["x"] for r in self.answer("--from s.air --bbox 0,0,1e6,1e6")["results"]}
+                steps[i] = int(found.pop("clock", 0))
+                self.assertGreaterEqual(steps[i], max(n for at, n in sent[i] if at <= max(0, lives[i] - 2)))
+                self.assertEqual(found, {str(n): n for n in range(max(1, steps[i] - 4), steps[i] + 1)})
+        self.assertGreater(min(steps), 100)
+
+    def test_sigterm_loses_nothing_and_a_second_station_is_refused(self):
+        port = free_port()
+        station = self.station("--space plane --state s --listen", port)
+        self.assertIn("another", self.call("station", "--state s --to s.air", status=1).said)
+        send(port, bundle([osc("/airdex/set", f"'; DROP {i}", i, i, "name", "é", "category", "a,b") for i in range(300)]))
+        self.stop(station)
+        stored = self.stored()
+        self.assertEqual(len(stored), 300)
+        self.assertEqual([stored["'; DROP 7"][key] for key in ("x", "data", "categories")], [7, {"name": "é"}, ["a", "b"]])
+
+    def test_a_damaged_or_later_file_is_reported_and_left_as_it_is(self):
+        self.points("a.csv", 2000)
+        self.call("station", "a.csv --state s --to a.air")
+        (file,) = (self.folder / "s").glob("*.db")
+        whole = file.read_bytes()
+        for change in ("UPDATE objects SET x = x + 1 WHERE number = 9", "PRAGMA user_version = 99", whole[:9000], b"text" * 999):
+            file.write_bytes(change if isinstance(change, bytes) else whole)
+            if isinstance(change, str):
+                db = sqlite3.connect(file, isolation_level=None)
+                db.execute(change)
+                db.close()
+            before = file.read_bytes()
+            self.assertIn(file.name, self.call("station", "--state s --to b.air", status=1).said)
+            self.assertEqual(file.read_bytes(), before)
+
+    def test_a_full_disk_is_reported_and_the_station_stays_on_air(self):
+        self.points("a.csv", 50)
+        self.call("station", "a.csv --state s --to a.air")
+        port = free_port()
+        station = self.station("--state s --listen", port)
+        resource.prlimit(station.pid, resource.RLIMIT_FSIZE, (100000, resource.RLIM_INFINITY))
+        for i in range(100):
+            send(port, osc("/airdex/set", f"big{i}", 1, 1, "text", "x" * 3000))
+        self.until(lambda: metrics(station.http)["state_failing"] and len(on_air(station.http)) == 150)
+        with self.assertRaises(urllib.error.HTTPError) as refused:
+            fetch(station.http, "/healthz")
+        refused.exception.close()
+        resource.prlimit(station.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+        self.until(lambda: fetch(station.http, "/healthz") == "ok\n")
+        self.stop(station)
+        self.assertEqual(len(self.stored()), 150)
+
+
+class Options(Case):
+    def test_a_configuration_file_and_check(self):
+        self.points("a.csv", 100)
+        self.write("a.ini", "; the fleet\n[station]\nfeed = a.csv\nindex = hci\nbucket = 64\nto = never.air\n")
+        self.assertRegex(self.call("station", "--config a.ini --check --index dsi").stdout.decode(), r"dsi, 100 objects.* air time")
+        self.assertFalse((self.folder / "never.air").exists())
+        self.write("b.ini", "index = hci\nbucket = 10\n")
+        self.assertIn("b.ini:2:", self.call("station", "--config b.ini", status=2).said)
+
+    def test_the_shipped_configuration_is_valid(self):
+        self.assertIn(b"0 objects", self.call("station", "--check --state s --config", ROOT / "packaging/station.ini").stdout)
+
+    def test_replay_by_time_with_expiry(self):
+        self.write("t.csv", "id,x,y,time\nb,5,5,2024-01-01T00:00:20\na,1,1,2024-01-01T00:00:00\nb,9,9,2024-01-01T00:01:00\n")
+        self.call("station", "t.csv --step 20 --ttl 30 --cycles 5 --to t.air")
+        answers = self.answers("--from t.air --x 0 --y 0 --knn 2 --follow")
+        self.assertEqual([[r["x"] for r in a["results"]] for a in answers], [[1], [1, 5], [5], [9], [9]])
+
+    def test_help_version_and_wrong_calls(self):
+        for program in ("station", "listen", "sim"):
+            self.assertIn(b"Examples", self.call(program, "--help").stdout)
+            self.assertRegex(self.call(program, "--version").stdout, rb"\d+\.\d+\.\d+")
+            self.assertIn("--colour", self.call(program, "--colour=red", status=2).said)
+        self.points("a.csv", 3)
+        self.assertIn("overwrite", self.call("station", "a.csv --to ./a.csv", status=2).said)
+
+
+class Page(Case):
+    def test_a_click_runs_the_client_and_names_stay_text(self):
+        evil = "<script>document.title='x'</script><b>"
+        self.write("a.csv", "id,lon,lat,name\n" + "".join(f"{i},{13 + i % 20 / 100},{52 + i // 20 / 100},{evil}\n" for i in range(400)))
+        station = self.station("a.csv --name <b>town")
+        port = free_port()
+        self.start(self.need("chromedriver"), f"--port={port}")
+
+        def drive(path, body=None, method=None):
+            request = urllib.request.Request(f"http://127.0.0.1:{port}{path}", body and json.dumps(body).encode(), method=method)
+            with LOCAL.open(request, timeout=120) as reply:
+                return json.load(reply)["value"]
+
+        self.until(lambda: drive("/status")["ready"])
+        flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
+        flags += " --disable-sync --window-size=1280,900" + " --no-sandbox" * (os.geteuid() == 0)
+        options = {"binary": self.need("chromium"), "args": flags.split() + [f"--user-data-dir={self.folder}/browser"]}
+        session = "/session/" + drive("/session", {"capabilities": {"alwaysMatch": {"goog:chromeOptions": options}}})["sessionId"]
+        self.addCleanup(drive, session, method="DELETE")
+
+        def page(expression):
+            return drive(session + "/execute/sync", {"script": "return " + expression, "args": []})
+
+        drive(session + "/url", {"url": f"http://127.0.0.1:{station.http}/"})
+        self.until(lambda: "400" in page("document.getElementById('shown').textContent + document.getElementById('figures').textContent"))
+        (canvas,) = page("document.getElementById('map')").values()
+
+        def click():
+            drive(f"{session}/element/{canvas}/click", {"button": 0})
+            time.sleep(0.3)
+            return page("document.querySelectorAll('#results tr').length") == 4
+
+        self.until(click)
+        self.assertIn(evil, page("document.getElementById('results').textContent"))
+        self.assertEqual(page("[document.getElementById('name').textContent, document.querySelectorAll('b').length]"), ["<b>town", 0])
+        self.assertEqual(page("performance.getEntriesByType('resource').filter(e => !e.name.startsWith(location.origin))"), [])
+
+    def test_the_routes_are_read_only(self):
+        objects = self.points("a.csv", 200)
+        station = self.station("a.csv")
+        self.assertEqual({i: tuple(f["geometry"]["coordinates"]) for i, f in on_air(station.http).items()},
+                         {i: o[:2] for i, o in objects.items()})
+        self.assertEqual(ids(json.loads(fetch(station.http, "/page/query.json?x=9&y=9&k=3"))), self.nearest(objects, (9, 9), 3))
+        for path, body, status in (("/metrics", b"x", 405), ("/../etc", None, 404), ("/page/query.json?x=nan", None, 400)):
+            with self.assertRaises(urllib.error.HTTPError) as refused:
+                LOCAL.open(f"http://127.0.0.1:{station.http}{path}", body, timeout=10)
+            self.assertEqual(refused.exception.code, status)
+            refused.exception.close()
