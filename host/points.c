@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { FILE_MAX = 256 << 20 };
 
@@ -16,6 +17,12 @@ typedef struct {
     airdex_space space;
     bool headless;
 } shape;
+
+/* A spreadsheet's errors, such as #REF! and #N/A, begin alike. */
+static bool is_comment(const char *field)
+{
+    return field[0] == '#' && (field[1] == '\0' || field[strspn(field, "#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?")] != '\0');
+}
 
 static bool is_numbers(const adx_csv *csv, size_t width)
 {
@@ -82,7 +89,7 @@ static bool read_rows(const char *path, adx_csv *csv, shape *s, size_t most, adx
                adx_fault_set(fault, "%s: expected rows of %s", path, s->width == 4 ? "W,S,E,N" : "lon,lat or x,y");
     points->space = s->space;
     for (bool more = s->headless || adx_csv_next(csv); more; more = adx_csv_next(csv)) {
-        if (csv->count > 0 && csv->fields[0][0] == '#')
+        if (csv->count > 0 && is_comment(csv->fields[0]))
             continue;
         if (points->rows == most)
             return adx_fault_set(fault, "%s:%zu: more rows than the limit of %zu", path, csv->line, most);

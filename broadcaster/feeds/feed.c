@@ -174,6 +174,13 @@ bool adx_feed_read(adx_feed *feed, adx_buffer *bytes)
     return !feed->failed;
 }
 
+/* Spreadsheets count days from 1900, so these are the years from 1970 to 2100. */
+static bool looks_like_day_numbers(const adx_replay *replay)
+{
+    return replay->count > 0 && replay->first_ms >= 25569000 && replay->last_ms <= 73050000 &&
+           (replay->first_ms % 1000 != 0 || replay->last_ms % 1000 != 0);
+}
+
 bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault *fault)
 {
     adx_buffer bytes = {0};
@@ -182,6 +189,10 @@ bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault
     bool read = adx_file_read(path, &bytes, ADX_FEED_MAX, &feed.fault) && adx_feed_read(&feed, &bytes);
     adx_buffer_free(&bytes);
     adx_station_begin_replay(station, feed.snapshot);
+    if (read && !terse && looks_like_day_numbers(&station->replay))
+        adx_say(
+            "%s: warning: its times are read as seconds; if they are a spreadsheet's day numbers, save them as dates",
+            feed.name);
     *fault = feed.fault;
     return read;
 }

@@ -109,12 +109,18 @@ static bool take_members_position(const reader *r, adx_report *report)
     return true;
 }
 
+static bool take_number(const json_t *value, double *number)
+{
+    *number = json_number_value(value);
+    return json_is_number(value) ||
+           (json_is_string(value) && adx_parse_number(json_string_value(value), '.', number) == ADX_READ);
+}
+
 static bool take_point(const json_t *geometry, adx_report *report)
 {
     const json_t *coordinates = json_object_get(geometry, "coordinates");
-    report->x = json_number_value(json_array_get(coordinates, 0));
-    report->y = json_number_value(json_array_get(coordinates, 1));
-    return json_is_number(json_array_get(coordinates, 0)) && json_is_number(json_array_get(coordinates, 1));
+    return take_number(json_array_get(coordinates, 0), &report->x) &&
+           take_number(json_array_get(coordinates, 1), &report->y);
 }
 
 static void take_object(reader *r, json_t *object)
@@ -134,8 +140,11 @@ static void take_object(reader *r, json_t *object)
         adx_feed_skip(feed, feature ? "its geometry is not a point" : "it has no position");
         return;
     }
-    if (!r->sound)
-        adx_feed_fail(feed, "%s", r->fault.text);
+    /* Objects of several kinds may share a feed, so one whose members are ambiguous fails only itself. */
+    if (!r->sound) {
+        adx_feed_skip(feed, "%s", r->fault.text);
+        return;
+    }
     size_t own_id = r->texts.size;
     if (feature && !options->columns[ADX_ID] && json_object_get(object, "id") &&
         (columns.at[ADX_ID] < 0 || adx_same_name(r->names[columns.at[ADX_ID]], "id") ||
@@ -212,15 +221,18 @@ static bool take_text(reader *r, const char *text, size_t size, json_error_t *er
     return document != NULL;
 }
 
-/* JSON Lines has a second line that opens an object at the margin, after a first that is not an open list. */
+/* JSON Lines has a whole object on its first line and more after it. Where that line is broken, it has a second that
+ * opens an object at the margin, after a first that is not an open list. */
 static bool is_lines(const char *text)
 {
     const char *end = strchr(text, '\n');
     const char *last = end;
     while (last && last > text && strchr(" \t\n", *last))
         last--;
-    return end && *text == '{' && strchr("{\x1E", end[strspn(end, "\n")]) && end[strspn(end, "\n")] && *last != '[' &&
-           *last != ',';
+    if (!end || *text != '{' || !end[strspn(end, " \t\n")])
+        return false;
+    size_t size = (size_t)(end - text) + 1;
+    return measure(text, size) < size || (strchr("{\x1E", end[strspn(end, "\n")]) && *last != '[' && *last != ',');
 }
 
 void adx_read_json(adx_feed *feed, const char *text, size_t size)

@@ -84,6 +84,11 @@ static int take_setting(void *context, const char *section, const char *given_na
     config *c = context;
     char *name = adx_keep(adx_copy_text(given_name + strspn(given_name, "-")));
     char *value = adx_keep(adx_copy_text(given_value ? given_value : "yes"));
+    char *comment = strchr("\"'", value[0]) ? NULL : strstr(value, " #");
+    if (comment)
+        *comment = '\0';
+    name = adx_trim(name);
+    value = adx_trim(value);
     size_t length = strlen(value);
     for (char *at = name; *at; at++)
         *at = (char)(*at == '_' ? '-' : *at >= 'A' && *at <= 'Z' ? *at - 'A' + 'a' : *at);
@@ -109,6 +114,8 @@ static void read_config(adx_station_command *target, const adx_arguments *argume
     const char *guessed;
     if (!adx_file_read(target->config, &text, 4 << 20, &fault) || !adx_text_decode(&text, NULL, &guessed, &fault))
         adx_fail("--config %s", fault.text);
+    if (guessed)
+        adx_say("%s: it is not UTF-8, so reading it as %s", target->config, guessed);
     config c = {target, arguments, adx_keep(text.bytes), 0};
 #if INIH_SETS_MAX_LINE
     ini_max_line = 4096;

@@ -126,9 +126,11 @@ TEST(json_of_each_kind)
         "{\"id\":7,\"properties\":{\"name\":\"Caf\\u00e9\"},\"geometry\":{\"type\":\"Point\",\"coordinates\":[13.5,52."
         "25,9]}},"
         "{\"geometry\":null},"
-        "{\"properties\":{\"id\":\"8\",\"name\":\"Bar\"},\"geometry\":{\"type\":\"Point\",\"coordinates\":[-3.125,40]}}"
+        "{\"properties\":{\"id\":\"8\",\"name\":\"Bar\"},\"geometry\":{\"type\":\"Point\",\"coordinates\":[\"-3.125\","
+        "40]}}"
         "]}",
-        "{\"mmsi\":7,\"lon\":13.5,\"lat\":52.25,\"name\":\"Café\"}\r\nbroken\r\n{\"mmsi\":8,\"lon\":-3.125,\"lat\":40,"
+        "{\"mmsi\":7,\"lon\":13.5,\"lat\":52.25,\"name\":\"Café\"}\r\nbroken\r\n{\"mmsi\":9,\"ne_lon\":1,\"sw_lon\":2,"
+        "\"ne_lat\":1,\"sw_lat\":2}\r\n{\"mmsi\":8,\"lon\":-3.125,\"lat\":40,"
         "\"name\":\"Bar\"}",
         "{\"last_updated\":1700000000,\"ttl\":0,\"data\":{\"bikes\":[{\"bike_id\":\"7\",\"lon\":13.5,\"lat\":52.25,"
         "\"name\":\"Café\"},"
@@ -144,7 +146,7 @@ TEST(sumo_and_gtfs_realtime)
     static const char message[] = "\x0A\x05\x0A\x03"
                                   "2.0\x12\x16\x0A\x01"
                                   "e\x22\x11\x12\x0A\x0D\x00\x00\x51\x42\x15\x00\x00\x58\x41\x42\x03\x0A\x01v";
-    CHECK_TEXT(read_bytes(message, sizeof message - 1, "").objects, "v@13.5000,52.2500;");
+    CHECK_TEXT(read_bytes(message, sizeof message - 1, "").objects, "v///////@13.5000,52.2500;");
     CHECK_TEXT(read_feed("<!-- <vehicle id=\"no\" x=\"1\" y=\"1\"/> --><fcd-export><timestep time=\"00:00:01\">"
                          "<vehicle id=\"AD.0\" x=\"5\" y=\"6\"/></timestep></fcd-export>")
                    .objects,

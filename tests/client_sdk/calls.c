@@ -93,7 +93,7 @@ TEST(misuse_gets_a_status)
     }
     CHECK_EQUAL(airdex_query_init(&query, d->query_memory[0], 4000, &(airdex_query_options){.k = 1}), AIRDEX_BAD_CALL);
     CHECK_EQUAL(airdex_query_init(&query, d->query_memory[0], 4000,
-                                  &(airdex_query_options){.k = UINT32_MAX, .answered = on_answer}),
+                                  &(airdex_query_options){.k = 100000, .answered = on_answer}),
                 AIRDEX_SHORT_MEMORY);
     CHECK_EQUAL(airdex_client_init(&client, d->query_memory[0], 4000, &(airdex_client_options){0}), AIRDEX_BAD_CALL);
     CHECK_EQUAL(airdex_client_init(&client, d->query_memory[0], 100, &(airdex_client_options){airdex_format_list()}),

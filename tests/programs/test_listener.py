@@ -68,6 +68,10 @@ class Captures(Case):
         answers = self.answers("--from a.air --track track.csv --knn 2 --follow")
         self.assertEqual([ids(a) for a in answers], [self.nearest(self.objects, at, 2) for at in track + track[-1:] * 2])
 
+    def test_a_spreadsheets_error_in_a_track_is_no_comment(self):
+        self.write("track.csv", "x,y\n# the start\n1,1\n#REF!,2\n")
+        self.assertIn("track.csv:4:", self.call("listen", "--from a.air --track track.csv --knn 2", status=1).said)
+
     def test_a_key(self):
         secret = "00112233445566778899aabbccddeeff"
         self.write("key", secret + "\n")

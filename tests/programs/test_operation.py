@@ -87,7 +87,7 @@ class State(Case):
 class Options(Case):
     def test_a_configuration_file_and_check(self):
         self.points("a.csv", 100)
-        self.write("a.ini", "; the fleet\n[station]\nfeed = a.csv\nindex = hci\nbucket = 64\nto = never.air\n")
+        self.write("a.ini", "; the fleet\n[station]\nfeed = a.csv\nindex = hci\nbucket = 64  # small\nto = never.air\n")
         self.assertRegex(self.call("station", "--config a.ini --check --index dsi").stdout.decode(), r"dsi, 100 objects.* air time")
         self.assertFalse((self.folder / "never.air").exists())
         self.write("b.ini", "index = hci\nbucket = 10\n")
@@ -101,6 +101,10 @@ class Options(Case):
         self.call("station", "t.csv --step 20 --ttl 30 --cycles 5 --to t.air")
         answers = self.answers("--from t.air --x 0 --y 0 --knn 2 --follow")
         self.assertEqual([[r["x"] for r in a["results"]] for a in answers], [[1], [1, 5], [5], [9], [9]])
+
+    def test_times_that_may_be_a_spreadsheets_days_get_a_warning(self):
+        self.write("t.csv", "id,x,y,time\na,1,1,45372.33\n")
+        self.assertIn("day numbers", self.call("station", "t.csv --check").said)
 
     def test_help_version_and_wrong_calls(self):
         for program in ("station", "listen", "sim"):

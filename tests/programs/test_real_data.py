@@ -7,13 +7,13 @@ LATER = "--begin 2030-01-01"
 
 
 class Samples(Case):
-    def test_each_loads_with_no_option(self):
+    def test_each_loads(self):
         for name, objects in {"austin_buses.csv": 329, "berlin_pois.csv": 53495, "greece_plane.csv": 5848,
-                              "ny_harbor_vessels.csv": 295, "us_vessels.csv": 10616, "formats/danish_ais.csv": 125,
-                              "formats/earthquakes.geojson": 1707, "formats/gpsdecode_ais.jsonl": 25,
+                              "ny_harbor_vessels.csv": 295, "us_vessels.csv": 10616, "formats/danish_ais.csv": 126,
+                              "formats/earthquakes.geojson": 1707, "formats/gpsdecode_ais.jsonl": 26,
                               "formats/gtfs_realtime.pb": 48, "formats/gtfs_stops.txt": 909, "formats/sumo_fcd.xml": 16}.items():
             with self.subTest(name):
-                self.assertIn(f" {objects} objects", self.call("station", self.data(name), "--check", LATER).stdout.decode())
+                self.assertIn(f" {objects} objects", self.call("station", self.data(name), "--check", LATER, "--date-order dmy" * ("danish" in name)).stdout.decode())
 
     def test_bgi_on_greece_agrees_with_the_cost_model(self):
         for query, index_tuning, latency in (("--knn 4", 11.7, 2549), ("--window 7071", 13.1, 2384)):

@@ -1,0 +1,25 @@
+/* What the receive loop needs of a board: three calls for the radio, and one that uses the answers. */
+#ifndef BOARD_H
+#define BOARD_H
+
+#include <airdex.h>
+
+enum {
+    RADIO_TICK_HZ = 32768,
+    RADIO_TOLERANCE_PPM = 100,
+    RADIO_WAKE_UP_TICKS = 50, /* 1.5 ms */
+};
+
+/* A free-running clock, which may wrap. */
+uint32_t radio_now(void);
+/* Switches the radio off, sleeps, and switches it on again at this tick. */
+void radio_doze_until(uint32_t tick);
+/* Returns as soon as a packet has ended, with its size; or at `until`, with 0. */
+size_t radio_receive(uint8_t *packet, size_t room, uint32_t until);
+
+void board_answered(void *context, airdex_query *query, const airdex_answer *answer);
+
+/* receive.c. It returns only if it cannot start. */
+airdex_status follow_nearest(double lon, double lat);
+
+#endif
