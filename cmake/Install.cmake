@@ -1,0 +1,41 @@
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Airdex)
+
+install(TARGETS ${airdex_libraries} EXPORT Airdex)
+install(FILES client_sdk/include/airdex.h TYPE INCLUDE)
+install(EXPORT Airdex NAMESPACE Airdex:: FILE AirdexConfig.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(AirdexConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${PROJECT_BINARY_DIR}/AirdexConfigVersion.cmake DESTINATION ${package_folder})
+
+# Paths in airdex.pc are relative to the file, so that the prefix can be chosen when installing.
+file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(packaging/airdex.pc.in airdex.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/airdex.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+if(AIRDEX_PROGRAMS)
+    foreach(program airdex-station airdex-listen airdex-sim)
+        install(TARGETS ${program})
+        if(NOT CMAKE_CROSSCOMPILING)
+            add_custom_command(TARGET ${program} POST_BUILD BYPRODUCTS ${program}.1
+                               COMMAND ${program} --help=man > ${program}.1)
+            install(FILES ${PROJECT_BINARY_DIR}/${program}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+        endif()
+    endforeach()
+    install(FILES packaging/airdex-station.service DESTINATION lib/systemd/system)
+    install(FILES packaging/station.ini DESTINATION ${CMAKE_INSTALL_DATADIR}/airdex)
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME airdex)
+set(CPACK_PACKAGE_CONTACT "The Airdex project")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION net)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "A station, a listener, a simulator and the client SDK.")
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gnuplot-nox)
+include(CPack)

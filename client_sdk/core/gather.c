@@ -191,4 +191,5 @@ static void changed(adx_search *search, const adx_box *box)
     adx_monitor_changed(query_of(search), box);
 }
 
-const adx_searcher adx_gatherer = {sight, needs, absorb, unknown, changed, tighten};
+const adx_searcher adx_gatherer = {
+    .sight = sight, .needs = needs, .absorb = absorb, .unknown = unknown, .changed = changed, .tighten = tighten};

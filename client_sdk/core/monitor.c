@@ -206,8 +206,7 @@ void adx_monitor_compare(airdex_query *query)
     for (adx_entry *then = previous->entries; then < previous->entries + previous->count; then++) {
         int order = 1;
         for (; adx_entry_has_id(then) && now < results->entries + results->count && adx_entry_has_id(now); now++) {
-            order = strcmp((const char *)adx_results_record(results, now),
-                           (const char *)adx_results_record(previous, then));
+            order = adx_id_order(adx_results_record(results, now), adx_results_record(previous, then));
             if (order >= 0)
                 break;
         }

@@ -95,7 +95,7 @@ static bool settle(airdex_query *query, adx_entry *entry)
         return !query->sink || entry->state != ADX_WHOLE;
     }
     const uint8_t *record = adx_results_record(&query->results, entry);
-    if (!adx_entry_has_id(entry) || (entry->state == ADX_CUT && strlen((const char *)record) + 1 == entry->have)) {
+    if (!adx_entry_has_id(entry) || (entry->state == ADX_CUT && !memchr(record, 0, entry->have - 1U))) {
         adx_box spot = adx_box_at(entry->at);
         adx_gather_unknown(query, &spot, why);
         return false;

@@ -108,9 +108,16 @@ int adx_by_position(const adx_results *results, const adx_entry *a, const adx_en
     return a->at.y != b->at.y ? ORDER(a->at.y, b->at.y) : ORDER(a->at.x, b->at.x);
 }
 
+int adx_id_order(const uint8_t *a, const uint8_t *b)
+{
+    for (; *a && *a == *b; a++)
+        b++;
+    return *a - *b;
+}
+
 int adx_by_id(const adx_results *results, const adx_entry *a, const adx_entry *b)
 {
     if (!adx_entry_has_id(a) || !adx_entry_has_id(b))
         return ORDER(adx_entry_has_id(b), adx_entry_has_id(a));
-    return strcmp((const char *)adx_results_record(results, a), (const char *)adx_results_record(results, b));
+    return adx_id_order(adx_results_record(results, a), adx_results_record(results, b));
 }

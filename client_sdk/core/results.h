@@ -80,5 +80,7 @@ int adx_by_key(const adx_results *results, const adx_entry *a, const adx_entry *
 int adx_by_position(const adx_results *results, const adx_entry *a, const adx_entry *b);
 /* Those without an id come last. */
 int adx_by_id(const adx_results *results, const adx_entry *a, const adx_entry *b);
+/* strcmp, of which newlib's takes 700 bytes. */
+int adx_id_order(const uint8_t *a, const uint8_t *b);
 
 #endif

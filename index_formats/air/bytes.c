@@ -57,3 +57,20 @@ int32_t adx_bits_signed(adx_bits *bits)
     uint32_t value = adx_bits_upto(bits, UINT32_MAX);
     return value % 2 ? -(int32_t)(value / 2) - 1 : (int32_t)(value / 2);
 }
+
+uint64_t adx_divide(uint64_t a, uint64_t b)
+{
+#if SIZE_MAX > UINT32_MAX
+    return a / b;
+#else
+    if ((a | b) <= UINT32_MAX)
+        return (uint32_t)a / (uint32_t)b;
+    uint64_t rest = 0;
+    for (unsigned bit = 0; bit < 64; bit++) {
+        rest = rest << 1 | a >> 63;
+        a = a << 1 | (rest >= b);
+        rest -= rest >= b ? b : 0;
+    }
+    return a;
+#endif
+}

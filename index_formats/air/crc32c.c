@@ -1,6 +1,13 @@
 #include "index_formats/air/frame.h"
 
-/* Each byte's remainder under the reflected Castagnoli polynomial, 0x82F63B78. */
+/* Remainders under the reflected Castagnoli polynomial, 0x82F63B78: of each byte, or where size counts, each nibble. */
+#ifdef __OPTIMIZE_SIZE__
+enum { STEP_BITS = 4 };
+static const uint32_t remainders[16] = {0x00000000, 0x105EC76F, 0x20BD8EDE, 0x30E349B1, 0x417B1DBC, 0x5125DAD3,
+                                        0x61C69362, 0x7198540D, 0x82F63B78, 0x92A8FC17, 0xA24BB5A6, 0xB21572C9,
+                                        0xC38D26C4, 0xD3D3E1AB, 0xE330A81A, 0xF36E6F75};
+#else
+enum { STEP_BITS = 8 };
 static const uint32_t remainders[256] = {
     0x00000000, 0xF26B8303, 0xE13B70F7, 0x1350F3F4, 0xC79A971F, 0x35F1141C, 0x26A1E7E8, 0xD4CA64EB, 0x8AD958CF,
     0x78B2DBCC, 0x6BE22838, 0x9989AB3B, 0x4D43CFD0, 0xBF284CD3, 0xAC78BF27, 0x5E133C24, 0x105EC76F, 0xE235446C,
@@ -31,11 +38,15 @@ static const uint32_t remainders[256] = {
     0x88D28022, 0x7AB90321, 0xAE7367CA, 0x5C18E4C9, 0x4F48173D, 0xBD23943E, 0xF36E6F75, 0x0105EC76, 0x12551F82,
     0xE03E9C81, 0x34F4F86A, 0xC69F7B69, 0xD5CF889D, 0x27A40B9E, 0x79B737BA, 0x8BDCB4B9, 0x988C474D, 0x6AE7C44E,
     0xBE2DA0A5, 0x4C4623A6, 0x5F16D052, 0xAD7D5351};
+#endif
 
 uint32_t adx_crc32c(const uint8_t *bytes, size_t size)
 {
     uint32_t crc = UINT32_MAX;
-    for (size_t i = 0; i < size; i++)
-        crc = remainders[(crc ^ bytes[i]) & 0xFF] ^ (crc >> 8);
+    for (size_t i = 0; i < size; i++) {
+        crc ^= bytes[i];
+        for (unsigned bit = 0; bit < 8; bit += STEP_BITS)
+            crc = remainders[crc % (1U << STEP_BITS)] ^ crc >> STEP_BITS;
+    }
     return ~crc;
 }

@@ -45,12 +45,12 @@ uint32_t adx_layout_lead_base(const adx_layout *layout)
 /* Of `parts` equal shares of `length` places: where share k starts, and which share holds `place`. */
 static uint32_t share_start(uint32_t length, uint32_t parts, uint32_t k)
 {
-    return (uint32_t)((uint64_t)k * length / parts);
+    return (uint32_t)adx_divide((uint64_t)k * length, parts);
 }
 
 static uint32_t share_of(uint32_t length, uint32_t parts, uint32_t place)
 {
-    return (uint32_t)((((uint64_t)place + 1) * parts - 1) / length);
+    return (uint32_t)adx_divide(((uint64_t)place + 1) * parts - 1, length);
 }
 
 /* The first place in stream `target` that is sent at or after a slot of the cycle. */

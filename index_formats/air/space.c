@@ -1,6 +1,6 @@
 #include "index_formats/air/space.h"
 
-#include <math.h>
+#include <string.h>
 
 #define ONE (UINT64_C(1) << 62)
 
@@ -32,6 +32,32 @@ static uint64_t sine(uint64_t t)
     return ADX_MIN(times(sum, t), ONE);
 }
 
+/* These two stand in for the maths library, whose own take 2 KB of a device's flash. */
+static double root(double square)
+{
+    uint64_t bits;
+    double guess;
+    memcpy(&bits, &square, sizeof bits);
+    bits = bits / 2 + UINT64_C(0x1FF8000000000000); /* half the exponent: within 7% */
+    memcpy(&guess, &bits, sizeof guess);
+    for (unsigned i = 0; i < 4; i++)
+        guess = (guess + square / guess) / 2;
+    return square > 0 ? guess : 0;
+}
+
+/* The angle whose sine is the root of `square`. It is halved until a short series gives it from its tangent. */
+static double angle_of(double square)
+{
+    double tangent = root(square) / (1 + root(1 - square));
+    double halves = 2;
+    while (tangent > 0.01) {
+        tangent /= 1 + root(1 + tangent * tangent);
+        halves *= 2;
+    }
+    square = tangent * tangent;
+    return halves * tangent * (1 - square * (1.0 / 3 - square * (1.0 / 5 - square / 7)));
+}
+
 static uint64_t haversine(const adx_space *space, uint32_t units)
 {
     uint64_t half_chord = sine(units * space->turn);
@@ -55,7 +81,7 @@ bool adx_space_init(adx_space *space, bool globe, uint32_t step)
     *space = (adx_space){.step = step};
     if (globe) {
         space->half = (int32_t)(ADX_QUARTER_TURN / step * 2);
-        space->turn = ONE / (uint64_t)space->half;
+        space->turn = adx_divide(ONE, (uint64_t)space->half);
     }
     return true;
 }
@@ -79,8 +105,8 @@ double adx_space_unit_m(const adx_space *space)
 
 static int32_t round_within(const adx_space *space, double real, int32_t limit)
 {
-    double units = floor(real * (space->half ? 1e7 : 1e3) / space->step + 0.5);
-    return units >= limit ? limit : units > -limit ? (int32_t)units : -limit;
+    double units = real * (space->half ? 1e7 : 1e3) / space->step + 0.5;
+    return units >= limit ? limit : units > -limit ? (int32_t)units - (units < (int32_t)units) : -limit;
 }
 
 adx_point adx_space_round(const adx_space *space, double x, double y)
@@ -179,15 +205,15 @@ uint64_t adx_key_of_metres(const adx_space *space, double metres)
 double adx_key_metres(const adx_space *space, uint64_t key)
 {
     if (!space->half)
-        return sqrt((double)key) * space->step / 1e3;
-    return 2 * ADX_EARTH_M * asin(sqrt((double)ADX_MIN(key, ONE) / (double)ONE));
+        return root((double)key) * space->step / 1e3;
+    return 2 * ADX_EARTH_M * angle_of((double)ADX_MIN(key, ONE) / (double)ONE);
 }
 
 static adx_box box_about(const adx_space *space, adx_point centre, double across, double up)
 {
     adx_box all = adx_space_all(space);
-    int64_t dx = across < 4e9 ? (int64_t)across : UINT32_MAX;
-    int64_t dy = up < 4e9 ? (int64_t)up : UINT32_MAX;
+    int64_t dx = across < 4e9 ? (uint32_t)across : UINT32_MAX;
+    int64_t dy = up < 4e9 ? (uint32_t)up : UINT32_MAX;
     int64_t west = centre.x - dx;
     int64_t east = centre.x + dx;
     if (dx < space->half) {
@@ -209,7 +235,7 @@ adx_box adx_space_circle(const adx_space *space, const adx_origin *centre, doubl
     if (up + apart(centre->at.y, 0) + 1 >= space->half / 2.0)
         return box_about(space, centre->at, space->half, up); /* it holds a pole */
     double spread = (double)sine((uint64_t)(2 * up * (double)space->turn)) / (double)centre->cosine;
-    return box_about(space, centre->at, asin(ADX_MIN(spread, 1.0)) / ADX_PI * space->half + 1, up);
+    return box_about(space, centre->at, angle_of(ADX_MIN(spread * spread, 1.0)) / ADX_PI * space->half + 1, up);
 }
 
 adx_box adx_space_window(const adx_space *space, const adx_origin *centre, double side_m)

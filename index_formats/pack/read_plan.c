@@ -23,8 +23,9 @@ static uint64_t crowded_key(const adx_search *search)
         uint64_t expected = 0;
         for (const adx_run *run = search->runs; run < search->runs + search->run_count; run++) {
             uint64_t near = adx_coarse_ceiling(run->near);
-            uint64_t step = (adx_coarse_ceiling(run->far) - near) / ADX_MAX(run->count, 1) + 1;
-            expected += run->near < middle ? ADX_MIN((key - near) / step, run->count) : 0;
+            uint64_t step = adx_divide(adx_coarse_ceiling(run->far) - near, ADX_MAX(run->count, 1)) / 2 + 1;
+            uint64_t reached = run->near < middle ? adx_divide((key - near) / 2, step) : 0;
+            expected += ADX_MIN(reached, run->count);
         }
         *(expected >= search->k ? &high : &low) = middle;
     }
@@ -36,7 +37,7 @@ static uint64_t crowded_key(const adx_search *search)
 static uint64_t likely_key(const adx_search *search, const adx_run *nearest)
 {
     uint64_t near = adx_coarse_ceiling(nearest->near);
-    uint64_t share = adx_coarse_ceiling(nearest->far) / ADX_MAX(nearest->count, 1);
+    uint64_t share = adx_divide(adx_coarse_ceiling(nearest->far), ADX_MAX(nearest->count, 1));
     if (nearest->count < 4 * (uint64_t)search->k || near > UINT64_MAX / 4)
         return crowded_key(search);
     return 2 * near + share * search->k;

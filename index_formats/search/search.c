@@ -198,7 +198,7 @@ void adx_search_sight(adx_search *search, const uint8_t *bytes, uint32_t ordinal
     adx_box spot = adx_box_at(sighting.position);
     if (!adx_box_holds(&header->extent, &spot))
         return;
-    uint32_t bucket = (uint32_t)(offset / header->payload);
+    uint32_t bucket = (uint32_t)adx_divide(offset, header->payload);
     sighting.address = adx_layout_base(&header->layout, ADX_LAYERS) + bucket;
     sighting.at = (uint16_t)(offset - (uint64_t)bucket * header->payload);
     search->searcher->sight(search, &sighting);

@@ -1,0 +1,129 @@
+/* The reader of the format TARGET. An input is eight bytes of choices and then a capture, which is played round and
+ * round. Checksums are repaired, so that what is fuzzed lies behind them. */
+#include "channel_sim/verbs/verbs.h"
+#include "client_sdk/host/json.h"
+#include "client_sdk/host/unpack.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { CHOICES = 8, STEPS = 400, LONGEST_DOZE = 1 << 20, FORMAT_AT = ADX_PAYLOAD_AT + ADX_STAMP_BYTES + 1 };
+enum { FOLLOW = 1, MOVE = 2, CLOCKED = 4, ROOMY = 8, TWO = 16, RENUMBER = 32, WIDE = 64, STREAM = 128 };
+
+static const char *const questions[] = {"--knn 1",
+                                        "--knn 9",
+                                        "--radius 900",
+                                        "--window 4000",
+                                        "--knn 3 --category a,b",
+                                        "--radius 3000 --count",
+                                        "--radius 3000 --category a",
+                                        "--radius 99 --ahead 9 --max-speed 99",
+                                        "--within 300",
+                                        "--hotspots 3 --cell 500",
+                                        "--trip a,b"};
+enum { QUESTIONS = sizeof questions / sizeof *questions, JOIN = 8 };
+
+static FILE *nowhere;
+
+static void read_answer(void *context, airdex_query *query, const airdex_answer *answer)
+{
+    if (answer->status == AIRDEX_OK && answer->unknown > 0)
+        abort();
+    adx_json_answer(nowhere, query, answer, context);
+}
+
+static void read_streamed(void *context, const airdex_result *result)
+{
+    (void)context;
+    if (result && result->id)
+        fputs(result->id, nowhere);
+}
+
+static void locate(void *context, uint32_t cycles, double *x, double *y)
+{
+    (void)context;
+    *x += cycles % 3 * 0.004;
+    *y -= cycles % 2 * 0.004;
+}
+
+static void open_session(adx_session *session, adx_json_style *style, const uint8_t *choices)
+{
+    static adx_question parsed[QUESTIONS];
+    static void *unpacker;
+    for (size_t i = 0; i < QUESTIONS && !nowhere; i++)
+        parsed[i] = adx_sim_options_of(questions[i]).question;
+    nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
+    unpacker = unpacker ? unpacker : adx_unpacker_new();
+    unsigned flags = choices[0];
+    unsigned which = choices[1] % QUESTIONS;
+    adx_question question = parsed[which];
+    question.plan = choices[2] % 3;
+    adx_asker asker = {.client = {.formats = airdex_format_list(),
+                                  .tick_hz = flags & CLOCKED ? 977 : 0,
+                                  .tolerance_ppm = 100,
+                                  .max_doze_ticks = LONGEST_DOZE,
+                                  .unpack = adx_unpack,
+                                  .unpacker = unpacker},
+                       .query = {.x = (int8_t)choices[3] / 2.0,
+                                 .y = (int8_t)choices[4] / 2.0,
+                                 .results = 1 + choices[5] % 32U,
+                                 .record_size = choices[6] % 64U,
+                                 .follow = flags & FOLLOW,
+                                 .answered = read_answer,
+                                 .locate = flags & MOVE ? locate : NULL,
+                                 .context = style},
+                       .stations = which == JOIN || (which < JOIN && (flags & TWO)) ? 2 : 1,
+                       .work = flags & ROOMY ? 4096 : 0,
+                       .names = choices[7] % 32U};
+    if (question.category || question.trip)
+        asker.query.record_size |= 8;
+    adx_session_open(session, &question, &asker);
+    if ((flags & STREAM) && which == 2 && !session->network)
+        airdex_query_stream(session->legs[0], read_streamed);
+    *style = (adx_json_style){.changes = flags & FOLLOW,
+                              .hotspots = question.hotspots,
+                              .trip = question.trip,
+                              .join = which == JOIN ? session->network : NULL};
+}
+
+static void repair(uint8_t *bucket, size_t size, uint32_t cycles_on)
+{
+    bucket[0] = ADX_SYNC;
+    adx_store(bucket + 2, 2, (size - 1) << 6 | (bucket[3] + cycles_on) % ADX_CYCLE_TAGS);
+    if (adx_load(bucket + 9, 2) == 0) {
+        bucket[FORMAT_AT] = adx_format_named(TARGET)->reader->id;
+        adx_store(bucket + ADX_PAYLOAD_AT + 6, 4, adx_load(bucket + ADX_PAYLOAD_AT + 6, 4) + cycles_on);
+    }
+    adx_bucket_seal(bucket, size, NULL, &(adx_seal){0});
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *input, size_t input_size)
+{
+    size_t size = input_size > 0 && (input[0] & WIDE) ? 160 : 64;
+    if (input_size < CHOICES + size)
+        return 0;
+    uint32_t slots = (uint32_t)((input_size - CHOICES) / size);
+    uint32_t cycles = (input[CHOICES + (slots - 1) * size + 3] + 1U) % ADX_CYCLE_TAGS;
+    uint8_t *bucket = malloc(size);
+    adx_session session = {0};
+    adx_json_style style;
+    airdex_wake wake;
+    uint32_t station;
+    uint32_t now = 0;
+    open_session(&session, &style, input);
+    adx_session_ask(&session, now);
+    for (unsigned step = 0; step < STEPS && adx_session_next(&session, &wake, &station); step++) {
+        if (wake.at - now > LONGEST_DOZE || wake.until == now)
+            abort();
+        uint32_t slot = wake.at + station * (slots / 2);
+        memcpy(bucket, input + CHOICES + slot % slots * size, size);
+        bool lost = bucket[0] == 0;
+        repair(bucket, size, input[0] & RENUMBER ? slot / slots * cycles : 0);
+        now = lost ? wake.until : wake.at + 1;
+        adx_session_hear(&session, bucket, lost ? 0 : size, now);
+    }
+    adx_session_end(&session);
+    adx_session_close(&session);
+    free(bucket);
+    return 0;
+}

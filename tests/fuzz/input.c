@@ -1,0 +1,63 @@
+/* The reader of OSC or of the feed format TARGET, and then a builder on what it read. An input's first byte holds
+ * choices. */
+#include "broadcaster/feeds/feed.h"
+#include "broadcaster/live/live.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { BY_LINES = 8, CATEGORIES = 16, SMALL = 32, AREA = 64 };
+
+static void read_lines(adx_feed *feed, const adx_buffer *bytes)
+{
+    adx_buffer line = {0};
+    for (size_t at = 0, start = 0; at < bytes->size && !feed->failed; at++) {
+        if (bytes->bytes[at] != '\n')
+            continue;
+        line.size = 0;
+        adx_buffer_append(&line, bytes->bytes + start, at + 1 - start);
+        adx_feed_read_line(feed, &line);
+        start = at + 1;
+    }
+    adx_feed_end(feed);
+    adx_buffer_free(&line);
+}
+
+static void read_input(adx_station *station, unsigned choices, const uint8_t *input, size_t size)
+{
+    adx_buffer bytes = {memcpy(malloc(size), input, size), size, size};
+    adx_feed feed = {.station = station, .name = TARGET, .terse = true};
+    if (strcmp(TARGET, "osc") == 0) {
+        adx_station_take_osc(station, bytes.bytes, size);
+    } else if (strcmp(TARGET, "gtfs") == 0) {
+        adx_read_gtfs(&feed, bytes.bytes, size);
+    } else if ((choices & BY_LINES) && !adx_feed_is_document(&bytes)) {
+        read_lines(&feed, &bytes);
+    } else {
+        station->loading = true;
+        adx_feed_read(&feed, &bytes);
+        adx_station_begin_replay(station, true);
+    }
+    adx_buffer_free(&bytes);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size)
+{
+    if (size < 2)
+        return 0;
+    adx_station_options options = adx_station_defaults;
+    adx_station station;
+    adx_draft draft = {0};
+    adx_fault fault;
+    options.index = adx_formats[input[0] % 8 % adx_format_count].reader->name;
+    options.feed.columns[ADX_CATEGORY] = input[0] & CATEGORIES ? "kind" : NULL;
+    options.bucket = input[0] & SMALL ? 64 : 256;
+    options.area = input[0] & AREA ? "0,0,50,50" : NULL;
+    if (!adx_station_init(&station, &options, &fault))
+        abort();
+    read_input(&station, input[0], input + 1, size - 1);
+    adx_station_draft(&station, &draft, &fault);
+    adx_edition_release(draft.fresh);
+    adx_station_free(&station);
+    return 0;
+}

@@ -1,0 +1,44 @@
+"""seeds.py BUILD TARGET FOLDER: writes a fuzz target's first inputs."""
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "programs"))
+from support import bundle, osc  # noqa: E402
+
+INPUTS = {
+    "osc": [osc("/airdex/set", "a", 1, 2, "time", 1.7e9, "category", "a,b", "speed", 3),
+            bundle([osc("/airdex/unknown/add", 1, 1, 2, 2), bundle([osc("/airdex/set", "b", 3, 4), osc("/airdex/del", "b")])])],
+    "csv": [b'Title\nid;lon;lat;time;kind\n1;1,5;2;21.03.2017 1:00 PM;"a,b"\n2;3;4;2017-03-21T08:00:00-05:00;c\n',
+            'id,wkt,kind\r\né,POINT (1 2),"a\nb"\r\n'.encode("utf-16"), b"x\ty\n1\t2\n3\t4\n"],
+    "json": [b'{"features":[{"id":1,"properties":{"kind":["a"],"time":1.7e12},"geometry":{"coordinates":[1,2]}}]}',
+             b'{"mmsi":1,"lon":1,"lat":2}\n{"mmsi":2,"lat_lon":"3,4"}\n', b'{"data":{"bikes":[{"bike_id":"a","lon":1,"lat":2}]}}'],
+    "gtfs": [b"\n\5\n\0032.0\x12\x16\n\1e\x22\x11\x12\n\x0d\0\0\x80\x3f\x15\0\0\xe0\x40\x42\3\n\1w"],
+    "sumo": [b'<?xml version="1.0"?><fcd-export><timestep time="1.5"><vehicle id="a" x="1" y="2" kind="b"/></timestep></fcd-export>'],
+}
+
+
+def captures(build, index, draw):
+    for seed in range(66):
+        wide, globe = seed % 2, seed % 3 > 0
+        scale = 0.05 if globe else 4000
+        rows = [f"{draw.randrange(40)},{draw.uniform(-scale, scale)},{draw.uniform(-scale, scale)},{draw.choice('abc')},{n // 50}\n"
+                for n in range(110 if seed % 4 else 50)]
+        options = ["--category-column=kind"] * (seed % 5 < 3) + ["--compress"] * (index == "pack" and seed % 7 < 2)
+        options += [f"--area={-scale},{-scale},{scale},{scale / 2}", f"--unknown=0,0,{scale / 4},{scale / 4}"] * (seed % 4 < 2)
+        capture = subprocess.run([f"{build}/bin/airdex-station", "-", "--to=-", "--cycles=3", "--step=1", f"--index={index}",
+                                  f"--bucket={160 if wide else 64}", *options], capture_output=True, check=True,
+                                 input=(("id,lon,lat" if globe else "id,x,y") + ",kind,time\n" + "".join(rows)).encode()).stdout
+        yield bytes([draw.randrange(256) & ~64 | 32 | wide * 64, seed, seed, 0, 0, 20, 40, 31]) + capture
+
+
+def main(build, target, folder):
+    draw = random.Random(1)
+    seeds = [bytes([choices]) + text for text in INPUTS.get(target, []) for choices in (0, 9, 18, 35, 84)]
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds or captures(build, target, draw)):
+        Path(folder, f"seed-{number}").write_bytes(seed)
+
+
+main(*sys.argv[1:])

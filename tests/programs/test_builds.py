@@ -1,0 +1,74 @@
+"""The SDK on other machines, and the project as others build and install it."""
+import json
+import re
+from pathlib import Path
+
+from support import BUILD, FORMATS, ROOT, Case, ids
+
+FIRMWARE = ROOT / "client_sdk/examples/firmware"
+
+
+class Building(Case):
+    def build(self, name, source, *options):
+        self.call(self.need("cmake"), "-DAIRDEX_STRICT=ON -B", name, "-S", source, *options)
+        self.call(self.need("cmake"), "--build", name, "--parallel 2")
+        return self.folder / name
+
+
+class Devices(Building):
+    def test_every_machine_gives_the_hosts_answers_and_counts(self):
+        self.need("arm-none-eabi-gcc")
+        qemu, big_endian = self.need("qemu-system-arm"), self.need("qemu-ppc")
+        host = self.build("host", FIRMWARE)
+        m4 = self.build("m4", FIRMWARE, "--toolchain cortex-m.cmake")
+        m0 = self.build("m0", FIRMWARE, "--toolchain cortex-m.cmake -DCPU=cortex-m0")
+        ppc = self.build("ppc", FIRMWARE, "-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_EXE_LINKER_FLAGS=-static",
+                         "-DCMAKE_C_COMPILER=" + self.need("powerpc-linux-gnu-gcc"))
+        rows = [(n, 0) for n in range(3000)] + [(self.random.randrange(3000), 1 + n // 900) for n in range(4500)]
+        self.write("a.csv", "id,lon,lat,time\n" + "".join(
+            f"{n},{(self.random.gauss(180, 2) + 180) % 360 - 180:.5f},{self.random.gauss(65, 1):.5f},{at}\n" for n, at in rows))
+        for index in FORMATS:
+            self.call("station", "a.csv --step 1 --cycles 8 --rate 38400 --to a.air --index", index)
+            name, arguments = f"firmware-{index}", "a.air 179.9 65 256 38400"
+            wanted = self.call(host / name, arguments).stdout.decode()
+            self.assertEqual([re.findall(r"(\d+)@", line) for line in wanted.splitlines() if "AIRDEX_OK" in line],
+                             [ids(a) for a in self.answers("--from a.air --lon 179.9 --lat 65 --knn 8 --follow")], index)
+            self.assertEqual(self.call(big_endian, ppc / name, arguments).stdout.decode(), wanted, index)
+            for core in (m4, m0):  # an M4 runs an M0's instructions
+                run = self.call(qemu, "-M mps2-an386 -nographic -semihosting -kernel", core / name, "-append", Path(arguments), input=b"")
+                self.assertEqual(run.stdout.decode(), wanted, index)
+
+    def test_the_footprint_is_within_its_limits(self):
+        self.need("arm-none-eabi-gcc")
+        self.need("qemu-system-arm")
+        table = self.call(ROOT / "scripts/footprint", BUILD).stdout.decode()
+        self.assertEqual(re.findall(r"^\| `(\w+)`", table, re.M), FORMATS)
+
+
+class Packages(Building):
+    def test_the_package_and_its_consumers(self):
+        self.need("dpkg-deb")
+        self.assertEqual(self.call(ROOT / "scripts/check-package", BUILD).stdout.count(b"works"), 3)
+
+    def test_platformios_sources_link_into_a_program_in_c_plus_plus(self):
+        manifest = json.loads((ROOT / "library.json").read_text())
+        sources = [path for pattern in manifest["build"]["srcFilter"] for path in ROOT.glob(pattern[2:-1])]
+        self.write("main.cpp", '#include <airdex.h>\n#include <cstdio>\nchar memory[AIRDEX_QUERY_SIZE(4, 16, true)];\n'
+                               'int main() { std::printf("%s %s", AIRDEX_VERSION, airdex_status_name(AIRDEX_OK)); }\n')
+        include = ["-I", ROOT, "-I", ROOT / manifest["build"]["includeDir"]]
+        self.call(self.need("c++"), "-std=c++11 -Wall -Wextra -pedantic -Werror -c main.cpp", *include)
+        self.call(self.need("cc"), "-std=c11 main.o -o main", *include, *sources, "-lm")
+        self.assertEqual(self.call(self.folder / "main").stdout.decode(), manifest["version"] + " AIRDEX_OK")
+
+    def test_every_optional_library_can_be_switched_off(self):
+        names = re.findall(r"^airdex_optional\((\w+)", (ROOT / "cmake/Programs.cmake").read_text(), re.M)
+        station = self.build("least", ROOT, "-DCMAKE_BUILD_TYPE=Debug", *(f"-DAIRDEX_WITH_{name}=OFF" for name in names)) / "bin/airdex-station"
+        self.points("a.csv", 9)
+        self.write("a.json", '{"lon": 1, "lat": 1}')
+        self.assertIn(b"9 objects", self.call(station, "a.csv --check").stdout)
+        self.assertIn("AIRDEX_WITH_JANSSON", self.call(station, "a.json --check", status=1).said)
+        self.assertIn("AIRDEX_WITH_SQLITE", self.call(station, "a.csv --state s", status=2).said)
+
+    def test_the_demo(self):
+        shown = self.call(ROOT / "scripts/demo").stdout.decode()
+        self.assertGreaterEqual(shown.count("taxi-"), 8)

@@ -1,0 +1,8 @@
+if(CONFIG_AIRDEX)
+    include(${CMAKE_CURRENT_LIST_DIR}/../cmake/Sources.cmake)
+    zephyr_include_directories(${AIRDEX_ROOT}/client_sdk/include)
+    zephyr_library_named(airdex)
+    zephyr_library_include_directories(${AIRDEX_ROOT})
+    zephyr_library_compile_options(-ffp-contract=off)
+    zephyr_library_sources(${AIRDEX_SDK_SOURCES})
+endif()

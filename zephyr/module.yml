@@ -1,0 +1,4 @@
+name: airdex
+build:
+  cmake: zephyr
+  kconfig: zephyr/Kconfig
