@@ -203,11 +203,12 @@ bool adx_feed_is_document(const adx_buffer *start)
     size_t size = end ? (size_t)(end - start->bytes) : start->size;
     if (is_gtfs(start) || packed_as(start) || memchr(start->bytes, 0, start->size))
         return true;
-    const uint8_t *first = start->bytes + (size >= 3 && start->bytes[0] == 0xEF ? 3 : 0);
+    size_t mark = size >= 3 && start->bytes[0] == 0xEF ? 3 : 0;
+    const uint8_t *first = start->bytes + mark;
     while (size > 0 && isspace(start->bytes[size - 1]))
         size--;
-    return size > 0 && (*first == '<' || (*first == '[' && start->bytes[size - 1] != ']') ||
-                        (*first == '{' && start->bytes[size - 1] != '}'));
+    return size > mark && (*first == '<' || (*first == '[' && start->bytes[size - 1] != ']') ||
+                           (*first == '{' && start->bytes[size - 1] != '}'));
 }
 
 void adx_feed_read_line(adx_feed *feed, adx_buffer *line)

@@ -73,7 +73,7 @@ static void recount_categories(adx_station *station)
     adx_names_free(&station->categories);
     station->categories = (adx_names){0};
     station->categories_counted_ms = adx_wall_ms();
-    for (const adx_row *row = table->rows; table->categorised && row < table->rows + table->row_count; row++) {
+    for (const adx_row *row = table->rows; table->categorised && row < adx_table_end(table); row++) {
         const char *name = (const char *)adx_table_record(table, row) + row->id_size;
         for (bool more = (row->flags & ADX_ROW_LIVE) && row->size > row->id_size + 1; more; more = *name == ',') {
             size_t length = 0;

@@ -46,7 +46,7 @@ static void enter(adx_table *table, const adx_row *row)
     free(table->slots);
     table->slot_count = ADX_MAX(2 * table->slot_count, 64);
     table->slots = adx_alloc(table->slot_count, sizeof *table->slots);
-    for (const adx_row *other = table->rows; other < table->rows + table->row_count; other++)
+    for (const adx_row *other = table->rows; other < adx_table_end(table); other++)
         if (other->flags & ADX_ROW_LIVE)
             place(table, other);
 }
@@ -78,7 +78,7 @@ static void rewrite_records(adx_table *table, bool widen)
     size_t capacity = ADX_MIN(2 * live + RECORDS_MIN, UINT32_MAX);
     table->records = (adx_buffer){adx_realloc(NULL, capacity, 1), 0, capacity};
     table->garbage = 0;
-    for (adx_row *row = table->rows; row < table->rows + table->row_count; row++) {
+    for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
         if (!(row->flags & ADX_ROW_LIVE))
             continue;
         const uint8_t *record = old.bytes + row->record;
@@ -162,7 +162,7 @@ static adx_row *take_row(adx_table *table)
 
 static bool categorise(adx_table *table)
 {
-    for (const adx_row *row = table->rows; row < table->rows + table->row_count; row++)
+    for (const adx_row *row = table->rows; row < adx_table_end(table); row++)
         if ((row->flags & ADX_ROW_LIVE) && row->size > row->id_size + 1 && row->size >= table->record_max)
             return false;
     rewrite_records(table, true);
@@ -233,7 +233,7 @@ void adx_table_remove(adx_table *table, adx_row *row)
 uint32_t adx_table_expire(adx_table *table, int64_t time_ms)
 {
     uint32_t before = table->objects;
-    for (adx_row *row = table->rows; row < table->rows + table->row_count; row++)
+    for (adx_row *row = table->rows; row < adx_table_end(table); row++)
         if ((row->flags & ADX_ROW_LIVE) && row->time_ms < time_ms)
             adx_table_remove(table, row);
     return before - table->objects;
@@ -241,7 +241,7 @@ uint32_t adx_table_expire(adx_table *table, int64_t time_ms)
 
 void adx_table_sweep(adx_table *table, bool whole)
 {
-    for (adx_row *row = table->rows; row < table->rows + table->row_count; row++) {
+    for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
         if (whole && (row->flags & (ADX_ROW_LIVE | ADX_ROW_SEEN | ADX_ROW_PUSHED)) == ADX_ROW_LIVE)
             adx_table_remove(table, row);
         row->flags &= (uint8_t)~ADX_ROW_SEEN;
@@ -277,7 +277,7 @@ void adx_table_take_world(adx_table *table, adx_world *world)
     table->listed.size = 0;
     adx_object *objects = (adx_object *)(void *)adx_buffer_extend(&table->listed, table->objects * sizeof *objects);
     world->count = 0;
-    for (adx_row *row = table->rows; row < table->rows + table->row_count; row++) {
+    for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
         bool shown = (row->flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) == ADX_ROW_LIVE;
         bool stayed = (row->flags & ADX_ROW_AIRED) && shown && row->at.x == row->aired.x && row->at.y == row->aired.y;
         if ((row->flags & ADX_ROW_AIRED) && !stayed)

@@ -67,6 +67,12 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, co
 void adx_table_take_world(adx_table *table, adx_world *world);
 void adx_table_free(adx_table *table);
 
+/* One past the last row. C forbids adding even 0 to NULL. */
+static inline const adx_row *adx_table_end(const adx_table *table)
+{
+    return table->rows ? table->rows + table->row_count : NULL;
+}
+
 static inline const uint8_t *adx_table_record(const adx_table *table, const adx_row *row)
 {
     return table->records.bytes + row->record;

@@ -219,7 +219,7 @@ static void collect(adx_state *state, settings *s)
     adx_table *table = &station->table;
     state->batch.size = 0;
     pthread_mutex_lock(&station->lock);
-    for (adx_row *row = table->rows; row < table->rows + table->row_count; row++) {
+    for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
         if (!(row->flags & ADX_ROW_UNSAVED))
             continue;
         row->flags &= (uint8_t)~ADX_ROW_UNSAVED;

@@ -51,6 +51,7 @@ void adx_build_hci(adx_build *build)
         uint32_t end = ADX_MIN(first + capacity, header->objects);
         uint8_t *entry = add_node(build, 0, end - first);
         for (uint32_t i = first; i < end; i++, entry += HCI_ENTRY) {
+            __builtin_prefetch(&build->world->objects[order[ADX_MIN(i + 32, header->objects - 1)]]);
             adx_point_store(entry, build->world->objects[order[i]].at);
             adx_store(entry + HCI_KEY, HCI_POINTER, i);
         }

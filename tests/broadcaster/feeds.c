@@ -153,6 +153,13 @@ TEST(sumo_and_gtfs_realtime)
                "AD.0@5.0000,6.0000;");
 }
 
+TEST(a_stream_of_only_a_byte_order_mark_is_no_document)
+{
+    uint8_t bytes[] = "\xEF\xBB\xBF<";
+    CHECK(!adx_feed_is_document(&(adx_buffer){bytes, 3}));
+    CHECK(adx_feed_is_document(&(adx_buffer){bytes, 4}));
+}
+
 TEST(input_past_a_limit_is_refused)
 {
     enum { SIZE = ADX_LINE_MAX + 100 };

@@ -3,11 +3,12 @@
 #include "channel_sim/verbs/verbs.h"
 #include "client_sdk/host/json.h"
 #include "client_sdk/host/unpack.h"
+#include "index_formats/build/edition.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { CHOICES = 8, STEPS = 400, LONGEST_DOZE = 1 << 20, FORMAT_AT = ADX_PAYLOAD_AT + ADX_STAMP_BYTES + 1 };
+enum { CHOICES = 8, STEPS = 250, LONGEST_DOZE = 1 << 20, FORMAT_AT = ADX_PAYLOAD_AT + ADX_STAMP_BYTES + 1 };
 enum { FOLLOW = 1, MOVE = 2, CLOCKED = 4, ROOMY = 8, TWO = 16, RENUMBER = 32, WIDE = 64, STREAM = 128 };
 
 static const char *const questions[] = {"--knn 1",

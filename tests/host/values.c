@@ -46,13 +46,7 @@ TEST(times_that_are_none_or_ambiguous)
 
 TEST(numbers_with_marks_and_separators)
 {
-    static const char *const spellings[] = {"-1234.5",
-                                            "-1,234.5",
-                                            "-1.234,5",
-                                            "-1 234,5",
-                                            "\xE2\x88\x92"
-                                            "1234.5",
-                                            "-1.2345e3"};
+    static const char *const spellings[] = {"-1234.5", "-1,234.5", "-1.234,5", "-1 234,5", "−1234.5", "-1.2345e3"};
     double number = 0;
     for (size_t i = 0; i < COUNT(spellings); i++) {
         test_note("%s", spellings[i]);

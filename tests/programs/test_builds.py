@@ -72,3 +72,4 @@ class Packages(Building):
     def test_the_demo(self):
         shown = self.call(ROOT / "scripts/demo").stdout.decode()
         self.assertGreaterEqual(shown.count("taxi-"), 8)
+        self.assertRegex(shown, r"\d+% fewer")

@@ -1,0 +1,20 @@
+"""Runs benchmarks by name, and prints Markdown."""
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "programs"))
+import on_air  # noqa: E402
+import speed  # noqa: E402
+
+BENCHMARKS = {f.__name__: f for f in (on_air.pack, on_air.published, on_air.features, on_air.radios,
+                                      speed.build, speed.intake, speed.simulator, speed.soak)}
+names = sys.argv[1:] or list(BENCHMARKS)[:-1]
+if unknown := set(names) - set(BENCHMARKS):
+    sys.exit(f"bench: there is no {unknown.pop()}; there are {', '.join(BENCHMARKS)}")
+for name in names:
+    print(f"\n## {name}")
+    for row in BENCHMARKS[name]():
+        if isinstance(row, str):
+            print(f"\n| {row} |\n|---|" + "--:|" * row.count("|"))
+        else:
+            print("| " + " | ".join(map(str, row)) + " |", flush=True)

@@ -1,0 +1,105 @@
+/* bench-build FORMAT OBJECTS: a live station's work for one cycle, beside qsort's for as many keys.
+ *
+ * It prints the seconds for qsort, the seconds to build and frame a cycle after half the objects have moved, and the
+ * process's peak bytes: in all, and beyond the records and two cycles. Each time is the best of five. */
+#include "broadcaster/station.h"
+#include "channel_sim/model/random.h"
+#include "host/clock.h"
+
+#include <malloc.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ROUNDS = 5 };
+
+static adx_random generator = {1};
+
+/* getrusage would count the parent's peak too. */
+static double peak_bytes(void)
+{
+    char line[200] = "";
+    FILE *status = fopen("/proc/self/status", "r");
+    while (fgets(line, sizeof line, status) && strncmp(line, "VmHWM:", 6) != 0)
+        continue;
+    fclose(status);
+    return 1024 * strtod(line + 6, NULL);
+}
+
+static int by_key(const void *a, const void *b)
+{
+    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
+static double time_qsort(uint32_t count)
+{
+    uint64_t *keys = adx_alloc(count, sizeof *keys);
+    double best = INFINITY;
+    for (int round = 0; round < ROUNDS; round++) {
+        for (uint32_t i = 0; i < count; i++)
+            keys[i] = adx_random_bits(&generator);
+        double began = adx_seconds();
+        qsort(keys, count, sizeof *keys, by_key);
+        best = fmin(best, adx_seconds() - began);
+    }
+    free(keys);
+    return best;
+}
+
+/* Denser towards one corner of a city. */
+static void place(adx_station *station, uint32_t number)
+{
+    char id[16];
+    snprintf(id, sizeof id, "%u", number);
+    adx_report report = {.id = id, .pairs = &(adx_pair){"state", "free"}, .pair_count = 1, .time_ms = ADX_NO_TIME};
+    report.x = 13 + 0.7 * pow(adx_random_share(&generator), 2);
+    report.y = 52 + 0.45 * pow(adx_random_share(&generator), 2);
+    if (adx_station_take(station, &report) != ADX_APPLIED)
+        adx_fail("a report was dropped");
+}
+
+static double time_cycle(adx_station *station, adx_cycle *cycle)
+{
+    uint8_t bucket[AIRDEX_BUCKET_MAX];
+    adx_draft draft;
+    adx_fault fault;
+    double began = adx_seconds();
+    if (!adx_station_draft(station, &draft, &fault))
+        adx_fail("%s", fault.text);
+    adx_cycle_advance(cycle, &draft);
+    for (uint32_t slot = 0; slot < adx_cycle_header(cycle)->layout.slots; slot++)
+        adx_edition_bucket(&cycle->shared->edition, &cycle->stamp, &(adx_seal){0}, slot, bucket);
+    return adx_seconds() - began;
+}
+
+int main(int argc, char **argv)
+{
+    static adx_station station;
+    adx_station_options options = adx_station_defaults;
+    adx_cycle cycle = {0};
+    adx_fault fault;
+    if (argc != 3 || !adx_format_named(argv[1]))
+        adx_refuse("give a format and a number of objects");
+    uint32_t count = (uint32_t)strtoul(argv[2], NULL, 10);
+    double empty = peak_bytes();
+    double best = INFINITY;
+    mallopt(M_MMAP_THRESHOLD, 256 << 10); /* as airdex-station does */
+    options.index = argv[1];
+    if (!adx_station_init(&station, &options, &fault))
+        adx_fail("%s", fault.text);
+    station.live = true;
+    for (int round = 0; round <= ROUNDS; round++) {
+        for (uint32_t i = 0; i < count; i++)
+            if (round == 0 || adx_random_below(&generator, 2))
+                place(&station, i);
+        double seconds = time_cycle(&station, &cycle);
+        best = round > 0 ? fmin(best, seconds) : best;
+    }
+    double all = peak_bytes() - empty;
+    double allowed = (double)station.table.records.size;
+    for (int part = 0; part < ADX_PARTS; part++)
+        allowed += 2.0 * (double)cycle.shared->edition.parts[part].size;
+    printf("%g %g %g %g\n", time_qsort(count), best, all, all - allowed);
+    return 0;
+}

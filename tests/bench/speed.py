@@ -1,0 +1,116 @@
+"""The station's and the simulator's time and memory. Each benchmark yields a table's heading as text, and then its rows."""
+import contextlib
+import json
+import os
+import random
+import re
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from support import BUILD, DATA, FORMATS, channel, free_port, metrics
+
+APPLIED = 'reports_total{outcome="applied"}'
+ROW = 316  # as in flood.c
+
+
+def numbers(*command):
+    return [float(word) for word in subprocess.check_output(list(map(str, command))).split()]
+
+
+@contextlib.contextmanager
+def running(*command, **more):
+    with subprocess.Popen(list(map(str, command)), stderr=subprocess.DEVNULL, **more) as process:
+        try:
+            time.sleep(1)
+            yield process
+        finally:
+            process.terminate()
+
+
+def build():
+    yield "Format | Seconds | `qsort` | Ratio | Bytes an object | Time, of 100,000's | Memory, of 100,000's"
+    for index in FORMATS:
+        _, small_s, small_bytes, _ = numbers(BUILD / "bin/bench-build", index, 100000)
+        sort_s, seconds, all_bytes, beyond = numbers(BUILD / "bin/bench-build", index, 1000000)
+        yield [f"`{index}`", f"{seconds:.3f}", f"{sort_s:.3f}", f"{seconds / sort_s:.1f}", f"{beyond / 1e6:.0f}",
+               f"{seconds / small_s:.1f}", f"{all_bytes / small_bytes:.1f}"]
+
+
+def redis_rate(moves=1000000):
+    draw, port = random.Random(1), free_port()
+    commands = (("GEOADD", "fleet", f"{draw.uniform(13, 13.5):.6f}", f"{draw.uniform(52, 52.3):.6f}", str(i % 100000)) for i in range(moves))
+    with tempfile.TemporaryFile() as pipeline, running("redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "", stdout=subprocess.DEVNULL):
+        pipeline.write("".join("*5\r\n" + "".join(f"${len(word)}\r\n{word}\r\n" for word in c) for c in commands).encode())
+        pipeline.seek(0)
+        began = time.monotonic()
+        said = subprocess.check_output(["redis-cli", "-h", "127.0.0.1", "-p", str(port), "--pipe"], stdin=pipeline, text=True)
+        assert f"errors: 0, replies: {moves}" in said, said
+        return moves / (time.monotonic() - began)
+
+
+def intake():
+    yield "Format | Moves applied a second | Redis's GEOADD | Ratio"
+    theirs = redis_rate()
+    for index in FORMATS:
+        port, http = free_port(), free_port()
+        with running(BUILD / "bin/airdex-station", "--space=plane", "--index", index, "--listen", port, "--http", http, "--to", channel()):
+            numbers(BUILD / "bin/bench-flood", port, 1)
+            time.sleep(0.5)
+            before = metrics(http)
+            seconds = numbers(BUILD / "bin/bench-flood", port, 10)[2]
+            after = metrics(http)
+        assert after["objects"] == 100000 and after["buckets_total"] > before["buckets_total"] + 9000
+        ours = (after[APPLIED] - before[APPLIED]) / seconds
+        yield [f"`{index}`", f"{round(ours, -4):,.0f}", f"{round(theirs, -3):,.0f}", f"{ours / theirs:.1f}"]
+
+
+def simulator():
+    yield "Run | Seconds | Peak MB"
+    moving = "run skew:100000 --knn 4 --record 128 --clients 10000 --cycles 100 --object-agility 0.5 --client-agility 0.5 --index"
+    with tempfile.TemporaryDirectory() as folder:
+        files = [f"--{option}={DATA / name}" for option, name in (("real", "greece_plane.csv"), ("points", "berlin_pois.csv")) if (DATA / name).exists()]
+        for label, words in [(f"10,000 clients for 100 cycles, `{index}`", [*moving.split(), index]) for index in ("pack", "bgi")] + [
+                ("`paper --quick`", ["paper", "--quick", "--out", folder, *files])]:
+            began = time.monotonic()
+            process = subprocess.Popen([BUILD / "bin/airdex-sim", *words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            _, status, usage = os.wait4(process.pid, 0)
+            assert status == 0
+            yield [label, f"{time.monotonic() - began:.0f}", usage.ru_maxrss // 1024]
+
+
+def is_right(answer):
+    """The box holds 20 by 20 homes. Every object is where its version puts it, and only those that come and go are missing."""
+    homes = {row * ROW + column for row in range(100, 120) for column in range(100, 120)}
+    found = {int(r["id"]): r for r in answer["results"]}
+    return len(found) == len(answer["results"]) and {i for i in homes if i % 10} <= set(found) <= homes and all(
+        (r["x"], r["y"]) == (i % ROW * 100 + (7 * i + 13 * int(r["data"]["v"])) % 41, i // ROW * 100) for i, r in found.items())
+
+
+def soak(seconds=int(os.environ.get("AIRDEX_SOAK_SECONDS", 600))):
+    port, http, url, megabytes = free_port(), free_port(), channel(), []
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder, "answers"), "w+") as answers, running(
+            BUILD / "bin/airdex-station", "--space=plane", "--listen", port, "--http", http, "--to", url, "--state", folder) as station:
+        with running(BUILD / "bin/bench-flood", port, seconds + 5, 100000, stdout=subprocess.PIPE) as flood:
+            time.sleep(2)
+            with running(BUILD / "bin/airdex-listen", "--from", url, "--bbox=9950,9950,11950,11950", "--follow", "--json", stdout=answers):
+                began, before = time.monotonic(), metrics(http)
+                for _ in range(10):
+                    time.sleep(seconds / 10)
+                    megabytes.append(int(re.search(r"VmRSS:\s+(\d+)", Path(f"/proc/{station.pid}/status").read_text())[1]) / 1024)
+                taken, after = time.monotonic() - began, metrics(http)
+            datagrams, messages, flood_s = map(float, flood.stdout.read().split())
+        time.sleep(1)
+        last = metrics(http)
+        answers.seek(0)
+        heard = [json.loads(line) for line in answers]
+    sent = after["buckets_total"] - before["buckets_total"] - after["unsent_buckets_total"]
+    yield "Measure | Figure"
+    yield ["updates a second", f"{messages / flood_s:,.0f}"]
+    yield ["rate on air, of `--rate`", f"{sent * 2048 / taken / 2e6:.4f}"]
+    yield ["resident MB after each tenth of the time", ", ".join(f"{mb:.0f}" for mb in megabytes)]
+    yield ["answers, incomplete, wrong", f"{len(heard)}, {sum(not a['complete'] for a in heard)}, {sum(a['complete'] and not is_right(a) for a in heard)}"]
+    yield ["datagrams sent, received, counted as overflowed", f"{datagrams:,.0f}, {last['datagrams_total']:,.0f}, {last['overflowed_datagrams_total']:,.0f}"]
+    yield ["messages sent, counted", f"{messages:,.0f}, {sum(v for k, v in last.items() if k.startswith('reports_total')):,.0f}"]
+    yield ["longest wait of a change to be saved, seconds", f"{last['state_worst_lag_seconds']:.2f}"]
