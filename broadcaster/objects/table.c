@@ -153,7 +153,7 @@ static adx_row *take_row(adx_table *table)
 {
     if (table->free_row) {
         adx_row *row = &table->rows[table->free_row - 1];
-        table->free_row = row->record;
+        table->free_row = row->record; // NOLINT(clang-analyzer-core.NullDereference): a free row is among the rows
         return row;
     }
     table->rows = adx_grow(table->rows, table->row_count, &table->row_capacity, sizeof *table->rows);

@@ -20,7 +20,8 @@ void adx_session_close(adx_session *session)
         munmap(session->memory, session->size);
     else
         free(session->memory);
-    *session = (adx_session){0};
+    session->memory = NULL;
+    session->size = 0;
 }
 
 /* Room for the largest answer costs nothing until it is used. */

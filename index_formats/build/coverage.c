@@ -84,7 +84,7 @@ static void write_division(adx_build *build)
 {
     const adx_header *header = build->header;
     edge *edges = adx_alloc(2 * (size_t)build->world->unknown_count, sizeof *edges);
-    cell cells[ADX_DIVISION_MAX];
+    cell cells[ADX_DIVISION_MAX] = {0};
     adx_box pieces[2];
     unsigned count = adx_space_unwrap(&header->space, &header->area, pieces);
     for (unsigned i = 0; i < count; i++)

@@ -133,8 +133,7 @@ FORMAT_TEST(categories_that_change_and_loss)
     static const char *const filters[] = {"a", "b,c", "d", "z", "a,z"};
     tape *t = tape_new("--bucket 128", true);
     for (uint32_t i = 0; i < 400; i++)
-        tape_put(t, i,
-                 (thing){between(0, 20000), between(0, 20000), 2, i % 50 ? 1U << below(3) | 1U << below(3) : 0xFFF});
+        tape_put(t, i, (thing){between(0, 20000), between(0, 20000), 2, i % 50 ? 1 + below(7) : 0xFFF});
     for (unsigned i = 0; i < 14; i++) {
         tape_record(t, 1);
         tape_stir(t, i < 7 ? 0.15 : 0, town);

@@ -80,8 +80,9 @@ void test_text(const char *got, const char *wanted, bool part, const char *file,
 static bool passes(size_t number)
 {
     CU_pSuite suite = CU_add_suite(tests[number].name, NULL, NULL);
+    const char *seed = getenv("AIRDEX_SEED");
     test_format = tests[number].format;
-    test_random = (adx_random){getenv("AIRDEX_SEED") ? strtoull(getenv("AIRDEX_SEED"), NULL, 10) : 1};
+    test_random = (adx_random){seed ? strtoull(seed, NULL, 10) : 1};
     note[0] = '\0';
     CU_run_test(suite, CU_add_test(suite, "test", tests[number].run));
     if (CU_get_number_of_asserts() == 0)
