@@ -111,8 +111,8 @@ int main(int argc, char **argv)
     transmitter.cycle.stamp.run = (uint64_t)adx_wall_ms();
     if (!adx_station_init(&station, &command.station, &fault))
         adx_fail("%s", fault.text);
-    bool has_state = AIRDEX_WITH_SQLITE && command.state && (!command.check || access(command.state, F_OK) == 0);
-    if (has_state &&
+    bool has_state = command.state && (!command.check || access(command.state, F_OK) == 0);
+    if (AIRDEX_WITH_SQLITE && has_state &&
         !(web.state = adx_state_open(command.state, &station, &transmitter.cycle.stamp.run, command.check, &fault)))
         adx_fail("%s", fault.text);
     open_inputs(&command, &live);
@@ -126,7 +126,7 @@ int main(int argc, char **argv)
         if (AIRDEX_WITH_MICROHTTPD && command.http)
             adx_web_start(&web, command.http);
         transmitter.outlet = adx_outlet_open(command.to, command.interface, command.hops);
-        if (has_state)
+        if (AIRDEX_WITH_SQLITE && has_state)
             adx_state_start(web.state);
         adx_say("sending to %s: %s", command.to, describe(&transmitter, text));
         adx_transmit(&transmitter);
@@ -136,7 +136,7 @@ int main(int argc, char **argv)
         fine = adx_outlet_close(transmitter.outlet) && !live.failed;
         sum_up(&transmitter, &live);
     }
-    fine = (!has_state || adx_state_close(web.state)) && fine;
+    fine = (!AIRDEX_WITH_SQLITE || !has_state || adx_state_close(web.state)) && fine;
     adx_edition_release(transmitter.cycle.shared);
     adx_station_free(&station);
     return fine ? 0 : 1;

@@ -48,8 +48,11 @@ airdex_status airdex_query_init(airdex_query **query, void *memory, size_t size,
     uint32_t k = options->kind == AIRDEX_NEAREST ? options->k : 0;
     uint32_t capacity = options->results ? options->results : k;
     uint64_t entries = (uint64_t)capacity * (options->follow ? 2 : 1);
-    if (size < AIRDEX_QUERY_SIZE(0, 0, false) + entries * (sizeof(adx_entry) + options->record_size))
+    uint64_t least = AIRDEX_QUERY_SIZE(0, 0, false) + entries * (sizeof(adx_entry) + options->record_size);
+    if (size < least)
         return AIRDEX_SHORT_MEMORY;
+    /* The same on every machine, whatever its padding, so that all hear the same buckets. */
+    size_t work_size = ADX_WORK_MIN + size - (size_t)least;
     airdex_query *q = *query = memset(adx_align(memory, &size), 0, sizeof *q);
     q->x = options->x;
     q->y = options->y;
@@ -71,7 +74,7 @@ airdex_status airdex_query_init(airdex_query **query, void *memory, size_t size,
     adx_entry *first = (adx_entry *)(q + 1);
     size_t records = (size_t)entries * options->record_size;
     q->work = (uint8_t *)(first + entries);
-    q->work_size = size - sizeof *q - (size_t)entries * sizeof *first - records;
+    q->work_size = work_size;
     q->results = (adx_results){.entries = first, .records = q->work + q->work_size, .capacity = capacity};
     if (q->follow)
         q->previous = (adx_results){

@@ -97,8 +97,14 @@ struct airdex_query {
 };
 
 /* query.c */
-/* Takes zeroed memory for a feature; NULL if there is too little or the query has been asked. */
+/* Takes zeroed working memory; NULL if there is too little or the query has been asked. */
 void *adx_query_reserve(airdex_query *query, size_t size);
+/* Likewise for a feature's state, which counts the same on every machine. */
+static inline void *adx_query_feature(airdex_query *query, size_t size)
+{
+    return adx_query_reserve(query, ADX_MAX(size, AIRDEX_FEATURE_SIZE));
+}
+
 /* Shares out the working memory, and forgets any earlier answer. */
 void adx_query_reset(airdex_query *query, airdex_client *client);
 void adx_query_enlist(airdex_query *query);

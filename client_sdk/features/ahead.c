@@ -44,7 +44,7 @@ airdex_status airdex_query_look_ahead(airdex_query *query, double ahead_s, doubl
     if (query->kind != AIRDEX_RADIUS || query->guide || query->sink || query->client ||
         !(ahead_s >= 0 && max_speed_m_s >= 0 && ahead_s * max_speed_m_s < 1e12))
         return AIRDEX_BAD_CALL;
-    ahead *a = adx_query_reserve(query, sizeof *a);
+    ahead *a = adx_query_feature(query, sizeof *a);
     if (!a)
         return AIRDEX_SHORT_MEMORY;
     *a = (ahead){{.revise = narrow}, max_speed_m_s, ahead_s};

@@ -18,7 +18,7 @@ airdex_status airdex_query_count(airdex_query *query)
 {
     if (query->k > 0 || query->sink || query->guide || query->client)
         return AIRDEX_BAD_CALL;
-    query->sink = adx_query_reserve(query, sizeof *query->sink);
+    query->sink = adx_query_feature(query, sizeof *query->sink);
     if (!query->sink)
         return AIRDEX_SHORT_MEMORY;
     *query->sink = (adx_sink){.take = take, .absorb = absorb};

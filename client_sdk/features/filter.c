@@ -101,7 +101,7 @@ airdex_status airdex_query_filter(airdex_query *query, const char *categories)
             return AIRDEX_BAD_CALL;
     if (count == 0 || query->client || query->sieve || (query->sink && query->sink->recorded))
         return AIRDEX_BAD_CALL;
-    filter *f = adx_query_reserve(query, sizeof *f);
+    filter *f = adx_query_feature(query, sizeof *f);
     if (!f)
         return AIRDEX_SHORT_MEMORY;
     *f = (filter){.sieve = {.open = open_filter, .read = read_dictionary, .passes = passes}, .names = categories};

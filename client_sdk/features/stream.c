@@ -118,7 +118,7 @@ airdex_status airdex_query_stream(airdex_query *query, void (*streamed)(void *co
 {
     if (query->k > 0 || query->sink || query->sieve || query->guide || query->client || !streamed)
         return AIRDEX_BAD_CALL;
-    stream *s = adx_query_reserve(query, sizeof *s);
+    stream *s = adx_query_feature(query, sizeof *s);
     if (!s)
         return AIRDEX_SHORT_MEMORY;
     *s = (stream){{open_stream, take, NULL, recorded, close_stream}, streamed, false};

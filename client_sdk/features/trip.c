@@ -167,7 +167,7 @@ airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double
             legs[i]->follow != legs[0]->follow)
             return AIRDEX_BAD_CALL;
     for (uint32_t i = 0; i < count; i++) {
-        leg *l = adx_query_reserve(legs[i], sizeof *l);
+        leg *l = adx_query_feature(legs[i], sizeof *l);
         if (!l)
             return AIRDEX_SHORT_MEMORY;
         *l = (leg){.guide = {.aim = aim, .answered = answered},

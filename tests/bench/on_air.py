@@ -126,4 +126,4 @@ def radios():
     for radio, rate, more in (("sx1262", 1200, "--bucket 64"), ("cc1101", 38400, "--bucket 64"), ("nrf52840", 2000000, "")):
         for index in ("pack", "bgi", "flat"):
             f = simulate("towns:1000", f"--knn 4 --record 32 --drift 100 --interval 600 --radio {radio} --rate {rate} --index {index} {more}")
-            yield [f"{radio}, `{index}`", f"{rate:,}", f"{f['tuning']:.1f}", f"{f['guard']:.1f}", f"{f['energy_mj']:.3g}", f"{f['battery_days']:,.0f}"]
+            yield [f"{radio}, `{index}`", f"{rate:,}", f"{f['tuning']:.1f}", f"{f['guard']:.1f}", f"{f['energy_mj']:,.2f}", f"{f['battery_days']:,.0f}"]

@@ -114,6 +114,11 @@ class Case(unittest.TestCase):
         self.assertEqual(done.returncode, status, done.said)
         return done
 
+    def build(self, name, source, *options):
+        self.call(self.need("cmake"), "-DAIRDEX_STRICT=ON -B", name, "-S", source, *options)
+        self.call(self.need("cmake"), "--build", name, "--parallel 2")
+        return self.folder / name
+
     def answers(self, *words, **more):
         return [json.loads(line) for line in self.call("listen", "--json", *words, **more).stdout.splitlines()]
 

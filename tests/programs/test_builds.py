@@ -8,14 +8,7 @@ from support import BUILD, FORMATS, ROOT, Case, ids
 FIRMWARE = ROOT / "client_sdk/examples/firmware"
 
 
-class Building(Case):
-    def build(self, name, source, *options):
-        self.call(self.need("cmake"), "-DAIRDEX_STRICT=ON -B", name, "-S", source, *options)
-        self.call(self.need("cmake"), "--build", name, "--parallel 2")
-        return self.folder / name
-
-
-class Devices(Building):
+class Devices(Case):
     def test_every_machine_gives_the_hosts_answers_and_counts(self):
         self.need("arm-none-eabi-gcc")
         qemu, big_endian = self.need("qemu-system-arm"), self.need("qemu-ppc")
@@ -28,8 +21,8 @@ class Devices(Building):
         self.write("a.csv", "id,lon,lat,time\n" + "".join(
             f"{n},{(self.random.gauss(180, 2) + 180) % 360 - 180:.5f},{self.random.gauss(65, 1):.5f},{at}\n" for n, at in rows))
         for index in FORMATS:
-            self.call("station", "a.csv --step 1 --cycles 8 --rate 38400 --to a.air --index", index)
-            name, arguments = f"firmware-{index}", "a.air 179.9 65 256 38400"
+            self.call("station", "a.csv --step 1 --cycles 8 --to a.air --index", index)
+            name, arguments = f"firmware-{index}", "a.air 179.9 65"
             wanted = self.call(host / name, arguments).stdout.decode()
             self.assertEqual([re.findall(r"(\d+)@", line) for line in wanted.splitlines() if "AIRDEX_OK" in line],
                              [ids(a) for a in self.answers("--from a.air --lon 179.9 --lat 65 --knn 8 --follow")], index)
@@ -45,7 +38,7 @@ class Devices(Building):
         self.assertEqual(re.findall(r"^\| `(\w+)`", table, re.M), FORMATS)
 
 
-class Packages(Building):
+class Packages(Case):
     def test_the_package_and_its_consumers(self):
         self.need("dpkg-deb")
         self.assertEqual(self.call(ROOT / "scripts/check-package", BUILD).stdout.count(b"works"), 3)
