@@ -68,6 +68,9 @@ void adx_station_begin_replay(adx_station *station, bool snapshot)
     if (station->options.begin)
         adx_parse_time(station->options.begin, &order, &station->begin_ms);
     adx_replay_sort(&station->replay);
+    station->begin_ms = station->resuming ? station->played_ms : station->begin_ms;
+    for (adx_update played; station->resuming && adx_replay_next(&station->replay, station->played_ms, &played);)
+        continue;
 }
 
 static void bring_up_to_date(adx_station *station, adx_draft *draft)
@@ -84,8 +87,16 @@ static void bring_up_to_date(adx_station *station, adx_draft *draft)
         station->outcomes[outcome]++;
         adx_station_complain(station, "the replay", outcome);
     }
+    if (replay->count && station->played_ms != draft->time_ms) {
+        station->played_ms = draft->time_ms;
+        station->unsaved = true;
+    }
+    int64_t ttl_ms = (int64_t)(options->ttl_s * 1e3);
     if (options->ttl_s >= 0)
-        station->expired += adx_table_expire(&station->table, draft->time_ms - (int64_t)(options->ttl_s * 1e3));
+        station->expired += adx_table_expire(&station->table, INT64_MIN, draft->time_ms - ttl_ms);
+    /* A replay's clock never reaches the live reports that came after its end. */
+    if (options->ttl_s >= 0 && replay->count && station->live)
+        station->expired += adx_table_expire(&station->table, replay->last_ms, adx_wall_ms() - ttl_ms);
 }
 
 static void take_world(adx_station *station, bool stands)

@@ -23,7 +23,8 @@ typedef struct {
     double x, y;
     int64_t time_ms;    /* or ADX_NO_TIME */
     airdex_space space; /* AIRDEX_ANY_SPACE: the station's */
-    bool deleted, polled;
+    bool deleted;
+    bool polled; /* it is from the feed: a URL or a file */
 } adx_report;
 
 typedef struct {
@@ -43,6 +44,9 @@ typedef struct {
     bool live;            /* reports may come at any time */
     bool coverage_edited; /* over OSC */
     bool unsaved;         /* something besides the rows is */
+    bool resuming;        /* the table came from a state that has this file's reports, up to `played_ms` */
+    uint64_t feed_mark;   /* a hash of the file and of how it is read */
+    int64_t played_ms;
 
     /* The builder's. */
     adx_replay replay;

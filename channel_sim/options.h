@@ -26,14 +26,15 @@ enum { ADX_PLACES_UNIFORM, ADX_PLACES_OBJECTS };
 extern const adx_option adx_sim_option_table[];
 
 /* The groups of a command whose options struct begins with an adx_sim_options. */
-#define ADX_SIM_GROUPS                                                                 \
-    {"Clients and objects", adx_sim_option_table, 0},                                  \
-        {"The query", adx_question_option_table, offsetof(adx_sim_options, question)}, \
-        {"The channel", adx_channel_option_table, offsetof(adx_sim_options, channel)}, \
-        {"The radio", adx_radio_option_table, offsetof(adx_sim_options, radio)},       \
-        {"On air", adx_air_option_table, offsetof(adx_sim_options, station)},          \
-    {                                                                                  \
-        "The feed", adx_feed_option_table, offsetof(adx_sim_options, station)          \
+#define ADX_SIM_GROUPS                                                                   \
+    {"Clients and objects", adx_sim_option_table, 0},                                    \
+        {"The query", adx_question_option_table, offsetof(adx_sim_options, question)},   \
+        {"The channel", adx_channel_option_table, offsetof(adx_sim_options, channel)},   \
+        {"The receiver", adx_receiver_option_table, offsetof(adx_sim_options, channel)}, \
+        {"The radio", adx_radio_option_table, offsetof(adx_sim_options, radio)},         \
+        {"On air", adx_air_option_table, offsetof(adx_sim_options, station)},            \
+    {                                                                                    \
+        "The feed", adx_feed_option_table, offsetof(adx_sim_options, station)            \
     }
 
 adx_sim_options adx_sim_defaults(void);

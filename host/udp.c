@@ -11,6 +11,13 @@
 
 enum { RECEIVE_BUFFER = 16 << 20, MAPPED_BITS = 96 };
 
+void adx_refuse_bare_address(const char *option, const char *text)
+{
+    const char *port = strrchr(text, ':');
+    if (port && port[1] && port[1 + strspn(port + 1, "0123456789")] == '\0' && !strchr(text, '/'))
+        adx_refuse("%s %s: for a channel, write osc.udp://%s; for a file, ./%s", option, text, text, text);
+}
+
 bool adx_is_url(const char *text)
 {
     size_t scheme = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.");
@@ -117,7 +124,8 @@ static int finish(int fd, bool fine, adx_fault *fault)
 {
     if (fine)
         return fd;
-    adx_fault_set(fault, "%s%s", strerror(errno), errno == EADDRINUSE ? "; another program has that port" : "");
+    adx_fault_set(fault, "%s%s", strerror(errno),
+                  errno == EADDRINUSE ? "; another program has that port, which only a multicast group can share" : "");
     if (fd >= 0)
         close(fd);
     return -1;

@@ -19,6 +19,8 @@ typedef struct {
 } adx_subnet;
 
 bool adx_is_url(const char *text);
+/* Exits if what would be taken for a file's name looks like HOST:PORT. */
+void adx_refuse_bare_address(const char *option, const char *text);
 /* [HOST:]PORT, where HOST is 127.0.0.1 unless given, and an IPv6 one is in brackets. */
 bool adx_address_parse(const char *text, adx_address *address, adx_fault *fault);
 /* osc.udp://HOST:PORT */

@@ -40,10 +40,10 @@ static void fail_without_header(adx_csv_feed *f)
     else if (!f->sound)
         adx_feed_fail(f->feed, "%s; there are %s", f->fault.text, names);
     else
-        adx_feed_fail(
-            f->feed,
-            "no header names the position among %s; use --lon-column and --lat-column, or --x-column and --y-column",
-            names);
+        adx_feed_fail(f->feed,
+                      "no header names the position among %s; add a header, or use --lon-column and --lat-column, or "
+                      "--x-column and --y-column",
+                      names);
 }
 
 /* Every attribute needs a name of its own. */

@@ -71,6 +71,7 @@ void adx_feed_report(adx_feed *feed, adx_report *report)
     report->id = numbered ? number : report->id ? report->id : feed->fallback_id;
     report->polled = feed->polled;
     pthread_mutex_lock(&station->lock);
+    feed->numbered = feed->numbered || numbered;
     station->row_ids = station->row_ids || numbered;
     bool settled = station->space_settled || !station->loading ||
                    adx_station_settle_space(station, report->space ? report->space : AIRDEX_GLOBE, &fault);
@@ -174,6 +175,19 @@ bool adx_feed_read(adx_feed *feed, adx_buffer *bytes)
     return !feed->failed;
 }
 
+/* It is stored, so it must stay the same in later releases. Never 0. */
+static uint64_t mark_of(const adx_station_options *options, const adx_buffer *bytes)
+{
+    const adx_feed_options *feed = &options->feed;
+    const char *const texts[] = {feed->keep, feed->encoding, options->area, options->begin};
+    uint32_t how = feed->date_order | feed->position_order << 2 | feed->decimal_mark << 4;
+    for (size_t i = 0; i < ADX_ROLES + sizeof texts / sizeof *texts; i++) {
+        const char *text = i < ADX_ROLES ? feed->columns[i] : texts[i - ADX_ROLES];
+        how = 31 * how + (text ? adx_crc32c_fast((const uint8_t *)text, strlen(text)) : 0);
+    }
+    return (uint64_t)((how ^ (uint32_t)bytes->size) | 1U << 31) << 32 | adx_crc32c_fast(bytes->bytes, bytes->size);
+}
+
 /* Spreadsheets count days from 1900, so these are the years from 1970 to 2100. */
 static bool looks_like_day_numbers(const adx_replay *replay)
 {
@@ -184,11 +198,25 @@ static bool looks_like_day_numbers(const adx_replay *replay)
 bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault *fault)
 {
     adx_buffer bytes = {0};
-    adx_feed feed = {.station = station, .name = strcmp(path, "-") == 0 ? "standard input" : path, .terse = terse};
+    adx_feed feed = {
+        .station = station, .name = strcmp(path, "-") == 0 ? "standard input" : path, .polled = true, .terse = terse};
     station->loading = true;
-    bool read = adx_file_read(path, &bytes, ADX_FEED_MAX, &feed.fault) && adx_feed_read(&feed, &bytes);
+    bool read = adx_file_read(path, &bytes, ADX_FEED_MAX, &feed.fault);
+    uint64_t mark = read ? mark_of(&station->options, &bytes) : 0;
+    station->resuming = read && mark == station->feed_mark;
+    station->feed_mark = mark;
+    station->unsaved = true;
+    read = read && adx_feed_read(&feed, &bytes);
+    adx_table_sweep(&station->table, read && !station->resuming);
+    if (read && station->resuming && !terse)
+        adx_say("%s: the state already has this file, so going on from there", feed.name);
     adx_buffer_free(&bytes);
     adx_station_begin_replay(station, feed.snapshot);
+    char times[2][32];
+    if (read && !terse && !station->options.begin && station->begin_ms < station->replay.last_ms &&
+        station->replay.count > 0)
+        adx_say("%s: replaying from %s to %s; --begin chooses a later start", feed.name,
+                adx_format_time(station->begin_ms, times[0]), adx_format_time(station->replay.last_ms, times[1]));
     if (read && !terse && looks_like_day_numbers(&station->replay))
         adx_say(
             "%s: warning: its times are read as seconds; if they are a spreadsheet's day numbers, save them as dates",

@@ -19,6 +19,7 @@ typedef struct {
     size_t reports, used, skipped;
     bool snapshot; /* all its reports hold at once, whatever their times */
     bool partial;  /* it does not list every object */
+    bool numbered; /* some report had no id */
     bool failed;
     adx_fault fault, first_skip;
     adx_csv_feed *csv; /* once a header has been found */

@@ -168,7 +168,7 @@ static void take_object(reader *r, json_t *object)
     for (size_t i = 0; i < r->count; i++)
         if (!adx_columns_use(&columns, i))
             pairs[report.pair_count++] = (adx_pair){r->names[i], member(r, (int)i)};
-    if (feed->used == 0 && feed->skipped < 5 && !feature)
+    if (feed->used == 0 && feed->skipped < 5 && (!feature || columns.at[ADX_TIME] >= 0))
         adx_feed_say_columns(feed, r->names, &columns);
     if (!feed->failed)
         adx_feed_report(feed, &report);

@@ -129,6 +129,10 @@ static void take_message(void *context, const char *path, lo_message message)
         station->outcomes[outcome]++;
     }
     adx_station_complain(station, "OSC", outcome);
+    if (outcome == ADX_MALFORMED && message && station->outcomes[outcome] <= 3)
+        adx_say("OSC: that was %.60s with the types \"%.40s\"; /airdex/set takes an id, two numbers, and pairs of a "
+                "name and a value",
+                path, a.tags);
 }
 
 void adx_station_take_osc(adx_station *station, uint8_t *datagram, size_t size)

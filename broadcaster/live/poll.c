@@ -50,6 +50,7 @@ static bool poll_once(poller *p, adx_fault *fault)
     bool read = adx_feed_read(&feed, &p->body);
     pthread_mutex_lock(&station->lock);
     adx_table_sweep(&station->table, read && !feed.partial);
+    station->row_ids = read && !feed.partial ? feed.numbered : station->row_ids;
     pthread_mutex_unlock(&station->lock);
     p->read_before = p->read_before || read;
     *fault = feed.fault;

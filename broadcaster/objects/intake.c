@@ -66,6 +66,18 @@ static int attribute_number(adx_station *station, const char *name)
     return number;
 }
 
+/* Names are few and last for ever, so a report that was dropped must not use any up. */
+static void forget_attributes(adx_station *station, uint32_t kept)
+{
+    adx_names all = station->attributes;
+    adx_names_free(&station->known_names);
+    station->attributes = station->known_names = (adx_names){0};
+    station->numbers.size = 0;
+    for (uint32_t i = 0; i < kept; i++)
+        adx_names_add(&station->attributes, adx_names_get(&all, i), strlen(adx_names_get(&all, i)));
+    adx_names_free(&all);
+}
+
 /* Forgets the categories that no object has any more. */
 static void recount_categories(adx_station *station)
 {
@@ -184,8 +196,10 @@ static adx_outcome take(adx_station *station, const adx_report *report, bool *de
                          .time_ms = report->time_ms};
     update.flags = (uint8_t)((report->polled ? 0 : ADX_ROW_PUSHED) |
                              (adx_station_covers(station, update.at) ? 0 : ADX_ROW_HIDDEN));
-    if (station->loading && report->time_ms != ADX_NO_TIME) {
-        adx_replay_add(&station->replay, &update);
+    update.whole = report->polled && !station->loading;
+    if (station->loading && (report->time_ms != ADX_NO_TIME || station->resuming)) {
+        if (report->time_ms != ADX_NO_TIME)
+            adx_replay_add(&station->replay, &update);
         *deferred = true;
         return ADX_APPLIED;
     }
@@ -198,7 +212,10 @@ static adx_outcome take(adx_station *station, const adx_report *report, bool *de
 adx_outcome adx_station_take(adx_station *station, const adx_report *report)
 {
     bool deferred = false;
+    uint32_t attributes = station->attributes.count;
     adx_outcome outcome = take(station, report, &deferred);
+    if (outcome >= ADX_NO_FIX && station->attributes.count > attributes)
+        forget_attributes(station, attributes);
     station->outcomes[outcome] += !deferred;
     return outcome;
 }

@@ -127,7 +127,7 @@ size_t adx_record_split(const uint8_t *record, size_t size, adx_field fields[ADX
 static size_t compose(const adx_table *table, const adx_row *row, const adx_update *update, uint8_t *record)
 {
     adx_field fields[ADX_ATTRIBUTES_MAX + 2];
-    size_t count = row ? adx_record_split(adx_table_record(table, row), row->size, fields) : 1;
+    size_t count = row && !update->whole ? adx_record_split(adx_table_record(table, row), row->size, fields) : 1;
     fields[0] = (adx_field){(const uint8_t *)update->id, update->id_size};
     for (const uint8_t *at = update->fields; at < update->fields + update->fields_size;) {
         size_t number = *at++ + (size_t)table->categorised;
@@ -204,7 +204,8 @@ adx_outcome adx_table_set(adx_table *table, const adx_update *update)
         return ADX_LATE;
     if (!row && (update->flags & ADX_ROW_HIDDEN))
         return ADX_OUTSIDE;
-    adx_outcome outcome = !row || update->fields_size > 0 ? set_record(table, &row, update) : ADX_APPLIED;
+    adx_outcome outcome =
+        !row || update->fields_size > 0 || update->whole ? set_record(table, &row, update) : ADX_APPLIED;
     if (outcome != ADX_APPLIED)
         return outcome;
     table->changed = table->changed || row->at.x != update->at.x || row->at.y != update->at.y;
@@ -230,11 +231,11 @@ void adx_table_remove(adx_table *table, adx_row *row)
     free_row(table, row, ADX_ROW_UNSAVED);
 }
 
-uint32_t adx_table_expire(adx_table *table, int64_t time_ms)
+uint32_t adx_table_expire(adx_table *table, int64_t after_ms, int64_t before_ms)
 {
     uint32_t before = table->objects;
     for (adx_row *row = table->rows; row < adx_table_end(table); row++)
-        if ((row->flags & ADX_ROW_LIVE) && row->time_ms < time_ms)
+        if ((row->flags & ADX_ROW_LIVE) && row->time_ms > after_ms && row->time_ms < before_ms)
             adx_table_remove(table, row);
     return before - table->objects;
 }

@@ -13,7 +13,7 @@ enum {
     ADX_ROW_AIRED = 4,     /* it was in the last edition, at `aired` */
     ADX_ROW_REWRITTEN = 8, /* its record has changed since */
     ADX_ROW_UNSAVED = 16,
-    ADX_ROW_PUSHED = 32, /* its last report was not from a poll, so a poll that lacks it leaves it be */
+    ADX_ROW_PUSHED = 32, /* its last report was not from the feed, so a feed that lacks it leaves it be */
     ADX_ROW_SEEN = 64,   /* in the poll at hand */
 };
 
@@ -34,6 +34,7 @@ typedef struct {
     int64_t time_ms;
     uint8_t flags; /* ADX_ROW_HIDDEN, ADX_ROW_PUSHED */
     bool dated;    /* otherwise it wins whatever the object's time */
+    bool whole;    /* otherwise the fields that it lacks keep their values */
 } adx_update;
 
 /* A zeroed one is empty. A row keeps its number for as long as its object lives. */
@@ -55,8 +56,8 @@ typedef struct {
 adx_outcome adx_table_set(adx_table *table, const adx_update *update);
 adx_row *adx_table_find(const adx_table *table, const char *id, size_t id_size);
 void adx_table_remove(adx_table *table, adx_row *row);
-/* Removes the objects last reported before `time_ms`. Returns how many. */
-uint32_t adx_table_expire(adx_table *table, int64_t time_ms);
+/* Removes the objects last reported between these times. Returns how many. */
+uint32_t adx_table_expire(adx_table *table, int64_t after_ms, int64_t before_ms);
 /* Ends a poll. If it was `whole`, removes the objects that it lacked. */
 void adx_table_sweep(adx_table *table, bool whole);
 /* Puts a stored object in the row `number`, which is beyond all others. False if it is not sound. */

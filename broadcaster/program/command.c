@@ -146,8 +146,12 @@ static void check(const adx_station_command *c)
         adx_refuse("--allow needs --listen");
     if ((c->live.mqtt_ca || c->live.mqtt_password_file) && !c->live.mqtt)
         adx_refuse("--mqtt-ca and --mqtt-password-file need --mqtt");
-    if (c->feed && adx_same_file(c->feed, c->to))
-        adx_refuse("--to %s would overwrite the feed", c->to);
+    const char *const inputs[] = {
+        c->feed, c->key, c->config, c->station.unknown_file, c->live.mqtt_ca, c->live.mqtt_password_file};
+    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++)
+        if (inputs[i] && adx_same_file(inputs[i], c->to))
+            adx_refuse("--to %s would overwrite a file that the station reads", c->to);
+    adx_refuse_bare_address("--to", c->to);
     if (adx_is_url(c->to) && !adx_channel_parse(c->to, &address, &fault))
         adx_refuse("--to: %s", fault.text);
     if (c->http && !adx_address_parse(c->http, &address, &fault))

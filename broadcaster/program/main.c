@@ -74,6 +74,18 @@ static const char *describe(const adx_transmitter *transmitter, char text[160])
     return text;
 }
 
+/* A replay's first cycle may have few of its objects. */
+static void check_replays_end(adx_transmitter *transmitter)
+{
+    adx_station *station = transmitter->station;
+    char text[160];
+    if (station->replay.played == station->replay.count || station->options.step_s == 0)
+        return;
+    station->elapsed_ms = (double)(station->replay.last_ms - station->begin_ms);
+    draft_first_cycle(transmitter);
+    adx_say("at the feed's end: %s", describe(transmitter, text));
+}
+
 static void sum_up(const adx_transmitter *transmitter, const adx_live *live)
 {
     char text[1024] = "";
@@ -122,6 +134,7 @@ int main(int argc, char **argv)
     if (command.check) {
         puts(describe(&transmitter, text));
         adx_flush_output();
+        check_replays_end(&transmitter);
     } else {
         if (AIRDEX_WITH_MICROHTTPD && command.http)
             adx_web_start(&web, command.http);

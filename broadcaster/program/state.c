@@ -26,6 +26,7 @@ struct adx_state {
     char *path;
     int lock;
     uint64_t run;
+    size_t configured; /* bytes of unknown boxes that came from the options */
     pthread_t thread;
     bool started;
     atomic_bool closing, failing;
@@ -39,15 +40,15 @@ typedef struct {
     double x, y;
 } saved;
 
-static const char schema[] = "PRAGMA application_id = " TEXT(APPLICATION_ID) "; PRAGMA user_version = " TEXT(
-    FORMAT_VERSION) ";"
-                    "CREATE TABLE IF NOT EXISTS station (one INTEGER PRIMARY KEY, run INTEGER, space INTEGER, "
-                    "categorised INTEGER,"
-                    " row_ids INTEGER, attributes BLOB, own_unknown INTEGER);"
-                    "CREATE TABLE IF NOT EXISTS unknown (x0 REAL, y0 REAL, x1 REAL, y1 REAL);"
-                    "CREATE TABLE IF NOT EXISTS objects (number INTEGER PRIMARY KEY, x REAL, y REAL, time_ms INTEGER, "
-                    "pushed INTEGER,"
-                    " record BLOB, crc INTEGER);";
+// clang-format off
+static const char schema[] =
+    "PRAGMA application_id = " TEXT(APPLICATION_ID) "; PRAGMA user_version = " TEXT(FORMAT_VERSION) ";"
+    "CREATE TABLE IF NOT EXISTS station (one INTEGER PRIMARY KEY, run INTEGER, space INTEGER, categorised INTEGER,"
+    " row_ids INTEGER, attributes BLOB, own_unknown INTEGER, feed_mark INTEGER, played_ms INTEGER);"
+    "CREATE TABLE IF NOT EXISTS unknown (x0 REAL, y0 REAL, x1 REAL, y1 REAL);"
+    "CREATE TABLE IF NOT EXISTS objects (number INTEGER PRIMARY KEY, x REAL, y REAL, time_ms INTEGER, pushed INTEGER,"
+    " record BLOB, crc INTEGER);";
+// clang-format on
 
 static bool execute(const adx_state *state, const char *sql)
 {
@@ -125,8 +126,9 @@ static const char *load_station(adx_state *state, sqlite3_stmt *row)
     for (size_t at = 0; at < size; at += strnlen(names + at, size - at) + 1)
         adx_names_add(&station->attributes, names + at, strnlen(names + at, size - at));
     station->coverage_edited = sqlite3_column_int(row, 5);
-    if (station->coverage_edited)
-        adx_station_remove_unknown(station, NULL);
+    station->feed_mark = (uint64_t)sqlite3_column_int64(row, 6);
+    station->played_ms = sqlite3_column_int64(row, 7);
+    state->configured = station->unknown.size;
     return station->attributes.count > ADX_ATTRIBUTES_MAX || size > INT16_MAX / 2 ? "it is damaged" : NULL;
 }
 
@@ -135,7 +137,14 @@ static const char *load_box(adx_state *state, sqlite3_stmt *row)
     double edges[4];
     for (int i = 0; i < 4; i++)
         edges[i] = sqlite3_column_double(row, i);
-    return adx_station_add_unknown(state->station, edges) == ADX_APPLIED ? NULL : "it is damaged";
+    const adx_buffer *known = &state->station->unknown;
+    for (size_t at = 0; at < state->configured; at += sizeof edges)
+        if (memcmp(known->bytes + at, (const uint8_t *)edges, sizeof edges) == 0)
+            return NULL;
+    adx_outcome outcome = adx_station_add_unknown(state->station, edges);
+    return outcome == ADX_APPLIED      ? NULL
+           : outcome == ADX_MANY_BOXES ? adx_outcome_texts[outcome].cause
+                                       : "it is damaged";
 }
 
 static const char *load_object(adx_state *state, sqlite3_stmt *row)
@@ -170,8 +179,9 @@ static const char *load(adx_state *state)
                                 check_identity);
     if (flaw)
         return flaw == is_new ? NULL : flaw;
-    flaw =
-        each_row(state, "SELECT run, space, categorised, row_ids, attributes, own_unknown FROM station", load_station);
+    flaw = each_row(
+        state, "SELECT run, space, categorised, row_ids, attributes, own_unknown, feed_mark, played_ms FROM station",
+        load_station);
     if (!flaw && state->station->coverage_edited)
         flaw = each_row(state, "SELECT x0, y0, x1, y1 FROM unknown", load_box);
     return flaw ? flaw
@@ -210,6 +220,7 @@ typedef struct {
     adx_buffer attributes, unknown;
     int space;
     bool due, categorised, row_ids, own_unknown;
+    int64_t played_ms;
 } settings;
 
 /* Copies out under one lock, so that the rows and what they depend on are of one moment. */
@@ -232,6 +243,7 @@ static void collect(adx_state *state, settings *s)
     *s = (settings){.space = !station->space_settled ? 0
                              : station->space.half   ? AIRDEX_GLOBE
                                                      : AIRDEX_PLANE,
+                    .played_ms = station->played_ms,
                     .due = station->unsaved,
                     .categorised = table->categorised,
                     .row_ids = station->row_ids,
@@ -245,9 +257,11 @@ static void collect(adx_state *state, settings *s)
 
 static bool write_settings(const adx_state *state, const settings *s)
 {
-    sqlite3_stmt *station = prepare(state, "REPLACE INTO station VALUES (1, ?, ?, ?, ?, ?, ?)");
+    sqlite3_stmt *station = prepare(state, "REPLACE INTO station VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?)");
     sqlite3_stmt *box = prepare(state, "INSERT INTO unknown VALUES (?, ?, ?, ?)");
     sqlite3_bind_int64(station, 1, (int64_t)state->run);
+    sqlite3_bind_int64(station, 7, (int64_t)state->station->feed_mark);
+    sqlite3_bind_int64(station, 8, s->played_ms);
     sqlite3_bind_int(station, 2, s->space);
     sqlite3_bind_int(station, 3, s->categorised);
     sqlite3_bind_int(station, 4, s->row_ids);

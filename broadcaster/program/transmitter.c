@@ -15,7 +15,7 @@ static void *build_drafts(void *context)
     adx_transmitter *t = context;
     pthread_mutex_lock(&t->lock);
     while (!t->finished) {
-        if (t->drafted || t->cycle.stamp.cycle + 1 == t->cycles) {
+        if (t->drafted || (t->cycles > 0 && t->cycle.stamp.cycle + 1 == t->cycles)) {
             pthread_cond_wait(&t->turn, &t->lock);
             continue;
         }

@@ -12,6 +12,10 @@ const adx_option adx_channel_option_table[] = {
     {"drift", "PPM", ADX_REAL, AT(drift_ppm), 0, 100000,
      "clocks run up to so far apart (default: a client's counts slots)"},
     {"seed", "S", ADX_INTEGER, AT(seed), 0, UINT32_MAX, "the same seed gives the same figures (default 1)"},
+    {0},
+};
+
+const adx_option adx_receiver_option_table[] = {
     {"tick-hz", "HZ", ADX_INTEGER, AT(tick_hz), 100, 1e9,
      "with --drift: a client's 32-bit clock, which starts near its wrap (default 32768)"},
     {"spare-records", NULL, ADX_FLAG, AT(spare_records), 0, 0,

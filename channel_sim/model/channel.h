@@ -12,6 +12,8 @@ typedef struct {
 } adx_channel_options;
 
 extern const adx_option adx_channel_option_table[];
+/* More of the same struct, for simulated clients only. */
+extern const adx_option adx_receiver_option_table[];
 extern const adx_channel_options adx_channel_defaults;
 
 bool adx_channel_options_check(const adx_channel_options *options, adx_fault *fault);

@@ -136,7 +136,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
         objects = ADX_MAX(objects, world->joined[i]->count);
     adx_asker asker = {
         .client = set_clock(c),
-        .query = {.results = (uint32_t)ADX_MIN(objects * (world->stations > 1 ? 2 : 1), ADX_OBJECTS_MAX),
+        .query = {.max_results = (uint32_t)ADX_MIN(objects * (world->stations > 1 ? 2 : 1), ADX_OBJECTS_MAX),
                   .record_size = world->record_max,
                   .follow = options->cycles > 0,
                   .answered = on_answer,

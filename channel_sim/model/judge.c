@@ -247,7 +247,8 @@ static const char *judge_trip(trial *t)
         length_m += adx_oracle_distance(t->oracle, at, (adx_spot){stops[count].x, stops[count].y});
         at = (adx_spot){stops[count].x, stops[count].y};
     }
-    length_m += adx_oracle_distance(t->oracle, at, t->to);
+    length_m += count ? adx_oracle_distance(t->oracle, at, t->to) : 0;
+    bool possible = true;
     if (fabs(length_m - airdex_trip_length_m(t->c->query)) > 0.05 + length_m * 1e-7)
         return "the trip's length is wrong";
     const char *names = t->c->question->trip;
@@ -262,12 +263,13 @@ static const char *judge_trip(trial *t)
             served = served ||
                      (t->count > 0 && detour_m <= t->candidates[0].rank + 4 * HAIR_M && claim(t, &stops[i], detour_m));
         }
-        if (t->count > 0 && !served)
+        possible = possible && t->count > 0;
+        if (count > 0 && !served)
             return "a stop is not its category's least detour";
         while (*names && *names++ != ',')
             continue;
     }
-    return NULL;
+    return count == 0 && possible && t->c->answer->unknown == 0 ? "a trip was missed" : NULL;
 }
 
 const char *adx_judge(const adx_case *c)

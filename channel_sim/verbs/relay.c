@@ -117,6 +117,8 @@ static void pass_on(relay *r)
         bool lost = adx_fading_loses(&fading, &r->o.channel, r->slot);
         r->count++;
         r->lost += lost;
+        /* A file is not replaced until there is something to put in it. */
+        r->outlet = r->outlet ? r->outlet : adx_outlet_open(r->o.to, r->o.interface, 1);
         if (lost)
             memset(r->bucket, 0, r->size);
         if (!lost || !adx_is_url(r->o.to))
@@ -135,10 +137,11 @@ int adx_verb_relay(int argc, char **argv)
     adx_arguments_apply(&command, &arguments, &r.o);
     if (!r.o.from || !r.o.to)
         adx_refuse("a relay needs --from and --to; see --help");
+    adx_refuse_bare_address("--from", r.o.from);
+    adx_refuse_bare_address("--to", r.o.to);
     if (adx_same_file(r.o.from, r.o.to) || (adx_is_url(r.o.from) && strcmp(r.o.from, r.o.to) == 0))
         adx_refuse("--from and --to are the same");
-    if (r.o.channel.spare_records || adx_arguments_have(&arguments, "tick-hz"))
-        adx_refuse("--spare-records and --tick-hz are for simulated clients, not a relay");
+
     if (!adx_channel_options_check(&r.o.channel, &fault))
         adx_refuse("%s", fault.text);
     adx_catch_signals();
@@ -148,10 +151,10 @@ int adx_verb_relay(int argc, char **argv)
     } else {
         r.capture = adx_capture_open(r.o.from, 0, NULL, r.o.timeout_s);
     }
-    r.outlet = adx_outlet_open(r.o.to, r.o.interface, 1);
+    r.outlet = adx_is_url(r.o.to) ? adx_outlet_open(r.o.to, r.o.interface, 1) : NULL;
     pass_on(&r);
     adx_say("lost %" PRIu64 " of %" PRIu64 " buckets", r.lost, r.count);
     if (r.capture)
         adx_capture_close(r.capture);
-    return adx_outlet_close(r.outlet) ? 0 : 1;
+    return !r.outlet || adx_outlet_close(r.outlet) ? 0 : 1;
 }

@@ -25,14 +25,16 @@ airdex_status airdex_client_init(airdex_client **client, void *memory, size_t si
 void adx_client_plan(airdex_client *client)
 {
     uint32_t want = ADX_NEVER;
+    for (airdex_query *query = client->queries; query; query = query->next)
+        query->fresh = false;
     for (airdex_query *query = client->queries; query;) {
         uint32_t slot = adx_round_plan(query);
-        if (slot == ADX_NEVER) {
+        if (slot == ADX_NEVER && !query->fresh) {
             adx_round_close(query);
             query = client->queries;
             want = ADX_NEVER;
         } else {
-            want = ADX_MIN(want, slot);
+            want = ADX_MIN(want, slot == ADX_NEVER ? client->from : slot);
             query = query->next;
         }
     }

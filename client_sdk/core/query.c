@@ -21,13 +21,13 @@ static bool is_valid(const airdex_query_options *options)
 {
     const airdex_box *box = &options->box;
     if (!options->answered || !is_finite(options->x) || !is_finite(options->y) || options->space > AIRDEX_PLANE ||
-        options->record_size > AIRDEX_RECORD_MAX || options->results > RESULTS_MAX)
+        options->record_size > AIRDEX_RECORD_MAX || options->max_results > RESULTS_MAX)
         return false;
     if (options->kind == AIRDEX_BOX)
         return is_finite(box->x0 + box->x1 + box->y0 + box->y1) && box->y0 <= box->y1 &&
                (box->x0 <= box->x1 || options->space != AIRDEX_PLANE);
     if (options->kind == AIRDEX_NEAREST)
-        return options->k > 0 && (options->results > 0 || options->k <= RESULTS_MAX);
+        return options->k > 0 && (options->max_results > 0 || options->k <= RESULTS_MAX);
     return options->kind <= AIRDEX_EVERYWHERE && options->size_m >= 0;
 }
 
@@ -46,7 +46,7 @@ airdex_status airdex_query_init(airdex_query **query, void *memory, size_t size,
     if (!query || !memory || !options || !is_valid(options))
         return AIRDEX_BAD_CALL;
     uint32_t k = options->kind == AIRDEX_NEAREST ? options->k : 0;
-    uint32_t capacity = options->results ? options->results : k;
+    uint32_t capacity = options->max_results ? options->max_results : k;
     uint64_t entries = (uint64_t)capacity * (options->follow ? 2 : 1);
     uint64_t least = AIRDEX_QUERY_SIZE(0, 0, false) + entries * (sizeof(adx_entry) + options->record_size);
     if (size < least)
@@ -103,6 +103,7 @@ void adx_query_reset(airdex_query *query, airdex_client *client)
     query->unknown = (adx_boxes){(adx_box *)(void *)(search->runs + runs), 0, (uint32_t)boxes};
     query->stale = (adx_boxes){query->unknown.boxes + boxes, 0, (uint32_t)boxes};
     query->client = client;
+    query->sources = NULL;
     adx_results_clear(&query->results, 0);
     adx_results_clear(&query->previous, 0);
     query->phase = ADX_WAITING;
@@ -130,11 +131,19 @@ airdex_status airdex_client_ask(airdex_client *client, airdex_query *query, uint
         return AIRDEX_BAD_CALL;
     if (query->results.capacity == 0 && !query->sink)
         return AIRDEX_SHORT_MEMORY;
+    /* An idle client has not seen its clock go by, so what looks like a step back is most of a wrap. */
+    uint32_t behind = (uint32_t)client->now - now;
+    if (!client->queries && client->now && client->options.tick_hz && behind > client->options.tick_hz &&
+        behind <= INT32_MAX) {
+        client->now += 0U - behind;
+        client->state = ADX_LOST;
+    }
     adx_client_skip(client, now);
     adx_query_reset(query, client);
     /* A new query cannot be finished yet, so planning it alone calls nobody back. */
     bool alone = !client->queries;
     adx_query_enlist(query);
+    query->fresh = true;
     uint32_t slot = adx_round_plan(query);
     slot = slot == ADX_NEVER ? client->from : slot;
     client->want = alone ? slot : ADX_MAX(ADX_MIN(client->want, slot), client->from);

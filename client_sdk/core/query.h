@@ -86,6 +86,7 @@ struct airdex_query {
     bool answered_once : 1; /* `results` hold an answer */
     bool started : 1;       /* a round has begun since it was asked */
     bool from_start : 1;    /* the next round must begin with a cycle */
+    bool fresh : 1;         /* asked from a callback, so it must not answer within the same call */
     bool awaits_record : 1;
     bool carrying : 1;      /* what the last answer covered is not searched again */
     bool ordinals_hold : 1; /* those of the results are this edition's */

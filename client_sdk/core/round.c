@@ -243,10 +243,8 @@ uint32_t adx_round_plan(airdex_query *query)
 static void open_empty(airdex_query *query)
 {
     airdex_client *client = query->client;
-    airdex_box box =
-        query->kind == AIRDEX_BOX ? query->shape.box : (airdex_box){query->x, query->y, query->x, query->y};
     bool globe =
-        query->space ? query->space == AIRDEX_GLOBE : box.x0 >= -180 && box.x1 <= 180 && box.y0 >= -90 && box.y1 <= 90;
+        query->space ? query->space == AIRDEX_GLOBE : query->x * query->x + query->y * query->y <= 180 * 180 + 90 * 90;
     if (!client->format)
         adx_space_init(&client->header.space, globe, globe ? DEFAULT_STEP : 1000);
     adx_results_clear(&query->results, 0);

@@ -111,8 +111,9 @@ airdex_status airdex_query_find_hotspots(airdex_query *query, uint32_t k, double
     if (query->k > 0 || query->sink || query->guide || query->client || k == 0 || !(cell_m > 0))
         return AIRDEX_BAD_CALL;
     hotspots *h = adx_query_feature(query, sizeof *h);
-    size_t spare = query->work_size - ADX_MIN(query->work_size, ADX_WORK_MIN + AIRDEX_FEATURE_SIZE);
-    uint32_t capacity = (uint32_t)ADX_MIN(spare * 2 / 3 / sizeof(cell), 2U * ADX_OBJECTS_MAX);
+    size_t spare = query->work_size - ADX_WORK_MIN;
+    uint32_t capacity = (uint32_t)ADX_MIN(ADX_MAX(spare * 2 / 3, ADX_MIN(spare, 4 * sizeof(cell))) / sizeof(cell),
+                                          2U * ADX_OBJECTS_MAX);
     cell *cells = h && capacity >= 2 ? adx_query_reserve(query, capacity * sizeof *cells) : NULL;
     if (!cells)
         return AIRDEX_SHORT_MEMORY;

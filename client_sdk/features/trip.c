@@ -108,6 +108,7 @@ static void deliver(airdex_query *lead, airdex_answer *answer)
         l->done = false;
     }
     order_stops(first, &lead->search.region);
+    first->stops = first->stops == first->count ? first->stops : 0;
     answer->results = answer->count = first->stops;
     answer->unknown = lead->unknown.count;
     answer->cycle = lead->cycle;
@@ -198,7 +199,7 @@ double airdex_trip_length_m(const airdex_query *first_leg)
     const adx_region *region = &first_leg->search.region;
     adx_point at = region->origin.at;
     double length_m = 0;
-    for (unsigned i = 0; first && region->space && i <= first->stops; i++) {
+    for (unsigned i = 0; first && first->stops > 0 && i <= first->stops; i++) {
         adx_point next = i < first->stops ? stop_of(first, i) : first->to.at;
         length_m += adx_key_metres(region->space, key_between(region->space, at, next));
         at = next;

@@ -56,7 +56,8 @@ static airdex_query_options shape(const adx_question *question, const adx_asker 
     if (question->ahead_s >= 0 && (asker->stations > 1 || question->count || question->hotspots))
         options.size_m += question->ahead_s * question->speed_m_s;
     if (question->knn && !question->category)
-        options.results = ADX_MIN(options.results, question->knn * (asker->stations > 1 ? 2 * asker->stations : 1));
+        options.max_results =
+            ADX_MIN(options.max_results, question->knn * (asker->stations > 1 ? 2 * asker->stations : 1));
     return options;
 }
 
@@ -105,13 +106,13 @@ void adx_session_open(adx_session *session, const adx_question *question, const 
     size_t network_size = parts ? rounded(AIRDEX_NETWORK_SIZE(parts)) : 0;
     size_t names_size = rounded(strlen(list) + 2);
     size_t work = asker->work + 2 * (size_t)AIRDEX_FEATURE_SIZE +
-                  (question->hotspots ? CELL_BYTES * (size_t)ADX_MIN(options.results + 8, HOTSPOT_CELLS_MAX) : 0);
+                  (question->hotspots ? CELL_BYTES * (size_t)ADX_MIN(options.max_results + 8, HOTSPOT_CELLS_MAX) : 0);
     size_t query_size;
-    for (;; options.results /= 2) {
-        query_size = rounded(AIRDEX_QUERY_SIZE(options.results, options.record_size, options.follow) + work);
+    for (;; options.max_results /= 2) {
+        query_size = rounded(AIRDEX_QUERY_SIZE(options.max_results, options.record_size, options.follow) + work);
         if (reserve(session, asker->stations * client_size + network_size + names_size + (legs + parts) * query_size))
             break;
-        if (options.results < 2)
+        if (options.max_results < 2)
             adx_fail("out of memory");
     }
     const char *names = copy_names(memset(session->memory, 0, names_size), list, question->trip != NULL);

@@ -125,7 +125,8 @@ airdex_status airdex_client_hear(airdex_client *client, const uint8_t *bucket, s
 /* Says that nothing came by `wake.until`. */
 void airdex_client_miss(airdex_client *client, uint32_t now);
 
-/* Ends every query. Each snapshot, and each continuous query in mid-search, answers with what it has. */
+/* Ends every query. Each snapshot, and each continuous query in mid-search, answers with what it has. What
+ * their callbacks ask is dropped. */
 void airdex_client_end(airdex_client *client);
 
 /* For a byte stream, such as a UART, that may start or break anywhere. `buffer` is yours and must hold a bucket.
@@ -135,7 +136,8 @@ typedef struct {
     size_t capacity, used;
 } airdex_framer;
 
-/* Like airdex_client_hear for every bucket that these bytes complete. The last of them arrived at `now`. */
+/* Like airdex_client_hear for every bucket that these bytes complete. The last of them arrived at `now`. Under
+ * a wrong key no bucket is found, and the channel seems silent. */
 airdex_status airdex_client_hear_bytes(airdex_client *client, airdex_framer *framer, const uint8_t *bytes, size_t size,
                                        uint32_t now);
 
@@ -183,7 +185,7 @@ typedef struct {
 
 typedef struct {
     int64_t time_ms;                 /* what the data is true for, since 1970 */
-    uint32_t cycle;                  /* likewise, from 0 at the station's start */
+    uint32_t cycle;                  /* that it is true for, from 0 at the station's start */
     uint32_t results, left, unknown; /* how many airdex_query_result, _left and _unknown give */
     uint32_t count;                  /* objects counted, streamed or in the results */
     uint32_t absent_categories;      /* bit i: the i-th category asked for is not on air */
@@ -197,10 +199,12 @@ typedef struct {
     airdex_kind kind;
     airdex_space space; /* of x, y and box */
     uint32_t k;
-    uint32_t results;     /* room for so many; default k */
+    uint32_t max_results; /* room for so many. Default: k, so a range query must say */
     uint32_t record_size; /* room for each one's id and attributes, with a byte after each; 0: positions only */
-    uint32_t deadline_ms; /* of a snapshot, in air time. Default: 16 cycles, and by a real clock at least 10 s */
-    bool follow;          /* continuous: one answer a cycle */
+    /* A snapshot answers as soon as the next bucket that it needs is further off than this much air time from the ask.
+     * Default: 16 cycles, and by a real clock at least 10 s. */
+    uint32_t deadline_ms;
+    bool follow; /* continuous: one answer a cycle */
 
     /* Required. It may read the answer, ask queries and cancel them, and must not hear or miss. */
     void (*answered)(void *context, airdex_query *query, const airdex_answer *answer);
@@ -237,7 +241,7 @@ typedef struct {
     const void *internal[4];
 } airdex_result;
 
-/* These read the latest answer, nearest first, and are false past its end. What they give lasts until a continuous
+/* These read the latest answer, nearest first, and are false past its end. What they give lasts until the
  * query's client next hears, or the query is asked again. */
 bool airdex_query_result(const airdex_query *query, uint32_t index, airdex_result *result);
 /* Results of the answer before that are not in this one. */
@@ -272,7 +276,8 @@ typedef struct {
 } airdex_hotspot;
 
 /* Like airdex_query_count, and also finds the k fullest cells of a grid. Cells start at 0, 0; on the globe each row
- * has its own width in degrees. Add 24 bytes of memory for each occupied cell; those that do not fit are unknown. */
+ * has its own width in degrees. Add 24 bytes of memory for each occupied cell; those that do not fit are unknown.
+ * It takes most of the working memory, so call it after airdex_query_filter. */
 airdex_status airdex_query_find_hotspots(airdex_query *query, uint32_t k, double cell_m);
 /* Fullest first; among equals, by row and then column. */
 bool airdex_query_hotspot(const airdex_query *query, uint32_t index, airdex_hotspot *hotspot);
@@ -284,11 +289,12 @@ bool airdex_query_hotspot(const airdex_query *query, uint32_t index, airdex_hots
 airdex_status airdex_query_stream(airdex_query *query, void (*streamed)(void *context, const airdex_result *result));
 
 /* Joins queries into a trip from their x, y to `to_x`, `to_y` that passes one object of each one's filter: the one
- * with the least detour, all in one cycle. Each leg is an AIRDEX_NEAREST query with k = 1 and a filter. Ask them all
- * on one client; only the first leg's `answered` is called. The array is kept. */
+ * with the least detour, all in one cycle. Each leg is an AIRDEX_NEAREST query with k = 1 and a filter. Ask every
+ * leg on one client, and likewise cancel every leg. Only the first leg's `answered` is called: its `results` counts the
+ * stops, and `absent_categories` has a bit for each leg. The array is kept. */
 #define AIRDEX_LEGS_MAX 16
 airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double to_x, double to_y);
-/* The stops in visiting order, given the first leg. A leg whose category has no object is left out. */
+/* The stops in visiting order, given the first leg. There are none unless every leg found one. */
 bool airdex_trip_stop(const airdex_query *first_leg, uint32_t index, airdex_result *stop);
 double airdex_trip_length_m(const airdex_query *first_leg);
 
@@ -318,13 +324,13 @@ typedef struct {
 airdex_status airdex_network_init(airdex_network **network, void *memory, size_t size,
                                   const airdex_network_options *options);
 
-/* Adds a station's client, and a query for the network to ask on it. Of that query, only its room, its
- * deadline and its filter count. All clients must share one clock. */
+/* Adds a station's client, and a query for the network to ask on it. Of that query, only its room and its
+ * filter count. All clients must share one clock. */
 airdex_status airdex_network_add(airdex_network *network, airdex_client *client, airdex_query *part);
 
 /* Answers `query` from all stations: each object once, and unknown only where no station knows. Where they disagree
  * on an object, the later data wins, and then the station added first. A continuous query searches afresh for each
- * answer. Counts, hotspots, streams and trips are for one station. */
+ * answer. A network has one query at a time, which this replaces. It takes no feature: filters go on the parts. */
 airdex_status airdex_network_ask(airdex_network *network, airdex_query *query, uint32_t now);
 
 /* Answers a range query with the first station's objects that have a partner within `within_m` on every other. */
@@ -339,9 +345,9 @@ airdex_status airdex_network_hear(airdex_network *network, const uint8_t *bucket
 void airdex_network_miss(airdex_network *network, uint32_t now);
 void airdex_network_end(airdex_network *network);
 
-/* One station's part in the latest answer: `cycle`, `time_ms` and `cost`. The status is AIRDEX_NO_SIGNAL if it was
- * silent, and AIRDEX_WRONG_SPACE if it was refused. */
-bool airdex_network_share(const airdex_network *network, uint32_t station, airdex_answer *share);
+/* One station's part in the latest answer: `cycle`, `time_ms` and `cost`. Here the status is about the station:
+ * AIRDEX_NO_SIGNAL if it was silent, AIRDEX_WRONG_SPACE if it was refused, and otherwise AIRDEX_OK. */
+bool airdex_network_station(const airdex_network *network, uint32_t station, airdex_answer *share);
 
 #ifdef __cplusplus
 }

@@ -25,6 +25,7 @@ typedef struct {
     adx_receiver receiver;
     adx_buffer heard; /* since the last answer, each a uint64_t */
     bool ended, warned;
+    bool silent;
 } adx_channel;
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include "host/clock.h"
 #include "host/key.h"
 #include "host/udp.h"
+#include "host/values.h"
 
 #include <errno.h>
 #include <math.h>
@@ -45,7 +46,7 @@ static _Noreturn void refuse_space(const adx_listener *l)
     if (asked && asked != first.space)
         adx_fail("%s is %s: give the position as %s", first_source, space_name(first.space),
                  first.space == AIRDEX_GLOBE ? "--lon and --lat" : "--x and --y");
-    for (uint32_t i = 0; l->session.network && airdex_network_share(l->session.network, i, &share); i++)
+    for (uint32_t i = 0; l->session.network && airdex_network_station(l->session.network, i, &share); i++)
         if (share.status == AIRDEX_WRONG_SPACE)
             adx_fail("%s (%s) has another --resolution than the rest: stations must share one space",
                      l->channels[i].source, l->names[i]);
@@ -59,6 +60,18 @@ static void warn_of_categories(adx_listener *l, uint32_t absent)
         if ((absent & ~l->warned_of) >> i & 1)
             adx_say("warning: the category \"%.*s\" is not on air", (int)strcspn(list, ","), list);
     l->warned_of |= absent;
+}
+
+static void warn_of_silence(adx_listener *l)
+{
+    airdex_answer part;
+    for (uint32_t i = 0; l->session.network && airdex_network_station(l->session.network, i, &part); i++) {
+        adx_channel *channel = &l->channels[i];
+        if (part.status == AIRDEX_NO_SIGNAL && !channel->silent)
+            adx_say("warning: %s %s", channel->source,
+                    channel->ended ? "ended before it was heard out; capture more --cycles" : "is silent");
+        channel->silent = part.status == AIRDEX_NO_SIGNAL;
+    }
 }
 
 static void on_answer(void *context, airdex_query *query, const airdex_answer *answer)
@@ -76,6 +89,11 @@ static void on_answer(void *context, airdex_query *query, const airdex_answer *a
         return;
     if (answer->status == AIRDEX_WRONG_SPACE)
         refuse_space(l);
+    double edges[4];
+    if (l->style.globe && l->options.question.bbox && adx_parse_box(l->options.question.bbox, edges) &&
+        (edges[1] > 90 || edges[3] < -90))
+        adx_refuse("--bbox is not on the globe: it takes W,S,E,N, with the longitude first");
+    warn_of_silence(l);
     warn_of_categories(l, answer->absent_categories);
     if (l->options.inspect)
         adx_print_inspection(l);
@@ -218,7 +236,7 @@ static void open_session(adx_listener *l, void *unpacker)
                        : globe ? o->lat
                                : o->y,
                   .space = l->track.space ? l->track.space : adx_listen_space(o),
-                  .results = RESULTS,
+                  .max_results = RESULTS,
                   .record_size = AIRDEX_RECORD_MAX,
                   .follow = o->follow && !o->inspect,
                   .answered = on_answer,
@@ -235,7 +253,8 @@ static void open_session(adx_listener *l, void *unpacker)
         /* Any query waits for the header, and one for nothing waits for little else. */
         question = adx_question_defaults;
         question.radius_m = 0;
-        asker.query = (airdex_query_options){.results = 1, .x = -1e9, .y = -1e9, .answered = on_answer, .context = l};
+        asker.query =
+            (airdex_query_options){.max_results = 1, .x = -1e9, .y = -1e9, .answered = on_answer, .context = l};
     }
     l->style = (adx_json_style){.globe = asker.query.space != AIRDEX_PLANE,
                                 .distances = placed || o->track,

@@ -118,6 +118,8 @@ adx_listen_options adx_listen_options_read(int argc, char **argv)
         adx_list_add(&o.from, ADX_DEFAULT_CHANNEL);
     for (size_t i = 0; i < o.join.count; i++)
         adx_list_add(&o.from, o.join.items[i]);
+    for (size_t i = 0; i < o.from.count; i++)
+        adx_refuse_bare_address("--from", o.from.items[i]);
     adx_fault fault;
     const char *cause = fault_in_channels(&o);
     if (!cause && !o.inspect)

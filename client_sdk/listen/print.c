@@ -40,7 +40,7 @@ static void print_json(const adx_listener *l, const airdex_query *query, const a
         fputs(", \"heard\": ", stdout);
         print_heard(l->channels, l->count);
     }
-    for (uint32_t i = 0; l->session.network && airdex_network_share(l->session.network, i, &share); i++) {
+    for (uint32_t i = 0; l->session.network && airdex_network_station(l->session.network, i, &share); i++) {
         fputs(i ? ", {\"name\": " : ", \"stations\": [{\"name\": ", stdout);
         adx_write_json(stdout, l->names[i]);
         printf(", \"cycle\": %" PRIu32 ", \"silent\": %s, ", share.cycle,

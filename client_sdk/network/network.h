@@ -48,6 +48,7 @@ struct airdex_network {
     airdex_wake wake;
     bool pacing; /* only the first station has been asked, for the start of its next cycle */
     bool ending;
+    uint8_t gaps; /* answers with unknown boxes since all stations were surveyed */
     struct {
         double within_m;
         uint64_t reach;

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { PATIENCE_SLOTS = 32 };
+enum { PATIENCE_SLOTS = 32, ANSWERS_A_SURVEY = 8 };
 
 _Static_assert(sizeof(airdex_network) + 8 <= AIRDEX_NETWORK_SIZE(0), "AIRDEX_NETWORK_SIZE is too small");
 _Static_assert(sizeof(adx_member) + sizeof(void *) <= AIRDEX_NETWORK_SIZE(1) - AIRDEX_NETWORK_SIZE(0),
@@ -109,7 +109,8 @@ static void note_answer(airdex_query *part, airdex_answer *answer)
 
 airdex_status airdex_network_add(airdex_network *network, airdex_client *client, airdex_query *part)
 {
-    if (!client || !part || part->sink || part->guide || network->query || part->results.capacity == 0)
+    if (!client || !part || part->sink || part->guide || (network->query && network->query->listed) ||
+        part->results.capacity == 0)
         return AIRDEX_BAD_CALL;
     if (network->count == network->capacity)
         return AIRDEX_SHORT_MEMORY;
@@ -135,6 +136,7 @@ static void ask_part(adx_member *member)
 {
     airdex_network *network = member->network;
     member->part->k = network->query->k;
+    member->part->deadline_ms = network->query->deadline_ms;
     member->part->sieve = member->sieve;
     member->part->positions_only = false;
     member->guide.aim = aim_part;
@@ -160,12 +162,15 @@ static void survey(adx_member *member)
     ask_part(member);
 }
 
-/* What is known of a station's coverage only guides the plan, so it need not be heard again. */
+/* What is known of a station's coverage only guides the plan. It is heard again now and then while answers have gaps,
+ * which it may have grown to fill. */
 static void survey_rest(airdex_network *network, const adx_member *except)
 {
+    bool due = network->gaps >= ANSWERS_A_SURVEY;
+    network->gaps = due ? 0 : network->gaps;
     network->pacing = false;
     for (adx_member *member = network->members; member < network->members + network->count; member++)
-        if (member != except && (member->whole || member->cell_count == 0 || !adx_member_usable(member)))
+        if (member != except && (due || member->whole || member->cell_count == 0 || !adx_member_usable(member)))
             survey(member);
 }
 
@@ -215,7 +220,8 @@ static void deliver(airdex_network *network)
         answer.cost.tuning += member->share.cost.tuning;
         answer.cost.index_tuning += member->share.cost.index_tuning;
         answer.cost.guard += member->share.cost.guard;
-        if (member->asks > 0 && !query->follow) {
+        /* A standing edition is as true for the cycle in which a moving client was located. */
+        if (member->asks > 0 && !(query->follow && network->clients[i]->stamp.stands)) {
             answer.cycle = member->share.cycle;
             answer.time_ms = member->share.time_ms;
         }
@@ -229,6 +235,7 @@ static void deliver(airdex_network *network)
     query->phase = ADX_WAITING;
     query->answered_once = true;
     network->answered = query;
+    network->gaps = (uint8_t)(network->gaps + (answer.unknown > 0));
     if (!query->follow || network->ending)
         network->query = NULL;
     query->answered(query->context, query, &answer);
@@ -318,7 +325,7 @@ static void proceed(airdex_network *network)
 airdex_status adx_network_start(airdex_network *network, airdex_query *query, const adx_strategy *strategy,
                                 uint32_t now)
 {
-    if (network->count == 0 || query->sink || query->guide || query->results.capacity == 0)
+    if (network->count == 0 || query->sink || query->guide || query->sieve || query->results.capacity == 0)
         return AIRDEX_BAD_CALL;
     adx_query_reset(query, network->clients[0]);
     query->sources = network->clients;
@@ -392,7 +399,7 @@ void airdex_network_end(airdex_network *network)
     proceed(network);
 }
 
-bool airdex_network_share(const airdex_network *network, uint32_t station, airdex_answer *share)
+bool airdex_network_station(const airdex_network *network, uint32_t station, airdex_answer *share)
 {
     if (station >= network->count)
         return false;

@@ -57,6 +57,17 @@ TEST(a_late_report_loses_and_one_from_the_future_freezes_nothing)
     tape_free(t);
 }
 
+TEST(a_dropped_report_uses_up_no_attribute_name)
+{
+    tape *t = tape_new("--record 12", true);
+    SEND(t, "/airdex/set", "siiss", "a", 1, 1, "kept", "x");
+    SEND(t, "/airdex/set", "siiss", "a", 1, 1, "junk", "longer than twelve");
+    SEND(t, "/airdex/set", "siissss", "a", 1, 1, "next", "y", "kept", "z");
+    CHECK_EQUAL(t->station.attributes.count, 2);
+    CHECK(memcmp(adx_table_record(&t->station.table, row_of(t, "a")), "a\0z\0y\xFF", 6) == 0);
+    tape_free(t);
+}
+
 TEST(objects_expire)
 {
     tape *t = tape_new("--ttl 100", true);

@@ -26,8 +26,8 @@ static const char *verdict_on(const tape *t, bool nearest)
     airdex_client_init(&client, memory[0], sizeof memory[0], &(airdex_client_options){airdex_format_list()});
     airdex_query_init(&query, memory[1], sizeof memory[1],
                       &(airdex_query_options){500, 500, 250, .kind = nearest ? AIRDEX_NEAREST : AIRDEX_RADIUS,
-                                              .k = h.question.knn, .results = 9, .record_size = 32, .answered = judge,
-                                              .context = &h});
+                                              .k = h.question.knn, .max_results = 9, .record_size = 32,
+                                              .answered = judge, .context = &h});
     airdex_client_ask(client, query, 0);
     for (airdex_wake wake; airdex_client_next(client, &wake);)
         airdex_client_hear(client, tape_bucket(t, wake.at), 256, wake.at + 1);

@@ -82,8 +82,8 @@ TEST(misuse_gets_a_status)
     airdex_query *query;
     airdex_query_options wrong[] = {{.k = 0},
                                     {.k = 1, .x = NAN},
-                                    {.kind = AIRDEX_RADIUS, .size_m = -1, .results = 1},
-                                    {.kind = (airdex_kind)9, .results = 1},
+                                    {.kind = AIRDEX_RADIUS, .size_m = -1, .max_results = 1},
+                                    {.kind = (airdex_kind)9, .max_results = 1},
                                     {.k = 4, .record_size = 5000}};
     for (size_t i = 0; i < COUNT(wrong); i++) {
         test_note("options %zu", i);
@@ -157,7 +157,7 @@ FORMAT_TEST(a_result_larger_than_memory_is_streamed)
     for (unsigned lossy = 0; lossy < 2; lossy++) {
         device *d = switch_on((airdex_client_options){0});
         airdex_query *query =
-            prepare(d, 0, (airdex_query_options){3000, 12500, 6000.5, .kind = AIRDEX_RADIUS, .results = 8});
+            prepare(d, 0, (airdex_query_options){3000, 12500, 6000.5, .kind = AIRDEX_RADIUS, .max_results = 8});
         CHECK_EQUAL(airdex_query_stream(query, on_streamed), AIRDEX_OK);
         ask(d, query);
         run(d, t, lossy * 0.05);
@@ -201,7 +201,7 @@ TEST(look_ahead_is_narrowed_to_what_can_still_be_reached)
     tape_record(t, 4);
     device *d = switch_on((airdex_client_options){0});
     airdex_query *query = prepare(
-        d, 0, (airdex_query_options){.size_m = 300.5, .kind = AIRDEX_RADIUS, .results = 64, .locate = drive_east});
+        d, 0, (airdex_query_options){.size_m = 300.5, .kind = AIRDEX_RADIUS, .max_results = 64, .locate = drive_east});
     CHECK_EQUAL(airdex_query_look_ahead(query, 100, 15), AIRDEX_OK);
     ask(d, query);
     run(d, t, 0);
@@ -219,7 +219,7 @@ FORMAT_TEST(a_byte_stream_that_starts_and_breaks_in_mid_bucket)
     uint8_t buffer[256];
     airdex_framer framer = {buffer, sizeof buffer, 0};
     d->now = 1000;
-    ask(d, prepare(d, 0, (airdex_query_options){3000, 12500, 400.5, .kind = AIRDEX_RADIUS, .results = 64}));
+    ask(d, prepare(d, 0, (airdex_query_options){3000, 12500, 400.5, .kind = AIRDEX_RADIUS, .max_results = 64}));
     for (airdex_wake wake; airdex_client_next(d->client, &wake) && wake.until + 40 < t->bytes.size;) {
         uint32_t heard = airdex_client_counters(d->client).tuning;
         framer.used = wake.doze ? 0 : framer.used;
@@ -266,5 +266,45 @@ TEST(a_silent_channel_is_tried_for_ever_with_dozes)
         airdex_client_miss(d->client, d->now = wake.until);
     }
     CHECK(wake.doze && airdex_client_counters(d->client).lost >= 5000);
+    tape_free(t);
+}
+
+FORMAT_TEST(asking_again_with_a_hopeless_deadline_answers_once_a_bucket)
+{
+    tape *t = still_town();
+    device *d = switch_on((airdex_client_options){0});
+    ask(d, prepare(d, 0, (airdex_query_options){.k = 2, .deadline_ms = 1}));
+    d->asks_left = 1000000;
+    run(d, t, 0);
+    CHECK(d->answered > 0 && d->answered <= airdex_client_counters(d->client).tuning);
+    tape_free(t);
+}
+
+TEST(an_idle_client_keeps_its_deadline_after_most_of_a_wrap)
+{
+    device *d = switch_on((airdex_client_options){.tick_hz = 1000000});
+    airdex_query *query = prepare(d, 0, (airdex_query_options){.k = 1, .deadline_ms = 2000});
+    for (unsigned round = 1; round <= 3; round++, d->now += 3500000000U) {
+        uint32_t asked = d->now;
+        ask(d, query);
+        for (airdex_wake wake; airdex_client_next(d->client, &wake);)
+            airdex_client_miss(d->client, d->now = wake.until);
+        CHECK(d->answered == round && d->now - asked < 3000000);
+    }
+}
+
+TEST(hotspots_fit_the_memory_that_the_header_names)
+{
+    tape *t = still_town();
+    device *d = switch_on((airdex_client_options){0});
+    for (unsigned side = 2; side <= 10; side *= 2) {
+        size_t size = AIRDEX_QUERY_SIZE(0, 0, false) + AIRDEX_FEATURE_SIZE + 24UL * side * side;
+        airdex_query_options options = {.kind = AIRDEX_EVERYWHERE, .answered = on_answer, .context = d};
+        CHECK_EQUAL(airdex_query_init(&d->queries[0], d->query_memory[0], size, &options), AIRDEX_OK);
+        CHECK_EQUAL(airdex_query_find_hotspots(d->queries[0], 1, 20008.0 / side), AIRDEX_OK);
+        ask(d, d->queries[0]);
+        run(d, t, 0);
+        CHECK(d->answers[0].status == AIRDEX_OK && d->answers[0].count == 2000);
+    }
     tape_free(t);
 }

@@ -67,7 +67,7 @@ static void open_session(adx_session *session, adx_json_style *style, const uint
                                   .unpacker = unpacker},
                        .query = {.x = (int8_t)choices[3] / 2.0,
                                  .y = (int8_t)choices[4] / 2.0,
-                                 .results = 1 + choices[5] % 32U,
+                                 .max_results = 1 + choices[5] % 32U,
                                  .record_size = choices[6] % 64U,
                                  .follow = flags & FOLLOW,
                                  .answered = read_answer,

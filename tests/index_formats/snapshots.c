@@ -168,7 +168,7 @@ FORMAT_TEST(short_memory_is_incomplete_and_never_wrong)
     tape *t = tape_new("", false);
     tape_scatter(t, 600, town);
     tape_record(t, 6);
-    play crowded = {{3000, 13000, 9000, .kind = AIRDEX_RADIUS, .results = 5}};
+    play crowded = {{3000, 13000, 9000, .kind = AIRDEX_RADIUS, .max_results = 5}};
     tape_play(t, &crowded);
     CHECK(crowded.last.status == AIRDEX_SHORT_MEMORY && crowded.last.results == 5 && crowded.last.unknown > 0);
     play cramped = {{3000, 13000, .k = 20, .record_size = 6}};

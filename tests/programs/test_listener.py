@@ -61,6 +61,7 @@ class Captures(Case):
         self.assertCountEqual(ids(answer), best)
         route = [(0, 0)] + [self.objects[i][:2] for i in ids(answer)] + [(9000, 3000)]
         self.assertAlmostEqual(answer["length"], sum(map(math.dist, route, route[1:])), delta=0.1)
+        self.assertEqual(ids(self.answer("--from a.air --trip a,zoo --x 0 --y 0 --to-x 9 --to-y 9")), [])
 
     def test_a_track_gives_a_position_for_each_cycle(self):
         track = [(100, 100), (4000, 900), (9000, 9000)]
@@ -125,6 +126,13 @@ class SeveralStations(Case):
         self.write("track.csv", "1000,5000\n" * 5 + "9000,5000\n")
         answers = self.answers("--from w.air --from e.air --track track.csv --knn 3 --follow --answers 12")
         self.assertEqual([ids(answers[0]), ids(answers[-1])], [self.nearest(objects, (x, 5000), 3) for x in (1000, 9000)])
+
+    def test_a_continuous_answer_names_the_cycle_of_its_data(self):
+        self.write("a.csv", "id,x,y,time\n" + "".join(f"{i},{30 * i},{n},{n}\n" for n in range(20) for i in range(300)))
+        self.call("station", "a.csv --step 1 --cycles 16 --area 0,0,5000,99 --to w.air")
+        self.call("station", "a.csv --step 1 --cycles 16 --area 5001,0,9999,99 --to e.air")
+        answers = self.answers("--from w.air --from e.air --bbox 100,0,200,99 --follow --answers 4")
+        self.assertEqual([{r["y"] for r in a["results"]} for a in answers], [{a["cycle"]} for a in answers])
 
     def test_a_join_with_partners(self):
         sets = [self.points(f"{name}.csv", count, prefix=name) for name, count in (("a", 80), ("b", 2500), ("c", 900))]

@@ -66,6 +66,7 @@ class OnAir(Case):
         self.assertCountEqual(ids(both), objects)
         east.kill()
         one = self.until(lambda: (a := json.loads(listener.stdout.readline()))["unknown"] == [[5000, 0, 10000, 10000]] and a)
+        self.assertIn(east.url + " is silent", self.until(lambda: "silent" in listener.said() and listener.said()))
         self.assertCountEqual(ids(one), [i for i, o in objects.items() if o[0] < 5000])
 
     def test_only_the_right_people_may_send(self):
@@ -95,7 +96,7 @@ class Inputs(Case):
                 status, *bikes = reply
                 self.send_response(status)
                 self.end_headers()
-                self.wfile.write(json.dumps({"data": {"bikes": [{"bike_id": b, "lon": 1, "lat": 2} for b in bikes]}}).encode())
+                self.wfile.write(json.dumps({"data": {"bikes": [{"bike_id": b, "lon": 1, "lat": 2, "first": bikes[0], bikes[0]: 1} for b in bikes]}}).encode())
 
             def log_message(self, *_):
                 pass
@@ -110,6 +111,7 @@ class Inputs(Case):
         self.assertEqual(set(on_air(station.http)), {"a", "b"})
         reply[:] = [200, "b", "c"]
         self.until(lambda: set(on_air(station.http)) == {"b", "c"})
+        self.assertNotIn('"a"', json.dumps(on_air(station.http)["b"]))
         self.stop(station)
         self.assertNotIn("hush", station.said())
 

@@ -2,6 +2,7 @@
 import json
 import os
 import resource
+import shutil
 import sqlite3
 import time
 import urllib.error
@@ -11,8 +12,8 @@ from support import LOCAL, ROOT, Case, bundle, fetch, free_port, ids, metrics, o
 
 
 class State(Case):
-    def stored(self):
-        self.call("station", "--state s --cycles 2 --to s.air")
+    def stored(self, feed=""):
+        self.call("station", feed, "--state s --cycles 2 --to s.air")
         return {r["id"]: r for r in self.answer("--from s.air --bbox 0,0,1e6,1e6")["results"]}
 
     def test_fifty_kills_lose_nothing_older_than_two_seconds(self):
@@ -50,6 +51,31 @@ class State(Case):
         stored = self.stored()
         self.assertEqual(len(stored), 300)
         self.assertEqual([stored["'; DROP 7"][key] for key in ("x", "data", "categories")], [7, {"name": "é"}, ["a", "b"]])
+
+    def test_a_restart_with_the_same_file_keeps_live_changes_and_a_new_file_replaces_the_old(self):
+        for dated in ("", ",2024-01-01"):
+            shutil.rmtree(self.folder / "s", True)
+            header, port = "id,x,y" + ",time" * bool(dated) + "\n", free_port()
+            self.write("a.csv", header + "".join(f"{name},1,1{dated}\n" for name in ("moved", "deleted", "still")))
+            station = self.station("a.csv --state s --listen", port)
+            send(port, bundle([osc("/airdex/set", "moved", 5, 5), osc("/airdex/del", "deleted")]))
+            self.stop(station)
+            self.assertEqual({i: r["x"] for i, r in self.stored("a.csv").items()}, {"moved": 5, "still": 1})
+            self.write("a.csv", header + f"new,2,2{dated}\n")
+            self.assertEqual({i: r["x"] for i, r in self.stored("a.csv").items()}, {"moved": 5, "new": 2})
+
+    def test_a_replay_goes_on_from_where_it_was(self):
+        self.write("a.csv", "id,x,y,time\n" + "".join(f"a,{n},0,{10 * n}\n" for n in range(9)))
+        self.call("station", "a.csv --step 10 --cycles 4 --state s --to s.air")
+        self.assertEqual(self.stored("a.csv --step 0")["a"]["x"], 3)
+
+    def test_configured_unknown_boxes_join_the_stored_ones(self):
+        port = free_port()
+        station = self.station("--space plane --state s --unknown 1,1,2,2 --listen", port)
+        send(port, osc("/airdex/unknown/add", 5, 5, 6, 6))
+        self.stop(station)
+        self.call("station", "--state s --unknown 1,1,2,2 --unknown 8,8,9,9 --cycles 2 --to s.air")
+        self.assertCountEqual(self.answer("--from s.air --bbox 0,0,99,99")["unknown"], [[n, n, n + 1, n + 1] for n in (1, 5, 8)])
 
     def test_a_damaged_or_later_file_is_reported_and_left_as_it_is(self):
         self.points("a.csv", 2000)
@@ -101,6 +127,13 @@ class Options(Case):
         self.call("station", "t.csv --step 20 --ttl 30 --cycles 5 --to t.air")
         answers = self.answers("--from t.air --x 0 --y 0 --knn 2 --follow")
         self.assertEqual([[r["x"] for r in a["results"]] for a in answers], [[1], [1, 5], [5], [9], [9]])
+        self.assertIn("end: pack, 2 objects", self.call("station", "t.csv --check").said)
+
+    def test_live_reports_expire_beside_a_replay(self):
+        port = free_port()
+        station = self.station(self.write("t.csv", "id,x,y,time\nold,1,1,2024-01-01\n"), "--ttl 0.2 --listen", port)
+        send(port, osc("/airdex/set", "live", 2, 2))
+        self.until(lambda: metrics(station.http)["expired_total"] == 1 and set(on_air(station.http)) == {"old"})
 
     def test_times_that_may_be_a_spreadsheets_days_get_a_warning(self):
         self.write("t.csv", "id,x,y,time\na,1,1,45372.33\n")
@@ -113,6 +146,11 @@ class Options(Case):
             self.assertIn("--colour", self.call(program, "--colour=red", status=2).said)
         self.points("a.csv", 3)
         self.assertIn("overwrite", self.call("station", "a.csv --to ./a.csv", status=2).said)
+        self.write("key", "0" * 32)
+        self.assertIn("overwrite", self.call("station", "a.csv --key key --to key", status=2).said)
+        self.assertIn("osc.udp://", self.call("station", "a.csv --to 127.0.0.1:9", status=2).said)
+        self.call("sim", "relay --from a.csv --to key", status=1)
+        self.assertEqual((self.folder / "key").read_text(), "0" * 32)
 
 
 class Page(Case):

@@ -177,8 +177,8 @@ void tape_play(const tape *t, play *p)
     p->client.formats = p->client.formats ? p->client.formats : airdex_format_list();
     p->client.unpack = p->client.unpack ? p->client.unpack : adx_unpack;
     p->client.unpacker = unpacker;
-    if (options->results == 0)
-        options->results = options->kind == AIRDEX_NEAREST && !p->filter ? options->k : t->count + 1;
+    if (options->max_results == 0)
+        options->max_results = options->kind == AIRDEX_NEAREST && !p->filter ? options->k : t->count + 1;
     options->record_size = options->record_size ? options->record_size : 48;
     options->answered = on_answer;
     options->locate = p->roam > 0 ? locate : NULL;
@@ -186,7 +186,7 @@ void tape_play(const tape *t, play *p)
 
     /* Exactly what the header asks for, and at an odd address, so that a sanitiser sees any byte beyond. */
     size_t sizes[] = {AIRDEX_CLIENT_SIZE(32),
-                      AIRDEX_QUERY_SIZE(options->results, options->record_size, options->follow) + p->work +
+                      AIRDEX_QUERY_SIZE(options->max_results, options->record_size, options->follow) + p->work +
                           (p->filter ? AIRDEX_FEATURE_SIZE : 0)};
     uint8_t *memory[] = {malloc(sizes[0] + 1), malloc(sizes[1] + 1)};
     airdex_client *client;

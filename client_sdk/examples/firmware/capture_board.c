@@ -10,6 +10,7 @@
 #define FIRST_TICK (UINT32_MAX - 1000)
 
 static FILE *capture;
+static unsigned answers;
 static uint64_t bucket_size = 256;
 static uint64_t rate = 2000000;
 static uint64_t elapsed;   /* ticks */
@@ -32,6 +33,13 @@ void radio_doze_until(uint32_t tick)
         next_slot++;
 }
 
+static _Noreturn void switch_off(void)
+{
+    if (answers == 0)
+        fputs("no answer: is the capture in this firmware's format, and with buckets of this size?\n", stderr);
+    exit(answers == 0);
+}
+
 size_t radio_receive(uint8_t *packet, size_t room, uint32_t until)
 {
     if (start_of(next_slot + 1) > elapsed + (until - radio_now()) || room < bucket_size) {
@@ -40,7 +48,7 @@ size_t radio_receive(uint8_t *packet, size_t room, uint32_t until)
     }
     if (fseek(capture, (long)(next_slot * bucket_size), SEEK_SET) != 0 ||
         fread(packet, (size_t)bucket_size, 1, capture) != 1)
-        exit(0);
+        switch_off();
     elapsed = start_of(++next_slot);
     return (size_t)bucket_size;
 }
@@ -49,6 +57,7 @@ void board_answered(void *context, airdex_query *query, const airdex_answer *ans
 {
     (void)context;
     airdex_result result;
+    answers++;
     printf("cycle %lu %s tuning %lu index %lu guard %lu latency %lu:", (unsigned long)answer->cycle,
            airdex_status_name(answer->status), (unsigned long)answer->cost.tuning,
            (unsigned long)answer->cost.index_tuning, (unsigned long)answer->cost.guard,
