@@ -125,6 +125,15 @@ void adx_query_enlist(airdex_query *query)
     query->asked = query->client->now;
 }
 
+void adx_query_plan_first(airdex_query *query)
+{
+    airdex_client *client = query->client;
+    uint32_t slot = adx_round_plan(query);
+    slot = slot == ADX_NEVER ? client->from : slot;
+    client->want = client->queries->next ? ADX_MAX(ADX_MIN(client->want, slot), client->from) : slot;
+    query->fresh = true;
+}
+
 airdex_status airdex_client_ask(airdex_client *client, airdex_query *query, uint32_t now)
 {
     if (!client || !query)
@@ -140,13 +149,8 @@ airdex_status airdex_client_ask(airdex_client *client, airdex_query *query, uint
     }
     adx_client_skip(client, now);
     adx_query_reset(query, client);
-    /* A new query cannot be finished yet, so planning it alone calls nobody back. */
-    bool alone = !client->queries;
     adx_query_enlist(query);
-    query->fresh = true;
-    uint32_t slot = adx_round_plan(query);
-    slot = slot == ADX_NEVER ? client->from : slot;
-    client->want = alone ? slot : ADX_MAX(ADX_MIN(client->want, slot), client->from);
+    adx_query_plan_first(query);
     return AIRDEX_OK;
 }
 

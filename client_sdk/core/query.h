@@ -109,6 +109,8 @@ static inline void *adx_query_feature(airdex_query *query, size_t size)
 /* Shares out the working memory, and forgets any earlier answer. */
 void adx_query_reset(airdex_query *query, airdex_client *client);
 void adx_query_enlist(airdex_query *query);
+/* Makes the client want a new query's first bucket. It calls nobody back. */
+void adx_query_plan_first(airdex_query *query);
 /* Sets the region from the query's shape and position. */
 void adx_query_aim(airdex_query *query, uint32_t cycles);
 void adx_query_describe(const airdex_query *query, const adx_results *results, const adx_entry *entry,

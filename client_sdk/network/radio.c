@@ -136,13 +136,13 @@ static void ask_part(adx_member *member)
 {
     airdex_network *network = member->network;
     member->part->k = network->query->k;
-    member->part->deadline_ms = network->query->deadline_ms;
+    member->part->deadline_ms = network->query->follow ? 0 : network->query->deadline_ms;
     member->part->sieve = member->sieve;
     member->part->positions_only = false;
     member->guide.aim = aim_part;
     airdex_client_ask(network->clients[member - network->members], member->part, adx_network_reaches(member));
     /* A deadline that the caller set is for the whole answer. */
-    if (member->part->deadline_ms > 0 && !network->pacing)
+    if (member->part->deadline_ms > 0)
         member->part->asked -= adx_network_reaches(member) - network->asked;
 }
 
@@ -203,7 +203,7 @@ static void begin_answer(airdex_network *network)
     survey(lead);
     lead->part->from_start = same_lead;
     lead->part->cycles = lead->part->client->cycles;
-    adx_client_plan(lead->part->client);
+    adx_query_plan_first(lead->part); /* it must not end yet, or answers could follow each other without a bucket */
 }
 
 static void deliver(airdex_network *network)

@@ -1,4 +1,4 @@
-"""seeds.py BUILD TARGET FOLDER: writes a fuzz target's first inputs."""
+"""seeds.py BUILD TARGET FOLDER: writes a fuzz target's first inputs, with those in found/ that once failed."""
 import random
 import subprocess
 import sys
@@ -39,6 +39,8 @@ def main(build, target, folder):
     Path(folder).mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds or captures(build, target, draw)):
         Path(folder, f"seed-{number}").write_bytes(seed)
+    for found in Path(__file__).parent.glob(f"found/{target}-*"):
+        Path(folder, found.name).write_bytes(found.read_bytes())
 
 
 main(*sys.argv[1:])
