@@ -104,7 +104,7 @@ static uint32_t batch_size(const simulation *s)
 
 static bool run_clients(simulation *s, adx_fault *fault)
 {
-    worker workers[THREADS_MAX] = {0};
+    worker workers[THREADS_MAX] = {{.s = s}};
     uint32_t batch = s->world.stands ? s->options->clients : batch_size(s);
     bool fine = true;
     for (uint32_t i = 0; i < s->threads; i++)

@@ -27,15 +27,17 @@ void adx_session_close(adx_session *session)
 /* Room for the largest answer costs nothing until it is used. */
 static bool reserve(adx_session *session, size_t size)
 {
-    if (size <= session->size)
+    if (session->memory && size <= session->size)
         return true;
     adx_session_close(session);
-    void *memory = size > HEAP_MAX
-                       ? mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)
-                       : adx_realloc(NULL, size, 1);
-    if (memory != MAP_FAILED)
-        *session = (adx_session){.memory = memory, .size = size};
-    return memory != MAP_FAILED;
+    if (size > HEAP_MAX) {
+        void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+        session->memory = memory == MAP_FAILED ? NULL : memory;
+    } else {
+        session->memory = adx_realloc(NULL, size, 1);
+    }
+    session->size = session->memory ? size : 0;
+    return session->memory != NULL;
 }
 
 static airdex_query_options shape(const adx_question *question, const adx_asker *asker)
