@@ -186,17 +186,17 @@ async function ask(at) {
 }
 
 let dragged = 0;
-map.onpointerdown = () => { dragged = 0; };
-map.onpointermove = event => {
+map.addEventListener("pointerdown", () => { dragged = 0; });
+map.addEventListener("pointermove", event => {
     if (!event.buttons || !view.scale)
         return;
     dragged += Math.abs(event.movementX) + Math.abs(event.movementY);
     view.x -= event.movementX / (view.scale * view.squeeze);
     view.y += event.movementY / view.scale;
     drawMap();
-};
-map.onclick = event => dragged < 5 && view.scale ? ask(toWorld(event)) : undefined;
-map.onwheel = event => {
+});
+map.addEventListener("click", event => dragged < 5 && view.scale ? ask(toWorld(event)) : undefined);
+map.addEventListener("wheel", event => {
     event.preventDefault();
     if (!view.scale)
         return;
@@ -206,6 +206,6 @@ map.onwheel = event => {
     view.x += before[0] - after[0];
     view.y += before[1] - after[1];
     drawMap();
-};
+}, {passive: false});
 element("fit").onclick = () => { fit(); drawMap(); };
 refresh();
