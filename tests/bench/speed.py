@@ -32,8 +32,10 @@ def running(*command, **more):
 def build():
     yield "Format | Seconds | `qsort` | Ratio | Bytes an object | Time, of 100,000's | Memory, of 100,000's"
     for index in FORMATS:
-        _, small_s, small_bytes, _ = numbers(BUILD / "bin/bench-build", index, 100000)
-        sort_s, seconds, all_bytes, beyond = numbers(BUILD / "bin/bench-build", index, 1000000)
+        # The sizes take turns, so that a slow spell of the machine does not fall on one alone.
+        runs = [numbers(BUILD / "bin/bench-build", index, count) for count in (100000, 1000000) * 3]
+        _, small_s, small_bytes, _ = map(min, *runs[0::2])
+        sort_s, seconds, all_bytes, beyond = map(min, *runs[1::2])
         yield [f"`{index}`", f"{seconds:.3f}", f"{sort_s:.3f}", f"{seconds / sort_s:.1f}", f"{beyond / 1e6:.0f}",
                f"{seconds / small_s:.1f}", f"{all_bytes / small_bytes:.1f}"]
 
