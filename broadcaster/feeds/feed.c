@@ -195,6 +195,21 @@ static bool looks_like_day_numbers(const adx_replay *replay)
            (replay->first_ms % 1000 != 0 || replay->last_ms % 1000 != 0);
 }
 
+static void say_where_it_begins(const adx_station *station, const char *name)
+{
+    const adx_replay *replay = &station->replay;
+    char times[2][32];
+    if (station->resuming)
+        adx_say("%s: the state already has this file, so going on from there", name);
+    if (replay->count > 0 && !station->options.begin && station->begin_ms < replay->last_ms)
+        adx_say("%s: replaying from %s to %s; --begin chooses a later start", name,
+                adx_format_time(station->begin_ms, times[0]), adx_format_time(replay->last_ms, times[1]));
+    if (looks_like_day_numbers(replay))
+        adx_say("%s: warning: its times are read as seconds; if they are a spreadsheet's day numbers, save them as "
+                "dates",
+                name);
+}
+
 bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault *fault)
 {
     adx_buffer bytes = {0};
@@ -208,19 +223,10 @@ bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault
     station->unsaved = true;
     read = read && adx_feed_read(&feed, &bytes);
     adx_table_sweep(&station->table, read && !station->resuming);
-    if (read && station->resuming && !terse)
-        adx_say("%s: the state already has this file, so going on from there", feed.name);
     adx_buffer_free(&bytes);
     adx_station_begin_replay(station, feed.snapshot);
-    char times[2][32];
-    if (read && !terse && !station->options.begin && station->begin_ms < station->replay.last_ms &&
-        station->replay.count > 0)
-        adx_say("%s: replaying from %s to %s; --begin chooses a later start", feed.name,
-                adx_format_time(station->begin_ms, times[0]), adx_format_time(station->replay.last_ms, times[1]));
-    if (read && !terse && looks_like_day_numbers(&station->replay))
-        adx_say(
-            "%s: warning: its times are read as seconds; if they are a spreadsheet's day numbers, save them as dates",
-            feed.name);
+    if (read && !terse)
+        say_where_it_begins(station, feed.name);
     *fault = feed.fault;
     return read;
 }

@@ -43,7 +43,7 @@ static void open_inputs(const adx_station_command *command, adx_live *live)
         adx_live_mqtt(live, command->check);
 }
 
-static void draft_first_cycle(adx_transmitter *transmitter)
+static void draft_cycle(adx_transmitter *transmitter)
 {
     adx_station *station = transmitter->station;
     adx_draft draft;
@@ -82,7 +82,7 @@ static void check_replays_end(adx_transmitter *transmitter)
     if (station->replay.played == station->replay.count || station->options.step_s == 0)
         return;
     station->elapsed_ms = (double)(station->replay.last_ms - station->begin_ms);
-    draft_first_cycle(transmitter);
+    draft_cycle(transmitter);
     adx_say("at the feed's end: %s", describe(transmitter, text));
 }
 
@@ -128,7 +128,7 @@ int main(int argc, char **argv)
         !(web.state = adx_state_open(command.state, &station, &transmitter.cycle.stamp.run, command.check, &fault)))
         adx_fail("%s", fault.text);
     open_inputs(&command, &live);
-    draft_first_cycle(&transmitter);
+    draft_cycle(&transmitter);
 
     bool fine = true;
     if (command.check) {

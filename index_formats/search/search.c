@@ -204,14 +204,6 @@ void adx_search_sight(adx_search *search, const uint8_t *bytes, uint32_t ordinal
     search->searcher->sight(search, &sighting);
 }
 
-bool adx_search_pending(const adx_search *search, adx_level level)
-{
-    for (uint32_t i = 0; i < search->run_count; i++)
-        if (search->runs[i].level == level)
-            return true;
-    return false;
-}
-
 static bool is_halted(const adx_search *search, const adx_run *run)
 {
     return search->ordered && run->level == ADX_LEVEL_POSITIONS && search->runs[0].level == ADX_LEVEL_DIRECTORY;

@@ -155,7 +155,6 @@ adx_level adx_search_take(adx_search *search, uint32_t *address);
 void adx_search_review(adx_search *search, uint32_t address);
 /* The next slot to hear, or ADX_NEVER. */
 uint32_t adx_search_next(const adx_search *search, uint32_t from);
-bool adx_search_pending(const adx_search *search, adx_level level);
 void adx_search_remove(adx_search *search, uint32_t index);
 
 /* Keeps a bucket in the memo, in place of one that this search has not used. */
