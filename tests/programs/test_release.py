@@ -1,0 +1,162 @@
+"""Builds the first release from the history, and holds today's programs and library against it."""
+import fcntl
+import json
+import re
+import shutil
+import subprocess
+
+from support import BUILD, ROOT, Case, fetch, free_port, channel
+
+RELEASE = "1454a89"
+RELEASED_FORMATS = ("pack", "bgi", "hci", "dsi", "flat")
+STORED = ROOT / "tests/compatibility"
+SOURCE = BUILD / f"release-{RELEASE}"
+BUILT = SOURCE / "build"
+ON_AIR = "--step 1 --cycles 4 --category-column kind --area 13,52,14,53 --unknown 13.9,52.9,13.95,52.95"
+QUERIES = ("--bbox 13,52,14,53 --follow", "--lon 13.4 --lat 52.5 --knn 5", "--lon 13.4 --lat 52.5 --radius 9000 --count")
+
+# It prints the size macros, and the size of every public struct with the place of each member.
+LAYOUT_PROGRAM = """
+#include <airdex.h>
+#include <stdio.h>
+int main(void)
+{
+%s
+}
+"""
+
+
+def key_paths(value, path=""):
+    """Every key in a JSON value, as a path."""
+    if isinstance(value, dict):
+        return {found for key, member in value.items() for found in {f"{path}.{key}"} | key_paths(member, f"{path}.{key}")}
+    if isinstance(value, list):
+        return {found for item in value for found in key_paths(item, path)}
+    return set()
+
+
+def meaning(answer):
+    """What an answer says about the world, without what it cost."""
+    places = [(r["id"], r["lon"], r["lat"], r["data"], r["categories"]) for r in answer["results"]]
+    return answer["cycle"], answer["status"], answer.get("count"), places
+
+
+class Release(Case):
+    def setUp(self):
+        super().setUp()
+        if subprocess.run([self.need("git"), "-C", ROOT, "cat-file", "-e", RELEASE], capture_output=True).returncode:
+            self.skipTest(f"this copy has no history that reaches the release {RELEASE}")
+        with open(BUILD / "release.lock", "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (SOURCE / "finished").exists():
+                self.build_release()
+
+    def build_release(self):
+        shutil.rmtree(SOURCE, ignore_errors=True)
+        SOURCE.mkdir()
+        archive = self.call(self.need("git"), "-C", ROOT, "archive", RELEASE).stdout
+        self.call(self.need("tar"), "x -C", SOURCE, input=archive)
+        self.call(self.need("cmake"), "-S", SOURCE, "-B", BUILT, "-DCMAKE_BUILD_TYPE=Debug")
+        self.call(self.need("cmake"), "--build", BUILT, "--parallel 2")
+        (SOURCE / "finished").touch()
+
+    def both(self, program):
+        return BUILT / f"bin/airdex-{program}", BUILD / f"bin/airdex-{program}"
+
+    def heard(self, listener, *words):
+        return [json.loads(line) for line in self.call(listener, "--json", *words).stdout.splitlines()]
+
+    def test_each_listener_reads_the_others_captures_and_the_bytes_are_the_same(self):
+        key = ["--key", STORED / "example.key"]
+        for options, keyed in [*((f"--index {index}", []) for index in RELEASED_FORMATS), ("--bucket 64", []), ("--compress", key)]:
+            with self.subTest(options):
+                for station, name in zip(self.both("station"), ("old.air", "new.air")):
+                    self.call(station, STORED / "feed.csv", ON_AIR, options, *keyed, "--to", name)
+                for query in QUERIES:
+                    wanted, *others = [[meaning(answer) for answer in self.heard(listener, "--from", name, query, *keyed)]
+                                       for listener in self.both("listen") for name in ("old.air", "new.air")]
+                    self.assertTrue(wanted[0][2] or wanted[0][3])
+                    self.assertEqual(others, [wanted] * 3)
+                self.assertEqual(self.payloads("new.air", options), self.payloads("old.air", options))
+
+    def payloads(self, name, options):
+        """A capture's payloads, less the run's number, which is the time of day."""
+        size = 64 if "--bucket" in options else 256
+        capture = (self.folder / name).read_bytes()
+        buckets = [capture[at:at + size] for at in range(0, len(capture), size)]
+        return [bucket[6:12] + bucket[18 if bucket[9:11] == b"\0\0" else 12:-4] for bucket in buckets]
+
+    def test_released_state_opens_whole(self):
+        old_station, new_station = self.both("station")
+        self.call(old_station, STORED / "feed.csv", ON_AIR, "--state old --to /dev/null")
+        shutil.copytree(self.folder / "old", self.folder / "new")
+        found = []
+        for station, name in ((old_station, "old"), (new_station, "new")):
+            self.call(station, "--state", name, "--cycles 2 --to", f"{name}.air")
+            found.append(meaning(self.answer("--from", f"{name}.air", "--bbox 13,52,14,53")))
+        self.assertGreater(len(found[0][3]), 50)
+        self.assertEqual(found[1], found[0])
+
+    def test_the_released_example_runs_on_todays_shared_library(self):
+        self.call(self.need("cc"), SOURCE / "client_sdk/examples/nearest.c", "-I", SOURCE / "client_sdk/include", "-L", BUILT,
+                  "-lairdex -o nearest")
+        self.call("station", STORED / "feed.csv", "--step 0 --cycles 3 --to a.air")
+        printed = []
+        for folder in (BUILT, BUILD):
+            with open(self.folder / "a.air") as capture:
+                printed.append(self.call(self.folder / "nearest", "13.4 52.5", stdin=capture, env={"LD_LIBRARY_PATH": str(folder)}).stdout)
+        self.assertIn(b"AIRDEX_OK", printed[0])
+        self.assertEqual(printed[1], printed[0])
+
+    def test_no_symbol_is_gone(self):
+        old, new = [set(re.findall(r"airdex_\S+", self.call(self.need("nm"), "-D --defined-only", folder / "libairdex.so.1").stdout.decode()))
+                    for folder in (BUILT, BUILD)]
+        self.assertGreater(len(old), 40)
+        self.assertEqual(old - new, set())
+
+    def test_the_size_macros_constants_and_struct_layouts_are_as_released(self):
+        header = re.sub(r"/\*.*?\*/", "", (SOURCE / "client_sdk/include/airdex.h").read_text(), flags=re.S)
+        numbers = ["AIRDEX_CLIENT_SIZE(0)", "AIRDEX_CLIENT_SIZE(100)", "AIRDEX_QUERY_SIZE(0, 0, false)", "AIRDEX_QUERY_SIZE(8, 24, true)",
+                   "AIRDEX_NETWORK_SIZE(1)", "AIRDEX_NETWORK_SIZE(9)", *re.findall(r"#define (AIRDEX_\w+) \d", header)]
+        for members in re.findall(r"typedef enum \{(.*?)\}", header, re.S):
+            numbers += re.findall(r"AIRDEX_\w+", members)
+        for members, name in re.findall(r"typedef struct \{(.*?)\} (\w+);", header, re.S):
+            members = re.sub(r"\(\*(\w+)\)\(.*?\)", r" \1", members, flags=re.S)
+            numbers += [f"sizeof({name})", *(f"offsetof({name}, {member})" for member in re.findall(r"(\w+)(?:\[\d+\])?[,;]", members))]
+        self.assertGreater(len(numbers), 120)
+        self.write("layout.c", LAYOUT_PROGRAM % "\n".join(f'printf("{number} %zu\\n", (size_t){number});' for number in numbers))
+        layouts = []
+        for root in (SOURCE, ROOT):
+            self.call(self.need("cc"), "layout.c -o layout -I", root / "client_sdk/include")
+            layouts.append(self.call(self.folder / "layout").stdout.splitlines())
+        self.assertEqual(layouts[1], layouts[0])
+
+    def test_no_option_is_gone(self):
+        for program, verb in (("station", ""), ("listen", ""), *(("sim", verb) for verb in ("run", "sweep", "paper", "relay"))):
+            old, new = [set(re.findall(r"^  (--[\w-]+)", self.call(path, verb, "--help").stdout.decode(), re.M)) for path in self.both(program)]
+            self.assertGreater(len(old), 5)
+            self.assertEqual(old - new, set(), f"{program} {verb}")
+
+    def test_no_json_key_or_column_is_gone(self):
+        self.call("station", STORED / "feed.csv", ON_AIR, "--cycles 12 --to a.air")
+        place = "--from a.air --json --lon 13.4 --lat 52.5"
+        calls = [("listen", words) for words in (
+            f"{place} --knn 3 --follow --trace", f"{place} --hotspots 2 --cell 5000", f"{place} --knn 3 --from a.air",
+            f"{place} --radius 20000 --join a.air --within 10", f"{place} --trip a --to-lon 13.5 --to-lat 52.5", "--from a.air --json --inspect")]
+        for program, words in [*calls, ("sim", "run towns:200 --knn 2 --clients 5 --json")]:
+            old, new = [key_paths([json.loads(line) for line in self.call(path, words).stdout.splitlines()]) for path in self.both(program)]
+            self.assertGreater(len(old), 8)
+            self.assertEqual(old - new, set(), words)
+        old, new = [set(self.call(path, "sweep towns:200 --knn 2 --clients 5").stdout.splitlines()[0].split(b",")) for path in self.both("sim")]
+        self.assertEqual(old - new, set())
+
+    def test_no_metric_or_route_is_gone(self):
+        served = []
+        for station in self.both("station"):
+            port = free_port()
+            process = self.start(station, STORED / "feed.csv", "--to", channel(), "--http", port)
+            self.until(lambda: "sending to" in process.said())
+            self.assertEqual(fetch(port, "/healthz").splitlines()[0], "ok")
+            served.append(set(re.findall(r"^airdex_\S+", fetch(port, "/metrics"), re.M)) | key_paths(json.loads(fetch(port, "/objects.geojson"))))
+        self.assertGreater(len(served[0]), 30)
+        self.assertEqual(served[0] - served[1], set())
