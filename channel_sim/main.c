@@ -7,12 +7,14 @@ int main(int argc, char **argv)
 {
     static const struct {
         const char *name;
-        int (*run)(int argc, char **argv);
+        bool (*run)(int argc, char **argv, adx_fault *fault);
     } verbs[] = {
         {"run", adx_verb_run}, {"sweep", adx_verb_sweep}, {"paper", adx_verb_paper}, {"relay", adx_verb_relay}};
+    adx_fault fault;
+    adx_arguments arguments;
     for (size_t i = 0; i < sizeof verbs / sizeof *verbs && argc > 1; i++)
         if (strcmp(argv[1], verbs[i].name) == 0)
-            return verbs[i].run(argc - 1, argv + 1);
+            return verbs[i].run(argc - 1, argv + 1, &fault) ? 0 : adx_fault_report(&fault);
     const adx_command command = {
         "airdex-sim",
         "compare air indexes on real bytes",
@@ -27,6 +29,7 @@ int main(int argc, char **argv)
         "  airdex-sim relay --from osc.udp://127.0.0.1:7700 --to osc.udp://127.0.0.1:7702 --loss 0.1\n",
         adx_run_command.groups,
     };
-    adx_arguments_read(&command, argc, argv, true);
-    adx_refuse("the first argument is a verb: run, sweep, paper or relay; see --help");
+    if (adx_arguments_read(&command, argc, argv, true, &arguments, &fault))
+        adx_usage_error(&fault, "the first argument is a verb: run, sweep, paper or relay; see --help");
+    return adx_fault_report(&fault);
 }

@@ -9,7 +9,7 @@ function(airdex_require name module)
 endfunction()
 
 add_library(airdex_features INTERFACE)
-target_compile_definitions(airdex_features INTERFACE _GNU_SOURCE)
+target_compile_definitions(airdex_features INTERFACE _GNU_SOURCE ADX_PROGRAM_VERSION="${PROJECT_VERSION}")
 
 # An optional library, and the sources of the station that are left out without it.
 set(airdex_left_out)
@@ -32,7 +32,7 @@ airdex_optional(PROTOBUF libprotobuf-c "GTFS-realtime feeds" broadcaster/feeds/g
 airdex_optional(EXPAT expat "SUMO feeds" broadcaster/feeds/sumo.c)
 airdex_optional(CURL libcurl "Feeds at a URL" broadcaster/live/poll.c)
 airdex_optional(MOSQUITTO libmosquitto "--mqtt" broadcaster/live/mqtt.c)
-airdex_optional(SQLITE sqlite3 "--state" broadcaster/program/state.c)
+airdex_optional(SQLITE sqlite3 "--state" broadcaster/state/state.c)
 airdex_optional(MICROHTTPD libmicrohttpd "--http" broadcaster/web/*.c)
 airdex_optional(SODIUM libsodium "--key")
 airdex_optional(INIH inih "--config")
@@ -65,18 +65,21 @@ function(airdex_embed path)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${AIRDEX_ROOT}/${path})
 endfunction()
 
-airdex_part(airdex_builders SOURCES index_formats/build/*.c ${AIRDEX_BUILDERS} USES airdex airdex_features m)
-airdex_part(airdex_host SOURCES host/*.c USES airdex_builders PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM})
-airdex_part(airdex_receiving SOURCES client_sdk/host/*.c USES airdex_host)
-airdex_part(airdex_broadcaster SOURCES broadcaster/*.c broadcaster/objects/*.c broadcaster/feeds/*.c
-            USES airdex_host Threads::Threads ${airdex_JANSSON} ${airdex_PROTOBUF} ${airdex_EXPAT})
-airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/web/*.c broadcaster/program/*.c
-            USES airdex_broadcaster airdex_receiving ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}
+airdex_part(airdex_builders SOURCES index_formats/memory/*.c index_formats/build/*.c ${AIRDEX_BUILDERS}
+            USES airdex airdex_features m)
+airdex_part(airdex_platform SOURCES platform/*/*.c
+            USES airdex_builders Threads::Threads PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM})
+airdex_part(airdex_listener SOURCES client_sdk/listener/*.c USES airdex_platform)
+airdex_part(airdex_broadcaster
+            SOURCES broadcaster/config/*.c broadcaster/objects/*.c broadcaster/cycles/*.c broadcaster/feeds/*.c
+            USES airdex_platform ${airdex_JANSSON} ${airdex_PROTOBUF} ${airdex_EXPAT})
+airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/state/*.c broadcaster/web/*.c broadcaster/program/*.c
+            USES airdex_broadcaster airdex_listener ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}
                  ${airdex_MICROHTTPD} ${airdex_INIH})
-airdex_part(airdex_simulator SOURCES channel_sim/*.c channel_sim/*/*.c USES airdex_broadcaster airdex_receiving)
+airdex_part(airdex_simulator SOURCES channel_sim/*/*.c USES airdex_broadcaster airdex_listener)
 
 airdex_part(airdex-station PROGRAM SOURCES broadcaster/program/main.c USES airdex_operation)
-airdex_part(airdex-listen PROGRAM SOURCES client_sdk/listen/*.c USES airdex_receiving)
+airdex_part(airdex-listen PROGRAM SOURCES client_sdk/listener/program/*.c USES airdex_listener)
 airdex_part(airdex-sim PROGRAM SOURCES channel_sim/main.c USES airdex_simulator)
 
 airdex_embed(broadcaster/web/page.html)

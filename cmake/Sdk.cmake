@@ -3,6 +3,9 @@ include(${CMAKE_CURRENT_LIST_DIR}/Sources.cmake)
 function(airdex_compile target)
     set_target_properties(${target} PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)
     target_include_directories(${target} PRIVATE ${AIRDEX_ROOT})
+    if(AIRDEX_ASSERTIONS)
+        target_compile_definitions(${target} PRIVATE ADX_ASSERTIONS)
+    endif()
     if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
         # Without fused multiply-adds, every machine rounds positions alike.
         target_compile_options(${target} PRIVATE -ffp-contract=off -ffunction-sections -fdata-sections -Wall -Wextra

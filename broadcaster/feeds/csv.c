@@ -1,5 +1,5 @@
 /* CSV and TSV feeds. */
-#include "host/csv.h"
+#include "platform/text/csv.h"
 #include "broadcaster/feeds/feed.h"
 
 #include <math.h>
@@ -146,7 +146,7 @@ static bool take_time(adx_csv_feed *f, int64_t *time_ms)
             return false;
         }
         if (!f->feed->terse)
-            adx_say(
+            adx_log(
                 "%s:%zu: \"%.60s\" could have the day or the month first, and is the only date; taking the day first, "
                 "unless --date-order mdy says otherwise",
                 f->feed->name, f->feed->line, text);

@@ -1,7 +1,7 @@
 #include "broadcaster/feeds/feed.h"
 
-#include "host/file.h"
-#include "host/text.h"
+#include "platform/io/file.h"
+#include "platform/text/text.h"
 
 #include <ctype.h>
 #include <stdarg.h>
@@ -36,7 +36,7 @@ static ADX_PRINTF(2) void name_skip(adx_feed *feed, const char *format, ...)
     if (feed->skipped == 1)
         feed->first_skip = fault;
     if (!feed->terse)
-        adx_say("%s; skipped", fault.text);
+        adx_log("%s; skipped", fault.text);
 }
 
 void adx_feed_skip(adx_feed *feed, const char *format, ...)
@@ -99,7 +99,7 @@ void adx_feed_say_columns(adx_feed *feed, char *const *names, const adx_columns 
             snprintf(text + strlen(text), sizeof text - strlen(text), ", %s from \"%.48s\"", adx_role_names[role],
                      names[columns->at[role]]);
     if (!feed->terse)
-        adx_say("%s: taking %s%s", feed->name, text + 2,
+        adx_log("%s: taking %s%s", feed->name, text + 2,
                 columns->at[ADX_ID] < 0 && feed->csv ? ", id from the row's number" : "");
 }
 
@@ -136,7 +136,7 @@ static const char *decode(adx_feed *feed, adx_buffer *bytes)
         return NULL;
     }
     if (guessed && !feed->terse && feed->skipped < SKIPS_NAMED && feed->used == 0)
-        adx_say("%s: it is not UTF-8, so reading it as %s; --encoding names another", feed->name, guessed);
+        adx_log("%s: it is not UTF-8, so reading it as %s; --encoding names another", feed->name, guessed);
     return (const char *)bytes->bytes;
 }
 
@@ -200,12 +200,12 @@ static void say_where_it_begins(const adx_station *station, const char *name)
     const adx_replay *replay = &station->replay;
     char times[2][32];
     if (station->resuming)
-        adx_say("%s: the state already has this file, so going on from there", name);
+        adx_log("%s: the state already has this file, so going on from there", name);
     if (replay->count > 0 && !station->options.begin && station->begin_ms < replay->last_ms)
-        adx_say("%s: replaying from %s to %s; --begin chooses a later start", name,
+        adx_log("%s: replaying from %s to %s; --begin chooses a later start", name,
                 adx_format_time(station->begin_ms, times[0]), adx_format_time(replay->last_ms, times[1]));
     if (looks_like_day_numbers(replay))
-        adx_say("%s: warning: its times are read as seconds; if they are a spreadsheet's day numbers, save them as "
+        adx_log("%s: warning: its times are read as seconds; if they are a spreadsheet's day numbers, save them as "
                 "dates",
                 name);
 }
@@ -259,14 +259,14 @@ void adx_feed_read_line(adx_feed *feed, adx_buffer *line)
         feed->failed = false;
         feed->station->outcomes[ADX_MALFORMED]++;
         if (++feed->skipped <= SKIPS_NAMED)
-            adx_say("%s; skipped", feed->fault.text);
+            adx_log("%s; skipped", feed->fault.text);
     }
 }
 
 void adx_feed_end(adx_feed *feed)
 {
     if (feed->skipped > 0 && !feed->terse && !feed->failed)
-        adx_say("%s: skipped %zu of %zu rows", feed->name, feed->skipped, feed->reports);
+        adx_log("%s: skipped %zu of %zu rows", feed->name, feed->skipped, feed->reports);
     adx_csv_feed_free(feed->csv);
     feed->csv = NULL;
 }

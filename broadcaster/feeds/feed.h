@@ -2,7 +2,7 @@
 #ifndef ADX_FEED_H
 #define ADX_FEED_H
 
-#include "broadcaster/station.h"
+#include "broadcaster/cycles/station.h"
 
 enum { ADX_FEED_MAX = 2000000000, ADX_MESSAGE_MAX = 64 << 20, ADX_NESTING_MAX = 64 };
 

@@ -1,6 +1,6 @@
 /* GeoJSON, GBFS, JSON Lines, and plain objects or lists of them. */
 #include "broadcaster/feeds/feed.h"
-#include "host/csv.h"
+#include "platform/text/csv.h"
 
 #include <jansson.h>
 #include <math.h>

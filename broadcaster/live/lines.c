@@ -1,9 +1,9 @@
 /* Reports on standard input, taken as their lines arrive. */
 #include "broadcaster/feeds/feed.h"
 #include "broadcaster/live/live.h"
-#include "host/clock.h"
-#include "host/csv.h"
-#include "host/file.h"
+#include "platform/io/clock.h"
+#include "platform/io/file.h"
+#include "platform/text/csv.h"
 
 #include <string.h>
 
@@ -39,17 +39,17 @@ static void take_bytes(reader *r, const uint8_t *bytes, size_t size)
     }
 }
 
-static void read_stream(reader *r, adx_input *input, const adx_buffer *start)
+static void read_stream(reader *r, adx_file_reader *input, const adx_buffer *start)
 {
     uint8_t block[1 << 16];
     ssize_t size = 0;
     take_bytes(r, start->bytes, start->size);
-    while (!r->feed.failed && (size = adx_input_read(input, block, sizeof block, 0, &r->feed.fault)) > 0)
+    while (!r->feed.failed && (size = adx_file_reader_read(input, block, sizeof block, 0, &r->feed.fault)) > 0)
         take_bytes(r, block, (size_t)size);
     r->feed.failed = r->feed.failed || size < 0;
-    if (!r->feed.failed && adx_input_ended(input) && (r->line.size > 0 || r->overlong))
+    if (!r->feed.failed && adx_file_reader_ended(input) && (r->line.size > 0 || r->overlong))
         end_line(r);
-    if (!r->feed.failed && adx_input_ended(input) && r->feed.used == 0)
+    if (!r->feed.failed && adx_file_reader_ended(input) && r->feed.used == 0)
         r->feed.failed =
             !adx_fault_set(&r->feed.fault, "standard input ended without a usable row%s%s",
                            r->feed.skipped ? "; the first is " : "; CSV needs a header that names the position",
@@ -62,30 +62,30 @@ static void *read_lines(void *context)
     enum { SAMPLE = 4096 };
     adx_live *live = context;
     reader r = {.feed = {.station = live->station, .name = "standard input"}};
-    adx_input *input = adx_input_open("-", &r.feed.fault);
+    adx_file_reader *input = adx_file_reader_open("-", &r.feed.fault);
     adx_buffer start = {0};
     adx_buffer_extend(&start, 0);
     for (ssize_t size = 1; size > 0 && start.size < ADX_LINE_MAX && !memchr(start.bytes, '\n', start.size);) {
-        size = adx_input_read(input, adx_buffer_extend(&start, SAMPLE), SAMPLE, 0, &r.feed.fault);
+        size = adx_file_reader_read(input, adx_buffer_extend(&start, SAMPLE), SAMPLE, 0, &r.feed.fault);
         start.size -= SAMPLE - (size_t)ADX_MAX(size, 0);
     }
     if (start.size < ADX_LINE_MAX && adx_feed_is_document(&start))
         r.feed.failed =
-            !adx_input_read_all(input, &start, ADX_FEED_MAX, &r.feed.fault) || !adx_feed_read(&r.feed, &start);
+            !adx_file_reader_read_all(input, &start, ADX_FEED_MAX, &r.feed.fault) || !adx_feed_read(&r.feed, &start);
     else
         read_stream(&r, input, &start);
     if (r.feed.failed && !adx_stopping()) {
-        adx_say("%s", r.feed.fault.text);
+        adx_log("%s", r.feed.fault.text);
         live->failed = true;
         adx_stop();
     }
     adx_buffer_free(&start);
     adx_buffer_free(&r.line);
-    adx_input_close(input);
+    adx_file_reader_close(input);
     return NULL;
 }
 
-void adx_live_lines(adx_live *live)
+bool adx_live_lines(adx_live *live, adx_fault *fault)
 {
-    adx_live_spawn(live, read_lines, live);
+    return adx_live_spawn(live, read_lines, live, fault);
 }

@@ -1,12 +1,15 @@
 #include "broadcaster/live/live.h"
+#include "platform/io/thread.h"
 
 #include <stdio.h>
 #include <string.h>
 
-void adx_live_spawn(adx_live *live, void *(*run)(void *), void *context)
+bool adx_live_spawn(adx_live *live, void *(*run)(void *), void *context, adx_fault *fault)
 {
-    if (pthread_create(&live->threads[live->thread_count++], NULL, run, context) != 0)
-        adx_fail("cannot start a thread");
+    if (!adx_thread_start(&live->threads[live->thread_count], run, context, fault))
+        return false;
+    live->thread_count++;
+    return true;
 }
 
 void adx_live_join(adx_live *live)
@@ -25,17 +28,17 @@ const char *adx_url_shown(const char *url, char shown[256])
 }
 
 #if !AIRDEX_WITH_CURL
-void adx_live_poll(adx_live *live, const char *url, bool once)
+bool adx_live_poll(adx_live *live, const char *url, bool once, adx_fault *fault)
 {
     (void)live, (void)url, (void)once;
-    adx_refuse("a URL as the feed needs a build with AIRDEX_WITH_CURL");
+    return adx_usage_error(fault, "a URL as the feed needs a build with AIRDEX_WITH_CURL");
 }
 #endif
 
 #if !AIRDEX_WITH_MOSQUITTO
-void adx_live_mqtt(adx_live *live, bool dry)
+bool adx_live_mqtt(adx_live *live, bool dry, adx_fault *fault)
 {
     (void)live, (void)dry;
-    adx_refuse("--mqtt needs a build with AIRDEX_WITH_MOSQUITTO");
+    return adx_usage_error(fault, "--mqtt needs a build with AIRDEX_WITH_MOSQUITTO");
 }
 #endif

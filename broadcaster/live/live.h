@@ -2,7 +2,7 @@
 #ifndef ADX_LIVE_H
 #define ADX_LIVE_H
 
-#include "broadcaster/station.h"
+#include "broadcaster/cycles/station.h"
 
 typedef struct {
     const char *listen, *mqtt, *mqtt_password_file, *mqtt_ca;
@@ -20,14 +20,14 @@ typedef struct {
     atomic_bool mqtt_connected, failed;
 } adx_live;
 
-/* These check what they can at once, and exit if it is wrong. With `dry`, they do no more. */
-void adx_live_osc(adx_live *live, bool dry);
-void adx_live_mqtt(adx_live *live, bool dry);
+/* These check what they can at once, and fail if it is wrong. With `dry`, they do no more. */
+bool adx_live_osc(adx_live *live, bool dry, adx_fault *fault);
+bool adx_live_mqtt(adx_live *live, bool dry, adx_fault *fault);
 /* With `once`, it polls before it returns, and must succeed. */
-void adx_live_poll(adx_live *live, const char *url, bool once);
-void adx_live_lines(adx_live *live);
+bool adx_live_poll(adx_live *live, const char *url, bool once, adx_fault *fault);
+bool adx_live_lines(adx_live *live, adx_fault *fault);
 
-void adx_live_spawn(adx_live *live, void *(*run)(void *), void *context);
+bool adx_live_spawn(adx_live *live, void *(*run)(void *), void *context, adx_fault *fault);
 void adx_live_join(adx_live *live);
 
 /* Applies one datagram. Hold the station's lock. */

@@ -1,6 +1,6 @@
 /* What the OSC messages to a station mean. */
 #include "broadcaster/live/live.h"
-#include "host/osc.h"
+#include "platform/net/osc.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -130,7 +130,7 @@ static void take_message(void *context, const char *path, lo_message message)
     }
     adx_station_complain(station, "OSC", outcome);
     if (outcome == ADX_MALFORMED && message && station->outcomes[outcome] <= 3)
-        adx_say("OSC: that was %.60s with the types \"%.40s\"; /airdex/set takes an id, two numbers, and pairs of a "
+        adx_log("OSC: that was %.60s with the types \"%.40s\"; /airdex/set takes an id, two numbers, and pairs of a "
                 "name and a value",
                 path, a.tags);
 }

@@ -1,9 +1,9 @@
 /* Reports from an MQTT broker: each message is a small feed. */
 #include "broadcaster/feeds/feed.h"
 #include "broadcaster/live/live.h"
-#include "host/clock.h"
-#include "host/file.h"
-#include "host/text.h"
+#include "platform/io/clock.h"
+#include "platform/io/file.h"
+#include "platform/text/text.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -76,7 +76,7 @@ static void on_subscribe(struct mosquitto *client, void *context, int id, int co
     (void)client, (void)id;
     subscriber *s = context;
     s->live->mqtt_connected = count > 0 && granted[0] <= 2;
-    adx_say("%s: %s", s->name, s->live->mqtt_connected ? "subscribed" : "the broker refused the subscription");
+    adx_log("%s: %s", s->name, s->live->mqtt_connected ? "subscribed" : "the broker refused the subscription");
 }
 
 static void on_message(struct mosquitto *client, void *context, const struct mosquitto_message *message)
@@ -91,7 +91,7 @@ static void on_message(struct mosquitto *client, void *context, const struct mos
     else
         adx_buffer_append(&bytes, message->payload, (size_t)message->payloadlen);
     if ((feed.failed || !adx_feed_read(&feed, &bytes)) && s->live->failed_messages++ < 3)
-        adx_say("%s; dropped the message on %s", feed.fault.text, message->topic);
+        adx_log("%s; dropped the message on %s", feed.fault.text, message->topic);
     adx_buffer_free(&bytes);
 }
 
@@ -109,7 +109,7 @@ static void *stay_subscribed(void *context)
         s->live->mqtt_connected = false;
         s->refusal = NULL;
         if (!adx_stopping())
-            adx_say("%s: %s (trying again in %g s)", s->name, cause, pause_s);
+            adx_log("%s: %s (trying again in %g s)", s->name, cause, pause_s);
     }
     mosquitto_disconnect(s->client);
     mosquitto_destroy(s->client);
@@ -117,42 +117,45 @@ static void *stay_subscribed(void *context)
     return NULL;
 }
 
-static const char *read_password(const char *path)
+static bool read_password(const char *path, const char **password, adx_fault *fault)
 {
     adx_buffer text = {0};
-    adx_fault fault;
     const char *guessed;
-    if (!adx_file_read(path, &text, 4096, &fault) || !adx_text_decode(&text, NULL, &guessed, &fault))
-        adx_fail("--mqtt-password-file %s", fault.text);
+    if (!adx_file_read(path, &text, 4096, fault) || !adx_text_decode(&text, NULL, &guessed, fault))
+        return adx_fault_set(fault, "--mqtt-password-file %s", fault->text);
     *strchrnul((char *)text.bytes, '\n') = '\0';
-    return adx_keep(text.bytes);
+    *password = adx_keep(text.bytes);
+    return true;
 }
 
-void adx_live_mqtt(adx_live *live, bool dry)
+bool adx_live_mqtt(adx_live *live, bool dry, adx_fault *fault)
 {
     const adx_live_options *options = live->options;
     subscriber *s = adx_keep(adx_alloc(1, sizeof *s));
     s->live = live;
     adx_url_shown(options->mqtt, s->name);
     if (!parse_url(s, adx_keep(adx_copy_text(options->mqtt))))
-        adx_refuse("--mqtt takes mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]/TOPIC, not \"%s\"", s->name);
+        return adx_usage_error(fault, "--mqtt takes mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]/TOPIC, not \"%s\"",
+                               s->name);
     if ((options->mqtt_ca && !s->secure) || (options->mqtt_password_file && !s->user))
-        adx_refuse("%s", s->secure || !options->mqtt_ca ? "--mqtt-password-file needs a USER@ in --mqtt"
-                                                        : "--mqtt-ca needs an mqtts:// URL");
-    if (options->mqtt_password_file)
-        s->password = read_password(options->mqtt_password_file);
+        return adx_usage_error(fault, "%s",
+                               s->secure || !options->mqtt_ca ? "--mqtt-password-file needs a USER@ in --mqtt"
+                                                              : "--mqtt-ca needs an mqtts:// URL");
+    if (options->mqtt_password_file && !read_password(options->mqtt_password_file, &s->password, fault))
+        return false;
     if (dry)
-        return;
+        return true;
     mosquitto_lib_init();
     s->client = mosquitto_new(NULL, true, s);
     if (!s->client || mosquitto_username_pw_set(s->client, s->user, s->password) != MOSQ_ERR_SUCCESS)
-        adx_fail("--mqtt: cannot set up a client");
+        return adx_fault_set(fault, "--mqtt: cannot set up a client");
     if (s->secure &&
         (options->mqtt_ca ? mosquitto_tls_set(s->client, options->mqtt_ca, NULL, NULL, NULL, NULL)
                           : mosquitto_int_option(s->client, MOSQ_OPT_TLS_USE_OS_CERTS, 1)) != MOSQ_ERR_SUCCESS)
-        adx_fail("--mqtt-ca %s: cannot read the certificates", options->mqtt_ca ? options->mqtt_ca : "(the system's)");
+        return adx_fault_set(fault, "--mqtt-ca %s: cannot read the certificates",
+                             options->mqtt_ca ? options->mqtt_ca : "(the system's)");
     mosquitto_connect_callback_set(s->client, on_connect);
     mosquitto_subscribe_callback_set(s->client, on_subscribe);
     mosquitto_message_callback_set(s->client, on_message);
-    adx_live_spawn(live, stay_subscribed, s);
+    return adx_live_spawn(live, stay_subscribed, s, fault);
 }

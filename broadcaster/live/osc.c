@@ -1,8 +1,8 @@
 /* The socket on which OSC updates arrive. */
-#include "host/osc.h"
+#include "platform/net/osc.h"
 #include "broadcaster/live/live.h"
-#include "host/clock.h"
-#include "host/udp.h"
+#include "platform/io/clock.h"
+#include "platform/net/udp.h"
 
 #include <linux/sock_diag.h>
 #include <stdlib.h>
@@ -44,7 +44,7 @@ static bool receive(server *s)
         live->datagrams++;
         if (!is_allowed(s, &s->senders[i])) {
             if (live->forbidden++ == 0)
-                adx_say("OSC: dropped a datagram from outside --allow");
+                adx_log("OSC: dropped a datagram from outside --allow");
             continue;
         }
         pthread_mutex_lock(&live->station->lock);
@@ -72,26 +72,28 @@ static void *serve(void *context)
     return NULL;
 }
 
-void adx_live_osc(adx_live *live, bool dry)
+bool adx_live_osc(adx_live *live, bool dry, adx_fault *fault)
 {
     const adx_live_options *options = live->options;
     adx_address address;
-    adx_fault fault;
     adx_subnet subnet;
-    if (!adx_address_parse(options->listen, &address, &fault))
-        adx_refuse("--listen: %s", fault.text);
+    if (!adx_address_parse(options->listen, &address, fault))
+        return adx_usage_error(fault, "--listen: %s", fault->text);
     if (!adx_address_is_loopback(&address) && options->allow.count == 0)
-        adx_refuse("--listen %s reaches beyond this machine, and OSC has no authentication; say who may send with "
-                   "--allow CIDR",
-                   options->listen);
+        return adx_usage_error(
+            fault,
+            "--listen %s reaches beyond this machine, and OSC has no authentication; say who may send with "
+            "--allow CIDR",
+            options->listen);
     for (size_t i = 0; i < options->allow.count; i++)
         if (!adx_subnet_parse(options->allow.items[i], &subnet))
-            adx_refuse("--allow takes a subnet such as 192.0.2.0/24, not \"%s\"", options->allow.items[i]);
+            return adx_usage_error(fault, "--allow takes a subnet such as 192.0.2.0/24, not \"%s\"",
+                                   options->allow.items[i]);
     if (dry)
-        return;
-    int fd = adx_udp_receiver(&address, NULL, &fault);
+        return true;
+    int fd = adx_udp_receiver(&address, NULL, fault);
     if (fd < 0)
-        adx_fail("--listen %s: %s", options->listen, fault.text);
+        return adx_fault_set(fault, "--listen %s: %s", options->listen, fault->text);
     /* Where the process may, it goes beyond the system's limit. */
     setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &(int){RECEIVE_BUFFER}, sizeof(int));
     server *s = adx_alloc(1, sizeof *s);
@@ -100,5 +102,5 @@ void adx_live_osc(adx_live *live, bool dry)
     s->allowed = adx_alloc(options->allow.count, sizeof *s->allowed);
     for (size_t i = 0; i < options->allow.count; i++)
         adx_subnet_parse(options->allow.items[i], &s->allowed[i]);
-    adx_live_spawn(live, serve, s);
+    return adx_live_spawn(live, serve, s, fault);
 }

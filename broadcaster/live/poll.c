@@ -1,7 +1,7 @@
 /* A feed at a URL, fetched again and again. */
 #include "broadcaster/feeds/feed.h"
 #include "broadcaster/live/live.h"
-#include "host/clock.h"
+#include "platform/io/clock.h"
 
 #include <curl/curl.h>
 #include <math.h>
@@ -76,18 +76,17 @@ static void *keep_polling(void *context)
         } else if (!adx_stopping()) {
             p->live->failed_polls++;
             pause_s = fmin(2 * pause_s, fmin(BACKOFF_MAX * usual_s, fmax(usual_s, BACKOFF_MAX_S)));
-            adx_say("%s; keeping the objects, and trying again in %g s", fault.text, pause_s);
+            adx_log("%s; keeping the objects, and trying again in %g s", fault.text, pause_s);
         }
     } while (adx_sleep(pause_s));
     free_poller(p);
     return NULL;
 }
 
-void adx_live_poll(adx_live *live, const char *url, bool once)
+bool adx_live_poll(adx_live *live, const char *url, bool once, adx_fault *fault)
 {
-    adx_fault fault;
     if (strncasecmp(url, "http://", 7) != 0 && strncasecmp(url, "https://", 8) != 0)
-        adx_refuse("a feed's URL starts with http:// or https://; for a broker, see --mqtt");
+        return adx_usage_error(fault, "a feed's URL starts with http:// or https://; for a broker, see --mqtt");
     poller *p = adx_alloc(1, sizeof *p);
     p->live = live;
     p->curl = curl_easy_init();
@@ -105,11 +104,9 @@ void adx_live_poll(adx_live *live, const char *url, bool once)
     curl_easy_setopt(p->curl, CURLOPT_XFERINFOFUNCTION, should_stop);
     curl_easy_setopt(p->curl, CURLOPT_NOPROGRESS, 0L);
     if (!once) {
-        adx_live_spawn(live, keep_polling, p);
-        return;
+        return adx_live_spawn(live, keep_polling, p, fault);
     }
-    bool read = poll_once(p, &fault);
+    bool read = poll_once(p, fault);
     free_poller(p);
-    if (!read)
-        adx_fail("%s", fault.text);
+    return read;
 }

@@ -1,6 +1,6 @@
 #include "broadcaster/objects/table.h"
 
-#include "index_formats/build/names.h"
+#include "index_formats/memory/names.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "broadcaster/program/command.h"
 
-#include "host/file.h"
-#include "host/text.h"
-#include "host/udp.h"
+#include "platform/io/file.h"
+#include "platform/net/udp.h"
+#include "platform/text/text.h"
 
 #include <string.h>
 
@@ -65,16 +65,21 @@ typedef struct {
     const adx_arguments *arguments;
     char *rest;
     size_t line;
+    adx_fault *fault;
+    bool failed; /* The fault is filled in, and no further line is read. */
 } config;
 
 /* Without their indent, which would make a line continue the one before. */
 static char *next_line(char *out, int room, void *context)
 {
     config *c = context;
-    const char *line = c->rest ? adx_trim(strsep(&c->rest, "\n")) : NULL;
+    const char *line = c->rest && !c->failed ? adx_trim(strsep(&c->rest, "\n")) : NULL;
     c->line++;
-    if (line && strlen(line) + 3 > (size_t)room)
-        adx_refuse("%s:%zu: longer than the limit of %d bytes", c->target->config, c->line, room - 3);
+    if (line && strlen(line) + 3 > (size_t)room) {
+        adx_usage_error(c->fault, "%s:%zu: longer than the limit of %d bytes", c->target->config, c->line, room - 3);
+        c->failed = true;
+        return NULL;
+    }
     return line ? memcpy(out, line, strlen(line) + 1) : NULL;
 }
 
@@ -101,77 +106,86 @@ static int take_setting(void *context, const char *section, const char *given_na
     adx_fault fault = {"one configuration file cannot name another"};
     const adx_option *option = strcmp(name, "config") == 0 ? NULL : adx_option_find(&command, name, &fault);
     if (!option ||
-        (!adx_arguments_have(c->arguments, name) && !adx_option_set(&command, option, value, c->target, &fault)))
-        adx_refuse("%s:%zu: %s", c->target->config, c->line, fault.text);
+        (!adx_arguments_have(c->arguments, name) && !adx_option_set(&command, option, value, c->target, &fault))) {
+        adx_usage_error(c->fault, "%s:%zu: %s", c->target->config, c->line, fault.text);
+        c->failed = true;
+    }
     c->target->paced = c->target->paced || strcmp(name, "rate") == 0;
     return 1;
 }
 
-static void read_config(adx_station_command *target, const adx_arguments *arguments)
+static bool read_config(adx_station_command *target, const adx_arguments *arguments, adx_fault *fault)
 {
     adx_buffer text = {0};
-    adx_fault fault;
     const char *guessed;
-    if (!adx_file_read(target->config, &text, 4 << 20, &fault) || !adx_text_decode(&text, NULL, &guessed, &fault))
-        adx_fail("--config %s", fault.text);
+    if (!adx_file_read(target->config, &text, 4 << 20, fault) || !adx_text_decode(&text, NULL, &guessed, fault))
+        return adx_fault_set(fault, "--config %s", fault->text);
     if (guessed)
-        adx_say("%s: it is not UTF-8, so reading it as %s", target->config, guessed);
-    config c = {target, arguments, adx_keep(text.bytes), 0};
+        adx_log("%s: it is not UTF-8, so reading it as %s", target->config, guessed);
+    config c = {target, arguments, adx_keep(text.bytes), 0, fault, false};
 #if INIH_SETS_MAX_LINE
     ini_max_line = 4096;
 #endif
     int line = ini_parse_stream(next_line, &c, take_setting, &c);
+    if (c.failed)
+        return false;
     if (line != 0)
-        adx_refuse("%s:%d: expected `name = value`", target->config, line);
+        return adx_usage_error(fault, "%s:%d: expected `name = value`", target->config, line);
+    return true;
 }
 #else
-static void read_config(adx_station_command *target, const adx_arguments *arguments)
+static bool read_config(adx_station_command *target, const adx_arguments *arguments, adx_fault *fault)
 {
     (void)target, (void)arguments;
-    adx_refuse("--config needs a build with AIRDEX_WITH_INIH");
+    return adx_usage_error(fault, "--config needs a build with AIRDEX_WITH_INIH");
 }
 #endif
 
-static void check(const adx_station_command *c)
+static bool check(const adx_station_command *c, adx_fault *fault)
 {
-    adx_fault fault;
     adx_address address;
-    if (!adx_station_options_check(&c->station, &fault))
-        adx_refuse("%s", fault.text);
+    if (!adx_station_options_check(&c->station, fault))
+        return adx_blame_usage(fault);
     if (!c->feed && !c->live.listen && !c->live.mqtt && !c->state)
-        adx_refuse("there is nothing to send: give a FEED, --listen or --mqtt; see --help");
+        return adx_usage_error(fault, "there is nothing to send: give a FEED, --listen or --mqtt; see --help");
     if (c->live.poll_s > 0 && !(c->feed && adx_is_url(c->feed)))
-        adx_refuse("--poll needs a URL as the FEED");
+        return adx_usage_error(fault, "--poll needs a URL as the FEED");
     if (c->live.allow.count > 0 && !c->live.listen)
-        adx_refuse("--allow needs --listen");
+        return adx_usage_error(fault, "--allow needs --listen");
     if ((c->live.mqtt_ca || c->live.mqtt_password_file) && !c->live.mqtt)
-        adx_refuse("--mqtt-ca and --mqtt-password-file need --mqtt");
+        return adx_usage_error(fault, "--mqtt-ca and --mqtt-password-file need --mqtt");
     const char *const inputs[] = {
         c->feed, c->key, c->config, c->station.unknown_file, c->live.mqtt_ca, c->live.mqtt_password_file};
     for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++)
         if (inputs[i] && adx_same_file(inputs[i], c->to))
-            adx_refuse("--to %s would overwrite a file that the station reads", c->to);
-    adx_refuse_bare_address("--to", c->to);
-    if (adx_is_url(c->to) && !adx_channel_parse(c->to, &address, &fault))
-        adx_refuse("--to: %s", fault.text);
-    if (c->http && !adx_address_parse(c->http, &address, &fault))
-        adx_refuse("--http: %s", fault.text);
+            return adx_usage_error(fault, "--to %s would overwrite a file that the station reads", c->to);
+    if (!adx_check_not_bare_address("--to", c->to, fault))
+        return false;
+    if (adx_is_url(c->to) && !adx_channel_parse(c->to, &address, fault))
+        return adx_usage_error(fault, "--to: %s", fault->text);
+    if (c->http && !adx_address_parse(c->http, &address, fault))
+        return adx_usage_error(fault, "--http: %s", fault->text);
     if ((c->http && !AIRDEX_WITH_MICROHTTPD) || (c->state && !AIRDEX_WITH_SQLITE))
-        adx_refuse("%s", c->state && !AIRDEX_WITH_SQLITE ? "--state needs a build with AIRDEX_WITH_SQLITE"
-                                                         : "--http needs a build with AIRDEX_WITH_MICROHTTPD");
+        return adx_usage_error(fault, "%s",
+                               c->state && !AIRDEX_WITH_SQLITE ? "--state needs a build with AIRDEX_WITH_SQLITE"
+                                                               : "--http needs a build with AIRDEX_WITH_MICROHTTPD");
+    return true;
 }
 
-adx_station_command adx_station_command_read(int argc, char **argv)
+bool adx_station_command_read(int argc, char **argv, adx_station_command *read, adx_fault *fault)
 {
     adx_station_command c = {.station = adx_station_defaults, .to = ADX_DEFAULT_CHANNEL, .hops = 1};
-    adx_arguments arguments = adx_arguments_read(&command, argc, argv, true);
-    adx_arguments_apply(&command, &arguments, &c);
-    if (c.config)
-        read_config(&c, &arguments);
+    adx_arguments arguments;
+    if (!adx_arguments_read(&command, argc, argv, true, &arguments, fault))
+        return false;
+    if (!adx_arguments_apply(&command, &arguments, &c, fault))
+        return false;
+    if (c.config && !read_config(&c, &arguments, fault))
+        return false;
     c.feed = arguments.operand ? arguments.operand : c.feed;
     c.paced = c.paced || adx_is_url(c.to) || adx_arguments_have(&arguments, "rate");
     if (c.cycles == 0 && !adx_is_url(c.to) && strcmp(c.to, "-") != 0)
         c.cycles = 1;
-    check(&c);
-    return c;
+    *read = c;
+    return check(read, fault);
 }

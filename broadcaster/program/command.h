@@ -12,7 +12,6 @@ typedef struct {
     bool check, paced;
 } adx_station_command;
 
-/* Exits on a wrong call. */
-adx_station_command adx_station_command_read(int argc, char **argv);
+bool adx_station_command_read(int argc, char **argv, adx_station_command *read, adx_fault *fault);
 
 #endif

@@ -2,9 +2,9 @@
 #include "broadcaster/feeds/feed.h"
 #include "broadcaster/program/command.h"
 #include "broadcaster/web/web.h"
-#include "host/clock.h"
-#include "host/key.h"
-#include "host/udp.h"
+#include "platform/io/clock.h"
+#include "platform/io/key.h"
+#include "platform/net/udp.h"
 
 #include <inttypes.h>
 #include <malloc.h>
@@ -22,47 +22,49 @@ static bool is_stream(const adx_station_command *command)
            !(fstat(STDIN_FILENO, &about) == 0 && S_ISREG(about.st_mode));
 }
 
-static void open_inputs(const adx_station_command *command, adx_live *live)
+static bool open_inputs(const adx_station_command *command, adx_live *live, adx_fault *fault)
 {
     adx_station *station = live->station;
-    adx_fault fault;
     bool url = command->feed && adx_is_url(command->feed);
     bool once = command->check || !command->paced;
     station->live = command->live.listen || command->live.mqtt || is_stream(command) || (url && !once);
+    bool opened = true;
     if (url)
-        adx_live_poll(live, command->feed, once);
+        opened = adx_live_poll(live, command->feed, once, fault);
     else if (is_stream(command))
-        adx_live_lines(live);
-    else if (command->feed && !adx_feed_load(station, command->feed, false, &fault))
-        adx_fail("%s", fault.text);
+        opened = adx_live_lines(live, fault);
+    else if (command->feed)
+        opened = adx_feed_load(station, command->feed, false, fault);
+    if (!opened)
+        return false;
     if (command->station.begin && station->replay.count == 0)
-        adx_say("--begin has no effect, since there is no file with times to replay");
-    if (command->live.listen)
-        adx_live_osc(live, command->check);
-    if (command->live.mqtt)
-        adx_live_mqtt(live, command->check);
+        adx_log("--begin has no effect, since there is no file with times to replay");
+    if (command->live.listen && !adx_live_osc(live, command->check, fault))
+        return false;
+    return !command->live.mqtt || adx_live_mqtt(live, command->check, fault);
 }
 
-static void draft_cycle(adx_transmitter *transmitter)
+static bool prepare_cycle(adx_transmitter *transmitter, adx_fault *fault)
 {
     adx_station *station = transmitter->station;
-    adx_draft draft;
-    adx_fault fault;
+    adx_next_cycle next_cycle;
     char times[2][32];
     int64_t start_ns = adx_nanoseconds();
-    if (!adx_station_draft(station, &draft, &fault))
-        adx_fail("%s", fault.text);
+    if (!adx_station_prepare_cycle(station, &next_cycle, fault))
+        return false;
     transmitter->build_ns = adx_nanoseconds() - start_ns;
-    adx_cycle_advance(&transmitter->cycle, &draft);
+    adx_cycle_advance(&transmitter->cycle, &next_cycle);
     const adx_header *header = adx_cycle_header(&transmitter->cycle);
     if (station->options.compress && !(header->flags & ADX_COMPRESSED))
-        adx_refuse("--compress does not apply to --index %s", station->settings.format->reader->name);
+        return adx_usage_error(fault, "--compress does not apply to --index %s",
+                               station->settings.format->reader->name);
     if (station->replay.count > 0 && (station->begin_ms < station->replay.first_ms || header->objects == 0))
-        adx_say("the first cycle has no dated object: the feed runs from %s to %s",
+        adx_log("the first cycle has no dated object: the feed runs from %s to %s",
                 adx_format_time(station->replay.first_ms, times[0]),
                 adx_format_time(station->replay.last_ms, times[1]));
     else if (station->outcomes[ADX_OUTSIDE] > 0 && header->objects == 0)
-        adx_say("no object is inside --area");
+        adx_log("no object is inside --area");
+    return true;
 }
 
 static const char *describe(const adx_transmitter *transmitter, char text[160])
@@ -75,15 +77,17 @@ static const char *describe(const adx_transmitter *transmitter, char text[160])
 }
 
 /* A replay's first cycle may have few of its objects. */
-static void check_replays_end(adx_transmitter *transmitter)
+static bool check_replays_end(adx_transmitter *transmitter, adx_fault *fault)
 {
     adx_station *station = transmitter->station;
     char text[160];
     if (station->replay.played == station->replay.count || station->options.step_s == 0)
-        return;
+        return true;
     station->elapsed_ms = (double)(station->replay.last_ms - station->begin_ms);
-    draft_cycle(transmitter);
-    adx_say("at the feed's end: %s", describe(transmitter, text));
+    if (!prepare_cycle(transmitter, fault))
+        return false;
+    adx_log("at the feed's end: %s", describe(transmitter, text));
+    return true;
 }
 
 static void sum_up(const adx_transmitter *transmitter, const adx_live *live)
@@ -97,60 +101,93 @@ static void sum_up(const adx_transmitter *transmitter, const adx_live *live)
         snprintf(text + strlen(text), sizeof text - strlen(text),
                  "; datagrams: forbidden %" PRIu64 ", overflowed %" PRIu64, (uint64_t)live->forbidden,
                  (uint64_t)live->overflowed);
-    adx_say("sent %" PRIu64 " buckets; reports: %s", (uint64_t)transmitter->buckets, *text ? text + 2 : "none");
+    adx_log("sent %" PRIu64 " buckets; reports: %s", (uint64_t)transmitter->buckets, *text ? text + 2 : "none");
+}
+
+/* Everything that one run of the program holds. */
+typedef struct {
+    adx_station_command command;
+    adx_station station;
+    adx_transmitter transmitter;
+    adx_live live;
+    adx_web web;
+} program;
+
+/* Loads the key, the state and the feed, and builds the first cycle. */
+static bool start_up(program *p, adx_fault *fault)
+{
+    const adx_station_command *command = &p->command;
+    adx_transmitter *transmitter = &p->transmitter;
+    if (command->live.listen && !adx_live_osc(&p->live, true, fault))
+        return false;
+    if (!adx_seal_load(command->key, &transmitter->seal, fault))
+        return false;
+    transmitter->cycles = command->cycles;
+    transmitter->paced = command->paced;
+    adx_sleep(0.001); /* No earlier run can then have this one's number. */
+    transmitter->cycle.stamp.run = (uint64_t)adx_wall_ms();
+    if (!adx_station_init(&p->station, &command->station, fault))
+        return false;
+    bool has_state = command->state && (!command->check || access(command->state, F_OK) == 0);
+    if (AIRDEX_WITH_SQLITE && has_state) {
+        p->web.state =
+            adx_state_open(command->state, &p->station, &transmitter->cycle.stamp.run, command->check, fault);
+        if (!p->web.state)
+            return false;
+    }
+    return open_inputs(command, &p->live, fault) && prepare_cycle(transmitter, fault);
+}
+
+static bool check(program *p, adx_fault *fault)
+{
+    char text[160];
+    puts(describe(&p->transmitter, text));
+    return adx_flush_stdout(fault) && check_replays_end(&p->transmitter, fault);
+}
+
+/* Sends until the last cycle or a stop signal. `*whole` is cleared by a fault that has already been logged. */
+static bool broadcast(program *p, bool *whole, adx_fault *fault)
+{
+    const adx_station_command *command = &p->command;
+    adx_transmitter *transmitter = &p->transmitter;
+    char text[160];
+    if (AIRDEX_WITH_MICROHTTPD && command->http && !adx_web_start(&p->web, command->http, fault))
+        return false;
+    transmitter->output = adx_output_open(command->to, command->interface, command->hops, fault);
+    if (!transmitter->output)
+        return false;
+    if (AIRDEX_WITH_SQLITE && p->web.state && !adx_state_start(p->web.state, fault))
+        return false;
+    adx_log("sending to %s: %s", command->to, describe(transmitter, text));
+    if (!adx_transmit(transmitter, fault))
+        return false;
+    adx_live_join(&p->live);
+    if (AIRDEX_WITH_MICROHTTPD && command->http)
+        adx_web_stop(&p->web);
+    *whole = adx_output_close(transmitter->output) && !p->live.failed;
+    sum_up(transmitter, &p->live);
+    return true;
 }
 
 int main(int argc, char **argv)
 {
-    static adx_station station;
-    static adx_transmitter transmitter = {
-        .station = &station, .lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER};
-    static adx_station_command command;
-    static adx_live live = {.station = &station, .options = &command.live};
-    static adx_web web = {.transmitter = &transmitter, .live = &live};
+    static program p = {
+        .transmitter = {.station = &p.station, .lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER},
+        .live = {.station = &p.station, .options = &p.command.live},
+        .web = {.transmitter = &p.transmitter, .live = &p.live},
+    };
     adx_fault fault;
-    char text[160];
-    command = adx_station_command_read(argc, argv);
-    if (command.live.listen)
-        adx_live_osc(&live, true);
+    bool whole = true;
     /* Editions come and go for months. Keeping them out of the heap keeps it from fragmenting. */
     mallopt(M_MMAP_THRESHOLD, 256 << 10);
+    if (!adx_station_command_read(argc, argv, &p.command, &fault))
+        return adx_fault_report(&fault);
     adx_catch_signals();
-    transmitter.seal = adx_seal_load(command.key);
-    transmitter.cycles = command.cycles;
-    transmitter.paced = command.paced;
-    adx_sleep(0.001); /* so that no earlier run can have this one's number */
-    transmitter.cycle.stamp.run = (uint64_t)adx_wall_ms();
-    if (!adx_station_init(&station, &command.station, &fault))
-        adx_fail("%s", fault.text);
-    bool has_state = command.state && (!command.check || access(command.state, F_OK) == 0);
-    if (AIRDEX_WITH_SQLITE && has_state &&
-        !(web.state = adx_state_open(command.state, &station, &transmitter.cycle.stamp.run, command.check, &fault)))
-        adx_fail("%s", fault.text);
-    open_inputs(&command, &live);
-    draft_cycle(&transmitter);
-
-    bool fine = true;
-    if (command.check) {
-        puts(describe(&transmitter, text));
-        adx_flush_output();
-        check_replays_end(&transmitter);
-    } else {
-        if (AIRDEX_WITH_MICROHTTPD && command.http)
-            adx_web_start(&web, command.http);
-        transmitter.outlet = adx_outlet_open(command.to, command.interface, command.hops);
-        if (AIRDEX_WITH_SQLITE && has_state)
-            adx_state_start(web.state);
-        adx_say("sending to %s: %s", command.to, describe(&transmitter, text));
-        adx_transmit(&transmitter);
-        adx_live_join(&live);
-        if (AIRDEX_WITH_MICROHTTPD && command.http)
-            adx_web_stop(&web);
-        fine = adx_outlet_close(transmitter.outlet) && !live.failed;
-        sum_up(&transmitter, &live);
-    }
-    fine = (!AIRDEX_WITH_SQLITE || !has_state || adx_state_close(web.state)) && fine;
-    adx_edition_release(transmitter.cycle.shared);
-    adx_station_free(&station);
-    return fine ? 0 : 1;
+    if (!start_up(&p, &fault) || !(p.command.check ? check(&p, &fault) : broadcast(&p, &whole, &fault)))
+        return adx_fault_report(&fault);
+    if (AIRDEX_WITH_SQLITE && p.web.state && !adx_state_close(p.web.state))
+        whole = false;
+    adx_edition_release(p.transmitter.cycle.shared);
+    adx_station_free(&p.station);
+    return whole ? 0 : 1;
 }

@@ -1,7 +1,7 @@
 /* The station's figures, for Prometheus and for the page. */
 #include "broadcaster/web/web.h"
-#include "host/clock.h"
-#include "host/text.h"
+#include "platform/io/clock.h"
+#include "platform/text/text.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -65,7 +65,7 @@ unsigned adx_serve_metrics(adx_request *request)
     return OK;
 }
 
-static const char *ailment(const adx_request *request)
+static const char *health_fault(const adx_request *request)
 {
     const adx_web *web = request->web;
     int64_t silence_ns = 5000000000 + 2 * (int64_t)adx_cycle_header(&request->cycle)->bucket_ns;
@@ -78,7 +78,7 @@ static const char *ailment(const adx_request *request)
 
 unsigned adx_serve_health(adx_request *request)
 {
-    const char *cause = ailment(request);
+    const char *cause = health_fault(request);
     fprintf(request->out, "%s\n", cause ? cause : "ok");
     return cause ? UNAVAILABLE : OK;
 }
@@ -108,8 +108,8 @@ unsigned adx_serve_status(adx_request *request)
     const adx_header *header = adx_cycle_header(&request->cycle);
     fputs("{\"name\":", out);
     adx_write_json(out, station->options.name);
-    fputs(",\"ailment\":", out);
-    adx_write_json(out, ailment(request));
+    fputs(",\"health_fault\":", out);
+    adx_write_json(out, health_fault(request));
     fprintf(out, ",\"index\":\"%s\",\"globe\":%s,\"bucket\":%" PRIu32 ",\"clock\":%.3f,\"figures\":{",
             station->settings.format->reader->name, header->space.half ? "true" : "false", station->options.bucket,
             adx_seconds());

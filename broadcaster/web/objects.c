@@ -1,6 +1,6 @@
 /* The table as GeoJSON. */
 #include "broadcaster/web/web.h"
-#include "host/text.h"
+#include "platform/text/text.h"
 
 #include <stdlib.h>
 #include <string.h>

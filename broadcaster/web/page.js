@@ -3,7 +3,7 @@
 "use strict";
 
 /**
- * @typedef {{name: string, ailment: ?string, index: string, globe: boolean, bucket: number, clock: number,
+ * @typedef {{name: string, health_fault: ?string, index: string, globe: boolean, bucket: number, clock: number,
  *            figures: Record<string, number>, reports: Record<string, number>, strip: number[]}} Status
  * @typedef {{id: ?string, x?: number, y?: number, lon?: number, lat?: number, distance: number,
  *            data: Record<string, string>}} Result
@@ -142,10 +142,10 @@ function showFigures(now, before) {
     ]);
 }
 
-/** @param {?string} ailment @returns {void} */
-function showHealth(ailment) {
-    element("health").textContent = ailment ?? "on air";
-    element("health").className = ailment ? "bad" : "";
+/** @param {?string} health_fault @returns {void} */
+function showHealth(health_fault) {
+    element("health").textContent = health_fault ?? "on air";
+    element("health").className = health_fault ? "bad" : "";
 }
 
 /** @returns {Promise<void>} */
@@ -157,7 +157,7 @@ async function refresh() {
         points = objects.features.map((/** @type {{geometry: {coordinates: number[]}}} */ f) => f.geometry.coordinates);
         element("name").textContent = document.title = status.name;
         element("shown").textContent = status.figures.objects >= SHOWN_MAX ? `Showing a sample of ${whole(points.length)}.` : "";
-        showHealth(status.ailment);
+        showHealth(status.health_fault);
         if (!view.scale)
             fit();
         drawMap();

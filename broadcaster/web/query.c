@@ -1,7 +1,7 @@
 /* Runs the SDK's client against the edition on air, as if that stood. */
 #include "broadcaster/web/web.h"
-#include "client_sdk/host/json.h"
-#include "client_sdk/host/unpack.h"
+#include "client_sdk/listener/json.h"
+#include "client_sdk/listener/unpack.h"
 
 #include <inttypes.h>
 #include <math.h>

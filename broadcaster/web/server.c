@@ -1,5 +1,5 @@
 #include "broadcaster/web/web.h"
-#include "host/udp.h"
+#include "platform/net/udp.h"
 
 #include <math.h>
 #include <microhttpd.h>
@@ -92,18 +92,18 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
     return result;
 }
 
-void adx_web_start(adx_web *web, const char *address)
+bool adx_web_start(adx_web *web, const char *address, adx_fault *fault)
 {
     adx_address at;
-    adx_fault fault;
-    if (adx_address_parse(address, &at, &fault))
+    if (adx_address_parse(address, &at, fault))
         web->daemon =
             MHD_start_daemon(MHD_USE_AUTO_INTERNAL_THREAD | (at.at.ss_family == AF_INET6 ? MHD_USE_IPv6 : 0), 0, NULL,
                              NULL, answer, web, MHD_OPTION_SOCK_ADDR, &at.at, MHD_OPTION_CONNECTION_TIMEOUT, 15U,
                              MHD_OPTION_CONNECTION_LIMIT, 256U, MHD_OPTION_END);
     if (!web->daemon)
-        adx_fail("--http %s: cannot listen there; another program may have that port", address);
-    adx_say("serving http://%s%s/", strchr(address, ':') ? "" : "127.0.0.1:", address);
+        return adx_fault_set(fault, "--http %s: cannot listen there; another program may have that port", address);
+    adx_log("serving http://%s%s/", strchr(address, ':') ? "" : "127.0.0.1:", address);
+    return true;
 }
 
 void adx_web_stop(adx_web *web)

@@ -2,9 +2,9 @@
 #ifndef ADX_WEB_H
 #define ADX_WEB_H
 
+#include "broadcaster/cycles/transmitter.h"
 #include "broadcaster/live/live.h"
-#include "broadcaster/program/state.h"
-#include "broadcaster/program/transmitter.h"
+#include "broadcaster/state/state.h"
 
 #include <stdio.h>
 
@@ -15,8 +15,7 @@ typedef struct {
     struct MHD_Daemon *daemon;
 } adx_web;
 
-/* Exits if it cannot. */
-void adx_web_start(adx_web *web, const char *address);
+bool adx_web_start(adx_web *web, const char *address, adx_fault *fault);
 void adx_web_stop(adx_web *web);
 
 typedef struct {

@@ -3,7 +3,7 @@
 #define ADX_CHANNEL_H
 
 #include "channel_sim/model/random.h"
-#include "host/options.h"
+#include "platform/cli/options.h"
 
 typedef struct {
     double loss, burst, drift_ppm; /* a burst of 0: losses are independent. A drift below 0: the clock counts slots */

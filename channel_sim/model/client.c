@@ -1,7 +1,7 @@
 #include "channel_sim/model/client.h"
 
-#include "client_sdk/core/query.h"
-#include "client_sdk/host/unpack.h"
+#include "client_sdk/listener/unpack.h"
+#include "client_sdk/query/query.h"
 
 #include <math.h>
 
@@ -34,7 +34,7 @@ static void locate(void *context, uint32_t cycles, double *x, double *y)
         if (adx_random_share(&c->random) < motion.agility)
             adx_mover_step(&c->mover, motion.step_m, world->globe, world->spots, world->spot_count, &c->random);
     /* The legs of a trip must start from one place. */
-    if (!c->question.trip || world->options->cycles > 0)
+    if (!c->query_spec.trip || world->options->cycles > 0)
         c->asked_at = c->mover.at;
     *x = c->asked_at.x;
     *y = c->asked_at.y;
@@ -48,10 +48,10 @@ static void judge(adx_sim_client *c, const airdex_query *query, const airdex_ans
         oracles[i] = i ? c->world->joined[i] : adx_world_oracle(c->world, answer->cycle);
     /* Each cycle of the simulation stands for --step seconds of movement, however long it is on air. */
     double waited_s = answer->cost.latency * c->slot_s + 2 * adx_sim_motion(options, false).step_m * (c->moved + 1) /
-                                                             fmax(c->question.speed_m_s, 1e-9) *
+                                                             fmax(c->query_spec.speed_m_s, 1e-9) *
                                                              (adx_sim_motion(options, false).agility > 0);
     const char *verdict = adx_judge(&(adx_case){
-        oracles, (uint32_t)options->join.count, &options->question, query, answer, c->session.network, c->asked_at,
+        oracles, (uint32_t)options->join.count, &options->query_spec, query, answer, c->session.network, c->asked_at,
         c->to, waited_s, options->channel.loss == 0 && options->stations > 0 && options->memory > 0});
     c->score->incomplete += answer->status != AIRDEX_OK;
     if (verdict && c->score->wrong++ == 0) {
@@ -121,7 +121,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     adx_sim_client *c = client;
     *c = (adx_sim_client){.world = world,
                           .session = c->session,
-                          .question = options->question,
+                          .query_spec = options->query_spec,
                           .radio = adx_radio_of(&options->radio),
                           .random = adx_random_for(options->channel.seed, ADX_FOR_CLIENT, number),
                           .fading.random = adx_random_for(options->channel.seed, ADX_FOR_LOSS, number),
@@ -130,11 +130,11 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     c->to = draw_place(c);
     uint32_t start = adx_random_below(&c->random, header->layout.slots);
     c->now = c->answered_at = options->cycles ? 0 : start;
-    c->question.category = options->separate ? NULL : c->question.category;
+    c->query_spec.category = options->separate ? NULL : c->query_spec.category;
     uint64_t objects = world->source.table.objects + world->source.replay.count + 1;
     for (size_t i = 1; i <= options->join.count; i++)
         objects = ADX_MAX(objects, world->joined[i]->count);
-    adx_asker asker = {
+    adx_session_options setup = {
         .client = set_clock(c),
         .query = {.max_results = (uint32_t)ADX_MIN(objects * (world->stations > 1 ? 2 : 1), ADX_OBJECTS_MAX),
                   .record_size = world->record_max,
@@ -145,16 +145,16 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
         .to_x = c->to.x,
         .to_y = c->to.y,
         .stations = world->stations,
-        .switch_ticks = (uint32_t)ceil(c->question.switch_slots * c->ticks_per_slot),
+        .switch_ticks = (uint32_t)ceil(c->query_spec.switch_slots * c->ticks_per_slot),
         .patience_ticks = (uint32_t)ceil(PATIENCE_SLOTS * fmax(1, options->channel.burst / 4) * c->ticks_per_slot),
         .work = options->memory +
                 (options->memory > 0 && (world->stations > 1 || header->unknown_boxes) ? NETWORK_WORK : 0U),
         .names = world->source.replay.count || world->stations > 1 ? NAMES : header->names_size,
     };
-    asker.client.formats = airdex_format_list();
-    asker.client.unpack = adx_unpack;
-    asker.client.unpacker = unpacker;
-    adx_session_open(&c->session, &c->question, &asker);
+    setup.client.formats = airdex_format_list();
+    setup.client.unpack = adx_unpack;
+    setup.client.unpacker = unpacker;
+    adx_session_open(&c->session, &c->query_spec, &setup);
     adx_session_ask(&c->session, ticks_at(c, c->now));
 }
 

@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     const adx_sim_world *world;
     adx_session session;
-    adx_question question;
+    adx_query_spec query_spec;
     adx_radio radio;
     adx_random random;
     adx_fading fading;

@@ -2,7 +2,7 @@
 #ifndef ADX_ENERGY_H
 #define ADX_ENERGY_H
 
-#include "host/options.h"
+#include "platform/cli/options.h"
 
 /* A figure below 0 is the named radio's. */
 typedef struct {

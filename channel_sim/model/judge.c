@@ -60,7 +60,7 @@ static void count_partner(void *context, const adx_fact *fact)
 
 static partners find_partners(const adx_case *c, uint32_t channel, adx_spot at)
 {
-    partners p = {c->oracles[channel], at, c->question->within_m, {0}};
+    partners p = {c->oracles[channel], at, c->query_spec->within_m, {0}};
     adx_oracle_scan(p.oracle, adx_oracle_circle(p.oracle, at, p.within_m), count_partner, &p);
     return p;
 }
@@ -72,7 +72,7 @@ static void consider(void *context, const adx_fact *fact)
     if (!(fact->categories & t->categories))
         return;
     double rank = adx_oracle_distance(oracle, t->at, fact->at) +
-                  (t->c->question->trip ? adx_oracle_distance(oracle, fact->at, t->to) : 0);
+                  (t->c->query_spec->trip ? adx_oracle_distance(oracle, fact->at, t->to) : 0);
     membership belongs = t->may_m >= 0                                     ? by_distance(rank, t->must_m, t->may_m)
                          : is_in(oracle, fact->at, &t->box, -oracle->unit) ? MUST
                          : is_in(oracle, fact->at, &t->box, oracle->unit)  ? MAY
@@ -107,7 +107,7 @@ static void gather(trial *t)
 
 static void shape_region(trial *t)
 {
-    const adx_question *q = t->c->question;
+    const adx_query_spec *q = t->c->query_spec;
     double edges[4];
     t->must_m = t->may_m = q->radius_m;
     t->box = (airdex_box){-1e12, -1e12, 1e12, 1e12};
@@ -208,7 +208,7 @@ static void gather_neighbours(trial *t, uint32_t k, double bound_m)
 static const char *judge_neighbours(trial *t)
 {
     const airdex_answer *answer = t->c->answer;
-    uint32_t k = t->c->question->knn;
+    uint32_t k = t->c->query_spec->knn;
     airdex_result last;
     gather_neighbours(t, k, airdex_query_result(t->c->query, k - 1, &last) ? last.distance_m : 1e12);
     if (answer->results > k || (answer->unknown == 0 && answer->results != ADX_MIN(k, t->count)))
@@ -251,7 +251,7 @@ static const char *judge_trip(trial *t)
     bool possible = true;
     if (fabs(length_m - airdex_trip_length_m(t->c->query)) > 0.05 + length_m * 1e-7)
         return "the trip's length is wrong";
-    const char *names = t->c->question->trip;
+    const char *names = t->c->query_spec->trip;
     for (t->categories = 1; *names && t->c->answer->unknown == 0; t->categories <<= 1) {
         bool served = false;
         gather_neighbours(t, 1, length_m + 1);
@@ -274,7 +274,7 @@ static const char *judge_trip(trial *t)
 
 const char *adx_judge(const adx_case *c)
 {
-    const adx_question *question = c->question;
+    const adx_query_spec *query_spec = c->query_spec;
     trial t = {c, c->oracles[0], rounded(c->oracles[0], c->at), rounded(c->oracles[0], c->to),
                .categories = UINT32_MAX};
     const char *verdict = NULL;
@@ -282,12 +282,12 @@ const char *adx_judge(const adx_case *c)
         return c->answer->count == 0 && c->answer->unknown > 0 ? NULL : "it claims to know without a header";
     if (c->answer->status == AIRDEX_OK && c->answer->unknown > 0)
         return "a complete answer has unknown boxes";
-    if (question->trip || question->knn) {
-        verdict = question->trip ? judge_trip(&t) : judge_neighbours(&t);
+    if (query_spec->trip || query_spec->knn) {
+        verdict = query_spec->trip ? judge_trip(&t) : judge_neighbours(&t);
     } else {
         shape_region(&t);
         gather(&t);
-        verdict = question->count || question->hotspots ? judge_count(&t) : check_results(&t);
+        verdict = query_spec->count || query_spec->hotspots ? judge_count(&t) : check_results(&t);
     }
     free(t.candidates);
     return verdict;

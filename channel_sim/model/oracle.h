@@ -4,7 +4,7 @@
 #define ADX_ORACLE_H
 
 #include "channel_sim/model/workload.h"
-#include "client_sdk/host/question.h"
+#include "client_sdk/listener/query_spec.h"
 
 typedef struct {
     adx_spot at;
@@ -37,7 +37,7 @@ uint32_t adx_result_digest(const airdex_result *result);
 typedef struct {
     const adx_oracle *const *oracles; /* the first; then one for each joined channel */
     uint32_t joined;
-    const adx_question *question;
+    const adx_query_spec *query_spec;
     const airdex_query *query;
     const airdex_answer *answer;
     const airdex_network *network;

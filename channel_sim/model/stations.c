@@ -22,12 +22,12 @@ typedef struct {
 
 static bool put_on_air(splitter *s, uint32_t station, adx_fault *fault)
 {
-    adx_draft draft = {.fresh = adx_alloc(1, sizeof *draft.fresh), .stands = true};
-    draft.fresh->users = 1;
-    const char *cause = adx_edition_build(&draft.fresh->edition, &s->own, &s->world->source.settings, NULL);
+    adx_next_cycle next_cycle = {.fresh = adx_alloc(1, sizeof *next_cycle.fresh), .unchanged_next_cycle = true};
+    next_cycle.fresh->users = 1;
+    const char *cause = adx_edition_build(&next_cycle.fresh->edition, &s->own, &s->world->source.settings, NULL);
     adx_edition_release(s->world->cycles[station].shared);
     s->world->cycles[station] = (adx_cycle){0};
-    adx_cycle_advance(&s->world->cycles[station], &draft);
+    adx_cycle_advance(&s->world->cycles[station], &next_cycle);
     return !cause || adx_fault_set(fault, "cannot build a cycle: %s", cause);
 }
 

@@ -2,7 +2,7 @@
 #ifndef ADX_WORKLOAD_H
 #define ADX_WORKLOAD_H
 
-#include "broadcaster/station.h"
+#include "broadcaster/cycles/station.h"
 #include "channel_sim/model/random.h"
 
 typedef struct {

@@ -6,16 +6,16 @@
 
 static const char *names_asked(const adx_sim_options *options)
 {
-    return options->question.trip ? options->question.trip : options->question.category;
+    return options->query_spec.trip ? options->query_spec.trip : options->query_spec.category;
 }
 
 static bool next_cycle(adx_sim_world *world, adx_fault *fault)
 {
-    adx_draft draft;
-    if (!adx_station_draft(&world->source, &draft, fault))
+    adx_next_cycle next_cycle;
+    if (!adx_station_prepare_cycle(&world->source, &next_cycle, fault))
         return false;
-    adx_cycle_advance(&world->cycles[0], &draft);
-    if (draft.fresh) {
+    adx_cycle_advance(&world->cycles[0], &next_cycle);
+    if (next_cycle.fresh) {
         world->truths = adx_grow(world->truths, world->truth_count, &world->truth_capacity, sizeof *world->truths);
         world->truths[world->truth_count++] = (adx_truth){
             adx_oracle_new(&world->source.world, names_asked(world->options)), world->cycles[0].stamp.cycle};
@@ -45,16 +45,16 @@ static bool open_joined(adx_sim_world *world, uint32_t channel, bool quiet, adx_
     const char *source = options->join.items[channel - 1];
     adx_station_options own = options->station;
     adx_station station;
-    adx_draft draft;
+    adx_next_cycle next_cycle;
     memset(own.feed.columns, 0, sizeof own.feed.columns);
     own.feed.keep = NULL;
     own.step_s = 0;
     bool fine = adx_station_init(&station, &own, fault) &&
                 adx_workload_load(&station, source, 0, adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, channel),
                                   quiet, fault) &&
-                adx_station_draft(&station, &draft, fault);
+                adx_station_prepare_cycle(&station, &next_cycle, fault);
     if (fine) {
-        adx_cycle_advance(&world->cycles[channel], &draft);
+        adx_cycle_advance(&world->cycles[channel], &next_cycle);
         world->joined[channel] = adx_oracle_new(&station.world, NULL);
         world->record_max = ADX_MAX(world->record_max, station.before.record_max);
         fine = station.space.half == world->source.space.half ||
@@ -90,7 +90,7 @@ bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool q
         return adx_fault_set(fault, "%s: the first cycle has no object; see --begin and --area", options->source);
     if (own.compress && !(world->source.before.flags & ADX_COMPRESSED))
         return adx_fault_set(fault, "--compress does not apply to --index %s", own.index);
-    world->stands = world->cycles[0].stamp.stands;
+    world->unchanging = world->cycles[0].stamp.unchanged_next_cycle;
     survey(world);
     for (uint32_t channel = 1; channel <= options->join.count; channel++)
         if (!open_joined(world, channel, quiet, fault))
@@ -153,14 +153,14 @@ void adx_world_free(adx_sim_world *world)
 
 uint64_t adx_world_horizon(const adx_sim_world *world)
 {
-    return world->stands ? UINT64_MAX : world->start + adx_cycle_header(&world->cycles[0])->layout.slots;
+    return world->unchanging ? UINT64_MAX : world->start + adx_cycle_header(&world->cycles[0])->layout.slots;
 }
 
 uint32_t adx_world_cycle_at(const adx_sim_world *world, uint64_t slot, uint64_t *end)
 {
     uint32_t slots = adx_cycle_header(&world->cycles[0])->layout.slots;
-    *end = world->stands ? (slot / slots + 1) * slots : adx_world_horizon(world);
-    return world->stands ? (uint32_t)(slot / slots) : world->cycles[0].stamp.cycle;
+    *end = world->unchanging ? (slot / slots + 1) * slots : adx_world_horizon(world);
+    return world->unchanging ? (uint32_t)(slot / slots) : world->cycles[0].stamp.cycle;
 }
 
 size_t adx_world_bucket(const adx_sim_world *world, uint32_t station, uint64_t slot, uint8_t *bucket)
@@ -169,7 +169,7 @@ size_t adx_world_bucket(const adx_sim_world *world, uint32_t station, uint64_t s
     const adx_header *header = adx_cycle_header(cycle);
     adx_stamp stamp = cycle->stamp;
     stamp.run = station + 1;
-    if (world->stands) {
+    if (world->unchanging) {
         stamp.cycle = (uint32_t)(slot / header->layout.slots);
         stamp.age = (uint16_t)ADX_MIN(stamp.cycle, UINT16_MAX);
     }

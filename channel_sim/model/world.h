@@ -5,8 +5,8 @@
 #ifndef ADX_WORLD_H
 #define ADX_WORLD_H
 
+#include "channel_sim/model/options.h"
 #include "channel_sim/model/oracle.h"
-#include "channel_sim/options.h"
 
 typedef struct {
     adx_oracle *oracle;
@@ -19,7 +19,7 @@ typedef struct {
     adx_cycle cycles[AIRDEX_STATIONS_MAX];
     uint32_t stations;
     uint64_t start; /* the slot at which a changing world's cycle began */
-    bool stands, globe;
+    bool unchanging, globe;
 
     adx_truth *truths; /* oldest first */
     size_t truth_count, truth_capacity;

@@ -1,6 +1,6 @@
 /* The report: every plot beside its claims. */
 #include "channel_sim/paper/paper.h"
-#include "host/text.h"
+#include "platform/text/text.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -86,9 +86,11 @@ static void write_figure(FILE *out, const adx_chart *chart)
             claims->text ? "</table>" : "", chart->name, chart->name);
 }
 
-void adx_write_page(const adx_paper *paper)
+bool adx_write_page(const adx_paper *paper, adx_fault *fault)
 {
-    FILE *out = adx_paper_create(paper, "index", "html");
+    FILE *out = adx_paper_create(paper, "index", "html", fault);
+    if (!out)
+        return false;
     fputs(head, out);
     write_method(out, paper);
     for (const adx_chart *chart = paper->charts; chart < paper->charts + paper->chart_count; chart++) {
@@ -104,5 +106,5 @@ void adx_write_page(const adx_paper *paper)
         write_figure(out, chart);
     }
     fputs("</html>\n", out);
-    adx_paper_close(paper, out);
+    return adx_paper_close(paper, out, fault);
 }

@@ -2,7 +2,7 @@
 #ifndef ADX_PAPER_H
 #define ADX_PAPER_H
 
-#include "channel_sim/run.h"
+#include "channel_sim/model/run.h"
 
 #include <stdio.h>
 
@@ -91,9 +91,9 @@ typedef struct {
     bool agrees;
 } adx_finding;
 
-/* trials.c. These exit on failure. */
-void adx_paper_plan(adx_paper *paper);
-void adx_paper_run(adx_paper *paper);
+/* trials.c */
+bool adx_paper_plan(adx_paper *paper, adx_fault *fault);
+bool adx_paper_run(adx_paper *paper, adx_fault *fault);
 const char *adx_paper_source(const adx_paper *paper, bool points);
 
 /* findings.c */
@@ -101,11 +101,11 @@ const char *adx_paper_source(const adx_paper *paper, bool points);
 double adx_chart_value(const adx_chart *chart, unsigned series, unsigned step, int measure);
 adx_finding adx_chart_judge(const adx_chart *chart, const adx_claim *claim, int measure);
 
-/* plots.c and page.c. These exit on failure. */
-void adx_require_gnuplot(void);
-FILE *adx_paper_create(const adx_paper *paper, const char *name, const char *suffix);
-void adx_paper_close(const adx_paper *paper, FILE *file);
-void adx_write_chart(const adx_paper *paper, const adx_chart *chart);
-void adx_write_page(const adx_paper *paper);
+/* plots.c and page.c */
+bool adx_require_gnuplot(adx_fault *fault);
+FILE *adx_paper_create(const adx_paper *paper, const char *name, const char *suffix, adx_fault *fault);
+bool adx_paper_close(const adx_paper *paper, FILE *file, adx_fault *fault);
+bool adx_write_chart(const adx_paper *paper, const adx_chart *chart, adx_fault *fault);
+bool adx_write_page(const adx_paper *paper, adx_fault *fault);
 
 #endif

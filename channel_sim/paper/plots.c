@@ -1,6 +1,6 @@
 /* A chart's CSV file, its gnuplot script and its SVG. No text of the user's goes into a script. */
 #include "channel_sim/paper/paper.h"
-#include "host/text.h"
+#include "platform/text/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,20 +11,21 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-FILE *adx_paper_create(const adx_paper *paper, const char *name, const char *suffix)
+FILE *adx_paper_create(const adx_paper *paper, const char *name, const char *suffix, adx_fault *fault)
 {
     char path[PATH_MAX + 64];
     snprintf(path, sizeof path, "%s/%s.%s", paper->out, name, suffix);
     FILE *file = fopen(path, "w");
     if (!file)
-        adx_fail("cannot write %s: %s", path, strerror(errno));
+        adx_fault_set(fault, "cannot write %s: %s", path, strerror(errno));
     return file;
 }
 
-void adx_paper_close(const adx_paper *paper, FILE *file)
+bool adx_paper_close(const adx_paper *paper, FILE *file, adx_fault *fault)
 {
     if (ferror(file) | fclose(file))
-        adx_fail("cannot write to %s: %s", paper->out, strerror(errno));
+        return adx_fault_set(fault, "cannot write to %s: %s", paper->out, strerror(errno));
+    return true;
 }
 
 static bool run_gnuplot(const char *folder, char *argument)
@@ -41,10 +42,11 @@ static bool run_gnuplot(const char *folder, char *argument)
     return status == 0;
 }
 
-void adx_require_gnuplot(void)
+bool adx_require_gnuplot(adx_fault *fault)
 {
     if (!run_gnuplot(".", "--version"))
-        adx_fail("the plots need gnuplot; on Debian, install gnuplot-nox");
+        return adx_fault_set(fault, "the plots need gnuplot; on Debian, install gnuplot-nox");
+    return true;
 }
 
 static void write_rows(FILE *out, const adx_chart *chart)
@@ -109,16 +111,23 @@ static void write_script(FILE *out, const adx_chart *chart)
     fputc('\n', out);
 }
 
-void adx_write_chart(const adx_paper *paper, const adx_chart *chart)
+bool adx_write_chart(const adx_paper *paper, const adx_chart *chart, adx_fault *fault)
 {
     char script[64];
-    FILE *out = adx_paper_create(paper, chart->name, "csv");
+    FILE *out = adx_paper_create(paper, chart->name, "csv", fault);
+    if (!out)
+        return false;
     write_rows(out, chart);
-    adx_paper_close(paper, out);
-    out = adx_paper_create(paper, chart->name, "gp");
+    if (!adx_paper_close(paper, out, fault))
+        return false;
+    out = adx_paper_create(paper, chart->name, "gp", fault);
+    if (!out)
+        return false;
     write_script(out, chart);
-    adx_paper_close(paper, out);
+    if (!adx_paper_close(paper, out, fault))
+        return false;
     snprintf(script, sizeof script, "%s.gp", chart->name);
     if (!run_gnuplot(paper->out, script))
-        adx_fail("gnuplot failed on %s/%s", paper->out, script);
+        return adx_fault_set(fault, "gnuplot failed on %s/%s", paper->out, script);
+    return true;
 }

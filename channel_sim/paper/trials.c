@@ -1,7 +1,7 @@
 /* Turns the experiments into simulations, each of them once, and runs them side by side. */
 #include "channel_sim/paper/paper.h"
-#include "channel_sim/verbs/verbs.h"
-#include "host/text.h"
+
+#include "platform/text/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,10 +19,10 @@ static bool is_same(const adx_sim_options *a, const adx_sim_options *b)
 {
     char texts[2][ADX_OPTION_TEXT];
     bool same = strcmp(a->source, b->source) == 0;
-    for (const adx_option_group *group = adx_run_command.groups; same && group[1].options; group++)
+    for (const adx_option_group *group = adx_sim_command.groups; same && group->options; group++)
         for (const adx_option *option = group->options; same && option->name; option++)
-            same = strcmp(adx_option_get(&adx_run_command, option, a, texts[0]),
-                          adx_option_get(&adx_run_command, option, b, texts[1])) == 0;
+            same = strcmp(adx_option_get(&adx_sim_command, option, a, texts[0]),
+                          adx_option_get(&adx_sim_command, option, b, texts[1])) == 0;
     return same;
 }
 
@@ -37,14 +37,12 @@ static const adx_trial *find_trial(adx_paper *paper, const adx_chart *chart, con
     snprintf(trial->command, sizeof trial->command, "%s %s %s%s --seed %u --clients %u%s", plot->options,
              series->options, series->level ? "" : plot->axis->prefix, series->level ? "" : step, paper->seed,
              adx_ceil_div(continuous ? paper->monitors : paper->clients, plot->thinning), cycles);
-    adx_fault fault;
     trial->options = adx_sim_options_of(trial->command);
     trial->options.threads = 1;
     bool points = strcmp(trial->options.source, "POINTS") == 0;
     if (points || strcmp(trial->options.source, "REAL") == 0)
         trial->options.source = adx_paper_source(paper, points);
-    if (!adx_sim_options_check(&trial->options, &fault))
-        adx_refuse("%s", fault.text);
+
     for (size_t i = 0; i < paper->trial_count; i++)
         if (is_same(&paper->trials[i]->options, &trial->options))
             return paper->trials[i];
@@ -75,7 +73,7 @@ static void add_experiment(adx_paper *paper, const adx_experiment *experiment)
         add_chart(paper, experiment, plot);
 }
 
-void adx_paper_plan(adx_paper *paper)
+bool adx_paper_plan(adx_paper *paper, adx_fault *fault)
 {
     char *names = paper->only ? adx_keep(adx_copy_text(paper->only)) : NULL;
     for (const adx_experiment *experiment = adx_experiments; experiment->name && !paper->only; experiment++)
@@ -85,17 +83,25 @@ void adx_paper_plan(adx_paper *paper)
         while (experiment->name && strcmp(experiment->name, name) != 0)
             experiment++;
         if (!experiment->name)
-            adx_refuse("--only: there is no experiment \"%s\"; there are 15 to 34, relations, coverage and joins",
-                       name);
+            return adx_usage_error(
+                fault, "--only: there is no experiment \"%s\"; there are 15 to 34, relations, coverage and joins",
+                name);
         add_experiment(paper, experiment);
+        return true;
     }
+    for (size_t i = 0; i < paper->trial_count; i++)
+        if (!adx_sim_options_check(&paper->trials[i]->options, fault))
+            return adx_blame_usage(fault);
+    return true;
 }
 
 typedef struct {
     adx_paper *paper;
     atomic_size_t taken, done;
     adx_progress progress;
-    pthread_mutex_t lock;
+    pthread_mutex_t lock; /* It guards the progress and the fault. */
+    adx_fault *fault;
+    atomic_bool failed;
 } queue;
 
 static void *run_trials(void *context)
@@ -103,29 +109,32 @@ static void *run_trials(void *context)
     queue *q = context;
     size_t count = q->paper->trial_count;
     /* Cheap and dear trials are mixed, so that the time left means something. 7919 is prime, and above the count. */
-    for (size_t turn; (turn = q->taken++) < count;) {
+    for (size_t turn; !q->failed && (turn = q->taken++) < count;) {
         adx_trial *trial = q->paper->trials[turn * 7919 % count];
         adx_fault fault;
         bool simulated = adx_simulate(&trial->options, NULL, &trial->figures, &fault);
         pthread_mutex_lock(&q->lock);
-        if (!simulated)
-            adx_fail("%s", fault.text);
+        if (!simulated) {
+            *q->fault = fault;
+            q->failed = true;
+        }
         adx_progress_show(&q->progress, (double)++q->done / (double)count);
         pthread_mutex_unlock(&q->lock);
     }
     return NULL;
 }
 
-void adx_paper_run(adx_paper *paper)
+bool adx_paper_run(adx_paper *paper, adx_fault *fault)
 {
-    queue q = {paper, .progress = {.what = "simulating"}, .lock = PTHREAD_MUTEX_INITIALIZER};
+    queue q = {paper, .progress = {.what = "simulating"}, .lock = PTHREAD_MUTEX_INITIALIZER, .fault = fault};
     pthread_t threads[THREADS_MAX];
     long count = paper->threads ? paper->threads : ADX_MIN(sysconf(_SC_NPROCESSORS_ONLN), THREADS_MAX);
-    for (long i = 1; i < count; i++)
-        if (pthread_create(&threads[i], NULL, run_trials, &q) != 0)
-            adx_fail("cannot start a thread");
+    long started = 1;
+    while (started < count && pthread_create(&threads[started], NULL, run_trials, &q) == 0)
+        started++;
     run_trials(&q);
-    for (long i = 1; i < count; i++)
+    for (long i = 1; i < started; i++)
         pthread_join(threads[i], NULL);
     adx_progress_end(&q.progress);
+    return !q.failed;
 }

@@ -34,44 +34,53 @@ static const adx_command command = {
 };
 
 /* Reads a file once, aloud, so that what is wrong with it is said before the work and only once. */
-static void try_source(const adx_paper *paper, bool points)
+static bool try_source(const adx_paper *paper, bool points, adx_fault *fault)
 {
     adx_sim_options trial = adx_sim_defaults();
     adx_figures figures;
-    adx_fault fault;
     trial.source = adx_paper_source(paper, points);
-    trial.question.knn = trial.clients = 1;
-    if (!adx_sim_options_check(&trial, &fault) || !adx_simulate(&trial, NULL, &figures, &fault))
-        adx_fail("--%s: %s", points ? "points" : "real", fault.text);
+    trial.query_spec.knn = trial.clients = 1;
+    if (!adx_sim_options_check(&trial, fault) || !adx_simulate(&trial, NULL, &figures, fault))
+        return adx_fault_set(fault, "--%s: %s", points ? "points" : "real", fault->text);
     if (!(points ? paper->points : paper->real))
-        adx_say("without --%s, %s is generated data (%s)", points ? "points" : "real", points ? "POINTS" : "REAL",
+        adx_log("without --%s, %s is generated data (%s)", points ? "points" : "real", points ? "POINTS" : "REAL",
                 trial.source);
+    return true;
 }
 
-int adx_verb_paper(int argc, char **argv)
+bool adx_verb_paper(int argc, char **argv, adx_fault *fault)
 {
     static adx_paper paper = {.seed = 1};
-    adx_arguments arguments = adx_arguments_read(&command, argc, argv, false);
-    adx_arguments_apply(&command, &arguments, &paper);
+    adx_arguments arguments;
+    if (!adx_arguments_read(&command, argc, argv, false, &arguments, fault))
+        return false;
+    if (!adx_arguments_apply(&command, &arguments, &paper, fault))
+        return false;
     if (!paper.out)
-        adx_refuse("give --out DIR, for the report");
+        return adx_usage_error(fault, "give --out DIR, for the report");
     paper.monitors = paper.clients ? paper.clients : paper.quick ? 100 : 10000;
     paper.clients = paper.clients ? paper.clients : paper.quick ? 1000 : 10000;
     paper.cycles = paper.cycles ? paper.cycles : paper.quick ? 20 : 100;
-    adx_paper_plan(&paper);
-    adx_require_gnuplot();
-    try_source(&paper, false);
-    try_source(&paper, true);
+    if (!adx_paper_plan(&paper, fault))
+        return false;
+    if (!adx_require_gnuplot(fault))
+        return false;
+    if (!try_source(&paper, false, fault))
+        return false;
+    if (!try_source(&paper, true, fault))
+        return false;
     if ((mkdir(paper.out, 0777) != 0 && errno != EEXIST) || access(paper.out, W_OK | X_OK) != 0)
-        adx_fail("--out %s: %s", paper.out, strerror(errno));
-    adx_paper_run(&paper);
-    bool wrong = false;
+        return adx_fault_set(fault, "--out %s: %s", paper.out, strerror(errno));
+    if (!adx_paper_run(&paper, fault))
+        return false;
+    uint64_t wrong = 0;
     for (size_t i = 0; i < paper.trial_count; i++)
-        wrong = wrong || paper.trials[i]->figures.wrong > 0;
+        wrong += paper.trials[i]->figures.wrong;
     for (size_t i = 0; i < paper.chart_count; i++)
-        adx_write_chart(&paper, &paper.charts[i]);
-    adx_write_page(&paper);
+        if (!adx_write_chart(&paper, &paper.charts[i], fault))
+            return false;
+    if (!adx_write_page(&paper, fault))
+        return false;
     printf("%s/index.html\n", paper.out);
-    adx_flush_output();
-    return wrong;
+    return adx_flush_stdout(fault) && adx_check_none_wrong(wrong, fault);
 }

@@ -1,11 +1,11 @@
 #include "channel_sim/model/channel.h"
 #include "channel_sim/verbs/verbs.h"
-#include "client_sdk/host/capture.h"
-#include "client_sdk/host/receiver.h"
-#include "host/clock.h"
-#include "host/file.h"
-#include "host/outlet.h"
-#include "host/udp.h"
+#include "client_sdk/listener/capture.h"
+#include "client_sdk/listener/receiver.h"
+#include "platform/io/clock.h"
+#include "platform/io/file.h"
+#include "platform/net/output.h"
+#include "platform/net/udp.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -49,12 +49,14 @@ typedef struct {
     options o;
     adx_capture *capture;
     adx_receiver receiver;
-    adx_outlet *outlet;
+    adx_output *output;
     uint8_t bucket[AIRDEX_BUCKET_MAX];
     size_t size;
     uint64_t slot, count, lost; /* the slot of the bucket at hand; buckets taken in; of those, lost */
     double due_ns;              /* when the bucket at hand should leave */
     int64_t base_ns;
+    adx_fault *fault;
+    bool failed; /* The fault is filled in. */
 } relay;
 
 static double slowness(const relay *r)
@@ -69,8 +71,9 @@ static bool take_live(relay *r)
                                 r->o.timeout_s > 0 ? adx_nanoseconds() + (int64_t)(r->o.timeout_s * 1e9) : INT64_MAX,
                                 r->bucket, &at_ns);
     if (r->size == 0 && !adx_stopping()) {
-        adx_outlet_close(r->outlet);
-        adx_fail("nothing came from %s for %g s; is airdex-station sending there?", r->o.from, r->o.timeout_s);
+        r->failed = true;
+        return adx_fault_set(r->fault, "nothing came from %s for %g s; is airdex-station sending there?", r->o.from,
+                             r->o.timeout_s);
     }
     r->slot = r->count;
     if (r->base_ns == 0 || (double)(at_ns - r->base_ns) * (slowness(r) - 1) > DELAY_MAX_NS)
@@ -86,10 +89,10 @@ static double air_time_ns(const relay *r, double known_ns)
     adx_bits bits = adx_bits_over(r->bucket + ADX_PAYLOAD_AT + ADX_STAMP_BYTES + 2, 24);
     adx_frame_read(r->bucket, r->size, &frame);
     adx_bits_varint(&bits);
-    return r->o.rate > 0           ? (double)r->size * 8e9 / r->o.rate
-           : frame.next_index == 0 ? (double)adx_bits_varint(&bits)
-           : known_ns > 0          ? known_ns
-                                   : (double)frame.bucket_ns;
+    return r->o.rate > 0            ? (double)r->size * 8e9 / r->o.rate
+           : frame.next_header == 0 ? (double)adx_bits_varint(&bits)
+           : known_ns > 0           ? known_ns
+                                    : (double)frame.bucket_ns;
 }
 
 static bool take_captured(relay *r, double *bucket_ns)
@@ -99,13 +102,20 @@ static bool take_captured(relay *r, double *bucket_ns)
         return false;
     uint64_t slots = captured.place + 1 - (r->count ? r->slot + 1 : 0);
     for (uint64_t blank = 1; blank < slots && !adx_is_url(r->o.to); blank++)
-        memset(adx_outlet_add(r->outlet, captured.size), 0, captured.size);
+        memset(adx_output_add(r->output, captured.size), 0, captured.size);
     memcpy(r->bucket, captured.bytes, r->size = captured.size);
     r->slot = captured.place;
     *bucket_ns = air_time_ns(r, *bucket_ns);
     if (adx_is_url(r->o.to) || r->o.rate > 0)
         r->due_ns = (r->count ? r->due_ns : (double)adx_nanoseconds()) + (double)slots * *bucket_ns * slowness(r);
     return true;
+}
+
+static bool open_output(relay *r)
+{
+    r->output = adx_output_open(r->o.to, r->o.interface, 1, r->fault);
+    r->failed = !r->output;
+    return !r->failed;
 }
 
 static void pass_on(relay *r)
@@ -118,43 +128,56 @@ static void pass_on(relay *r)
         r->count++;
         r->lost += lost;
         /* A file is not replaced until there is something to put in it. */
-        r->outlet = r->outlet ? r->outlet : adx_outlet_open(r->o.to, r->o.interface, 1);
+        if (!r->output && !open_output(r))
+            break;
         if (lost)
             memset(r->bucket, 0, r->size);
         if (!lost || !adx_is_url(r->o.to))
-            memcpy(adx_outlet_add(r->outlet, r->size), r->bucket, r->size);
-        if ((r->due_ns > 0 || strcmp(r->o.from, "-") == 0 || r->count % 1024 == 0) && !adx_outlet_flush(r->outlet))
+            memcpy(adx_output_add(r->output, r->size), r->bucket, r->size);
+        if ((r->due_ns > 0 || strcmp(r->o.from, "-") == 0 || r->count % 1024 == 0) && !adx_output_flush(r->output))
             break;
     }
 }
 
-int adx_verb_relay(int argc, char **argv)
+bool adx_verb_relay(int argc, char **argv, adx_fault *fault)
 {
     static relay r;
-    adx_fault fault;
+    r.fault = fault;
     r.o.channel = adx_channel_defaults;
-    adx_arguments arguments = adx_arguments_read(&command, argc, argv, false);
-    adx_arguments_apply(&command, &arguments, &r.o);
+    adx_arguments arguments;
+    if (!adx_arguments_read(&command, argc, argv, false, &arguments, fault))
+        return false;
+    if (!adx_arguments_apply(&command, &arguments, &r.o, fault))
+        return false;
     if (!r.o.from || !r.o.to)
-        adx_refuse("a relay needs --from and --to; see --help");
-    adx_refuse_bare_address("--from", r.o.from);
-    adx_refuse_bare_address("--to", r.o.to);
+        return adx_usage_error(fault, "a relay needs --from and --to; see --help");
+    if (!adx_check_not_bare_address("--from", r.o.from, fault))
+        return false;
+    if (!adx_check_not_bare_address("--to", r.o.to, fault))
+        return false;
     if (adx_same_file(r.o.from, r.o.to) || (adx_is_url(r.o.from) && strcmp(r.o.from, r.o.to) == 0))
-        adx_refuse("--from and --to are the same");
+        return adx_usage_error(fault, "--from and --to are the same");
 
-    if (!adx_channel_options_check(&r.o.channel, &fault))
-        adx_refuse("%s", fault.text);
+    if (!adx_channel_options_check(&r.o.channel, fault))
+        return adx_blame_usage(fault);
     adx_catch_signals();
     if (adx_is_url(r.o.from)) {
-        r.receiver = adx_receiver_open(r.o.from, r.o.interface);
+        if (!adx_receiver_open(&r.receiver, r.o.from, r.o.interface, fault))
+            return false;
         adx_receiver_switch(&r.receiver, true);
     } else {
-        r.capture = adx_capture_open(r.o.from, 0, NULL, r.o.timeout_s);
+        r.capture = adx_capture_open(r.o.from, 0, NULL, r.o.timeout_s, fault);
+        if (!r.capture)
+            return false;
     }
-    r.outlet = adx_is_url(r.o.to) ? adx_outlet_open(r.o.to, r.o.interface, 1) : NULL;
+    if (adx_is_url(r.o.to) && !open_output(&r))
+        return false;
     pass_on(&r);
-    adx_say("lost %" PRIu64 " of %" PRIu64 " buckets", r.lost, r.count);
+    bool whole = !r.output || adx_output_close(r.output);
+    if (r.failed || (r.capture && adx_capture_failed(r.capture, fault)))
+        return false;
+    adx_log("lost %" PRIu64 " of %" PRIu64 " buckets", r.lost, r.count);
     if (r.capture)
         adx_capture_close(r.capture);
-    return !r.outlet || adx_outlet_close(r.outlet) ? 0 : 1;
+    return whole || adx_fault_set(fault, "--to %s is not whole", r.o.to);
 }

@@ -1,6 +1,6 @@
-#include "channel_sim/run.h"
+#include "channel_sim/model/run.h"
 #include "channel_sim/verbs/verbs.h"
-#include "host/text.h"
+#include "platform/text/text.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -26,25 +26,6 @@ const adx_command adx_run_command = {
          (const adx_option[]){{"json", NULL, ADX_FLAG, offsetof(options, json), 0, 0, "one JSON object"}, {0}}, 0},
         {0}},
 };
-
-adx_sim_options adx_sim_options_of(const char *words)
-{
-    options o = {.sim = adx_sim_defaults()};
-    adx_fault fault;
-    char *rest;
-    o.sim.quiet = true;
-    for (char *word = strtok_r(adx_keep(adx_copy_text(words)), " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
-        if (word[0] != '-') {
-            o.sim.source = word;
-            continue;
-        }
-        const adx_option *option = adx_option_find(&adx_run_command, word + 2, &fault);
-        if (!option || !adx_option_set(&adx_run_command, option,
-                                       option->kind == ADX_FLAG ? "yes" : strtok_r(NULL, " ", &rest), &o, &fault))
-            adx_fail("%s", fault.text);
-    }
-    return o.sim;
-}
 
 static void print_json(const adx_figures *f)
 {
@@ -79,25 +60,26 @@ static void print_table(const adx_figures *f, const adx_sim_options *o)
         printf("every %g s\n", o->radio.interval_s);
 }
 
-int adx_verb_run(int argc, char **argv)
+bool adx_verb_run(int argc, char **argv, adx_fault *fault)
 {
     options o = {.sim = adx_sim_defaults()};
-    adx_arguments arguments = adx_arguments_read(&adx_run_command, argc, argv, true);
+    adx_arguments arguments;
+    if (!adx_arguments_read(&adx_run_command, argc, argv, true, &arguments, fault))
+        return false;
     adx_progress progress = {.what = "simulating"};
     adx_figures figures;
-    adx_fault fault;
-    adx_arguments_apply(&adx_run_command, &arguments, &o);
+    if (!adx_arguments_apply(&adx_run_command, &arguments, &o, fault))
+        return false;
     o.sim.source = arguments.operand;
-    if (!adx_sim_options_check(&o.sim, &fault))
-        adx_refuse("%s", fault.text);
-    bool simulated = adx_simulate(&o.sim, &progress, &figures, &fault);
+    if (!adx_sim_options_check(&o.sim, fault))
+        return adx_blame_usage(fault);
+    bool simulated = adx_simulate(&o.sim, &progress, &figures, fault);
     adx_progress_end(&progress);
     if (!simulated)
-        adx_fail("%s", fault.text);
+        return false;
     if (o.json)
         print_json(&figures);
     else
         print_table(&figures, &o.sim);
-    adx_flush_output();
-    return figures.wrong > 0;
+    return adx_flush_stdout(fault) && adx_check_none_wrong(figures.wrong, fault);
 }

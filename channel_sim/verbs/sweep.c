@@ -1,7 +1,7 @@
-#include "channel_sim/run.h"
+#include "channel_sim/model/run.h"
 #include "channel_sim/verbs/verbs.h"
-#include "host/file.h"
-#include "host/text.h"
+#include "platform/io/file.h"
+#include "platform/text/text.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -64,11 +64,10 @@ static void add_values(sweep *s, const adx_option *option, const char *value, bo
         adx_list_add(&a->values, item);
 }
 
-static void read_axes(sweep *s, const adx_arguments *arguments)
+static bool read_axes(sweep *s, const adx_arguments *arguments, adx_fault *fault)
 {
-    adx_fault fault;
     if (!arguments->operand)
-        adx_refuse("there is no SOURCE: give a feed, uniform:N, skew:N or towns:N");
+        return adx_usage_error(fault, "there is no SOURCE: give a feed, uniform:N, skew:N or towns:N");
     add_values(s, NULL, arguments->operand, access(arguments->operand, F_OK) != 0);
     for (const adx_setting *setting = arguments->settings; setting < arguments->settings + arguments->count;
          setting++) {
@@ -78,18 +77,19 @@ static void read_axes(sweep *s, const adx_arguments *arguments)
                                               strcmp(option->value, "FILE") == 0);
         if (!own && option->kind != ADX_LIST && strcmp(option->name, "threads") != 0)
             add_values(s, option, setting->value, !holds_commas);
-        else if (!adx_option_set(&command, option, setting->value, &s->fixed, &fault))
-            adx_refuse("%s", fault.text);
+        else if (!adx_option_set(&command, option, setting->value, &s->fixed, fault))
+            return adx_blame_usage(fault);
     }
     s->points = 1;
     for (size_t i = 0; i < s->axis_count; i++) {
         if (s->axes[i].values.count > POINTS_MAX / s->points)
-            adx_refuse("the sweep has more points than the limit of 1,000,000");
+            return adx_usage_error(fault, "the sweep has more points than the limit of 1,000,000");
         s->points *= (uint32_t)s->axes[i].values.count;
     }
+    return true;
 }
 
-static void read_shard(sweep *s)
+static bool read_shard(sweep *s, adx_fault *fault)
 {
     const char *text = s->fixed.shard ? s->fixed.shard : "1/1";
     char *slash;
@@ -97,29 +97,30 @@ static void read_shard(sweep *s)
     unsigned long shard = strtoul(text, &slash, 10);
     unsigned long shards = *slash == '/' ? strtoul(slash + 1, &end, 10) : 0;
     if (slash == text || !end || *end || shards == 0 || shards > POINTS_MAX || shard > shards)
-        adx_refuse("--shard takes I/N, with I no more than N, not \"%s\"", text);
+        return adx_usage_error(fault, "--shard takes I/N, with I no more than N, not \"%s\"", text);
     s->shards = (uint32_t)shards;
     s->shard = (uint32_t)((shard + shards - 1) % shards);
+    return true;
 }
 
 /* The last axis varies fastest. */
-static options point_at(const sweep *s, uint32_t point)
+static bool point_at(const sweep *s, uint32_t point, options *chosen, adx_fault *fault)
 {
     options o = s->fixed;
-    adx_fault fault;
     for (size_t i = s->axis_count; i-- > 0;) {
         const axis *a = &s->axes[i];
         const char *value = a->values.items[point % a->values.count];
         point /= (uint32_t)a->values.count;
         if (!a->option)
             o.sim.source = value;
-        else if (!adx_option_set(&command, a->option, value, &o, &fault))
-            adx_refuse("%s", fault.text);
+        else if (!adx_option_set(&command, a->option, value, &o, fault))
+            return adx_blame_usage(fault);
     }
-    if (!adx_sim_options_check(&o.sim, &fault))
-        adx_refuse("%s", fault.text);
+    if (!adx_sim_options_check(&o.sim, fault))
+        return adx_blame_usage(fault);
     o.sim.station.index = o.sim.station.index ? o.sim.station.index : adx_formats[0].reader->name;
-    return o;
+    *chosen = o;
+    return true;
 }
 
 /* The start of a point's row, or with NULL of the header. The caller frees it. */
@@ -127,9 +128,7 @@ static char *parameters_of(const options *o, uint32_t point)
 {
     static char *text; /* not local, or GCC 12 takes what is returned for a dangling pointer */
     static size_t size;
-    FILE *out = open_memstream(&text, &size);
-    if (!out)
-        adx_fail("out of memory");
+    FILE *out = adx_or_out_of_memory(open_memstream(&text, &size));
     fprintf(out, o ? "%u," : "point,", point);
     adx_write_csv(out, o ? o->sim.source : "source");
     for (const adx_option_group *group = command.groups + 1; group->options; group++) {
@@ -166,37 +165,38 @@ static void write_figures(FILE *out, const adx_figures *f)
     fprintf(out, f ? ",%.6g\n" : ",battery_days\n", f ? f->battery_days : 0);
 }
 
-static void flush(const sweep *s)
+static bool flush(const sweep *s, adx_fault *fault)
 {
     if (fflush(s->out) != 0 || ferror(s->out))
-        adx_fail("%s: %s", s->fixed.out ? s->fixed.out : "standard output", strerror(errno));
+        return adx_fault_set(fault, "%s: %s", s->fixed.out ? s->fixed.out : "standard output", strerror(errno));
+    return true;
 }
 
 /* A row that an interruption cut short is dropped. */
-static void open_output(sweep *s)
+static bool open_output(sweep *s, adx_fault *fault)
 {
     const char *path = s->fixed.out;
     char *header = adx_keep(parameters_of(NULL, 0));
-    adx_fault fault;
     s->out = path ? fopen(path, "a") : stdout;
     if (!s->out || (path && flock(fileno(s->out), LOCK_EX | LOCK_NB) != 0))
-        adx_fail("--out %s: %s", path,
-                 errno == EWOULDBLOCK ? "another sweep is writing it; give each shard its own file" : strerror(errno));
-    if (path && ftell(s->out) > 0 && !adx_file_read(path, &s->done, (size_t)1 << 31, &fault))
-        adx_fail("--out %s", fault.text);
+        return adx_fault_set(fault, "--out %s: %s", path,
+                             errno == EWOULDBLOCK ? "another sweep is writing it; give each shard its own file"
+                                                  : strerror(errno));
+    if (path && ftell(s->out) > 0 && !adx_file_read(path, &s->done, (size_t)1 << 31, fault))
+        return adx_fault_set(fault, "--out %s", fault->text);
     if (s->done.size > 0 && memcmp(s->done.bytes, header, ADX_MIN(s->done.size, strlen(header))) != 0)
-        adx_fail("--out %s holds something other than a sweep; name another file", path);
+        return adx_fault_set(fault, "--out %s holds something other than a sweep; name another file", path);
     size_t found = s->done.size;
     while (s->done.size > 0 && s->done.bytes[s->done.size - 1] != '\n')
         s->done.size--;
     if (s->done.size < found && ftruncate(fileno(s->out), (off_t)s->done.size) != 0)
-        adx_fail("--out %s: %s", path, strerror(errno));
+        return adx_fault_set(fault, "--out %s: %s", path, strerror(errno));
     if (s->done.size == 0) {
         fputs(header, s->out);
         write_figures(s->out, NULL);
     }
     adx_buffer_extend(&s->done, 1);
-    flush(s);
+    return flush(s, fault);
 }
 
 /* Whether the file has these parameters under any point's number; if so, how many answers were wrong. */
@@ -211,36 +211,44 @@ static bool is_done(const sweep *s, const char *parameters, uint64_t *wrong)
     return row != NULL;
 }
 
-int adx_verb_sweep(int argc, char **argv)
+bool adx_verb_sweep(int argc, char **argv, adx_fault *fault)
 {
     static sweep s;
-    adx_arguments arguments = adx_arguments_read(&command, argc, argv, true);
+    adx_arguments arguments;
+    if (!adx_arguments_read(&command, argc, argv, true, &arguments, fault))
+        return false;
     adx_progress progress = {.what = "sweeping"};
     uint64_t wrong = 0;
+    options o;
     s.fixed.sim = adx_sim_defaults();
-    read_axes(&s, &arguments);
-    read_shard(&s);
+    if (!read_axes(&s, &arguments, fault))
+        return false;
+    if (!read_shard(&s, fault))
+        return false;
     for (uint32_t point = 0; point < s.points; point++)
-        point_at(&s, point);
-    open_output(&s);
+        if (!point_at(&s, point, &o, fault))
+            return false;
+    if (!open_output(&s, fault))
+        return false;
     for (uint32_t point = s.shard; point < s.points; point += s.shards) {
-        options o = point_at(&s, point);
+        if (!point_at(&s, point, &o, fault))
+            return false;
         char *parameters = parameters_of(&o, point);
         adx_figures figures;
-        adx_fault fault;
         o.sim.quiet = point != s.shard;
         adx_progress_show(&progress, (double)point / s.points);
         if (!is_done(&s, parameters, &wrong)) {
-            if (!adx_simulate(&o.sim, NULL, &figures, &fault))
-                adx_fail("point %" PRIu32 ": %s", point, fault.text);
+            if (!adx_simulate(&o.sim, NULL, &figures, fault))
+                return adx_fault_set(fault, "point %" PRIu32 ": %s", point, fault->text);
             adx_progress_end(&progress);
             fputs(parameters, s.out);
             write_figures(s.out, &figures);
-            flush(&s);
+            if (!flush(&s, fault))
+                return false;
             wrong += figures.wrong;
         }
         free(parameters);
     }
     adx_progress_end(&progress);
-    return wrong > 0;
+    return adx_check_none_wrong(wrong, fault);
 }

@@ -1,14 +1,14 @@
 /* Look-ahead: a radius query widened by how far the client can go, and narrowed again once it has gone some way. */
-#include "client_sdk/core/query.h"
+#include "client_sdk/query/query.h"
 
 typedef struct {
-    adx_guide guide;
+    adx_hooks hooks;
     double speed_m_s, ahead_s;
 } ahead;
 
 static void narrow(airdex_query *query)
 {
-    const ahead *a = (const ahead *)query->guide;
+    const ahead *a = (const ahead *)query->hooks;
     const airdex_client *client = query->client;
     adx_region *region = &query->search.region;
     adx_region searched = *region;
@@ -41,14 +41,14 @@ static void narrow(airdex_query *query)
 
 airdex_status airdex_query_look_ahead(airdex_query *query, double ahead_s, double max_speed_m_s)
 {
-    if (query->kind != AIRDEX_RADIUS || query->guide || query->sink || query->client ||
+    if (query->kind != AIRDEX_RADIUS || query->hooks || query->sink || query->client ||
         !(ahead_s >= 0 && max_speed_m_s >= 0 && ahead_s * max_speed_m_s < 1e12))
         return AIRDEX_BAD_CALL;
     ahead *a = adx_query_feature(query, sizeof *a);
     if (!a)
         return AIRDEX_SHORT_MEMORY;
     *a = (ahead){{.revise = narrow}, max_speed_m_s, ahead_s};
-    query->guide = &a->guide;
+    query->hooks = &a->hooks;
     query->shape.size_m += ahead_s * max_speed_m_s;
     return AIRDEX_OK;
 }

@@ -1,9 +1,9 @@
 /* Counting. A cell of the index that lies wholly inside the region is counted without being heard. */
-#include "client_sdk/core/query.h"
+#include "client_sdk/query/query.h"
 
-static void take(airdex_query *query, const adx_sighting *sighting)
+static void take(airdex_query *query, const adx_candidate *candidate)
 {
-    (void)sighting;
+    (void)candidate;
     query->count++;
 }
 
@@ -16,7 +16,7 @@ static bool absorb(airdex_query *query, const adx_box *box, uint32_t count)
 
 airdex_status airdex_query_count(airdex_query *query)
 {
-    if (query->k > 0 || query->sink || query->guide || query->client)
+    if (query->k > 0 || query->sink || query->hooks || query->client)
         return AIRDEX_BAD_CALL;
     query->sink = adx_query_feature(query, sizeof *query->sink);
     if (!query->sink)

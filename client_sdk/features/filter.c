@@ -1,5 +1,5 @@
 /* Categories: finds their numbers in the dictionary, and where the index cannot tell, their names in records. */
-#include "client_sdk/core/query.h"
+#include "client_sdk/query/query.h"
 #include "index_formats/search/annex.h"
 
 #include <string.h>
@@ -7,12 +7,12 @@
 enum { SETTLED = UINT16_MAX };
 
 typedef struct {
-    adx_sieve sieve;
+    adx_filter filter;
     const char *names;
     uint16_t probes[AIRDEX_CATEGORIES_MAX]; /* for each name, the dictionary bucket to look in next */
-} filter;
+} filter_state;
 
-_Static_assert(sizeof(filter) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
+_Static_assert(sizeof(filter_state) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
 _Static_assert(AIRDEX_CATEGORIES_MAX == ADX_FILTER_MAX, "a filter holds an id for each name");
 
 static size_t name_length(const char *name)
@@ -32,20 +32,20 @@ static const char *next_name(const char *name)
 static void look_in(airdex_query *query, uint32_t bucket)
 {
     uint32_t address = adx_header_dictionary_at(query->search.header) + bucket;
-    adx_search_push(&query->search, &(adx_run){.box = query->search.header->extent,
-                                               .first = address,
-                                               .last = address,
-                                               .level = ADX_LEVEL_DICTIONARY});
+    adx_search_push(&query->search, &(adx_span){.box = query->search.header->extent,
+                                                .first = address,
+                                                .last = address,
+                                                .level = ADX_LEVEL_DICTIONARY});
 }
 
 static void open_filter(airdex_query *query)
 {
-    filter *f = (filter *)query->sieve;
+    filter_state *f = (filter_state *)query->filter;
     uint32_t buckets = query->search.header->dictionary;
     unsigned i = 0;
-    f->sieve.ids.count = 0;
-    f->sieve.ids.objects = 0;
-    f->sieve.ids.likely_near = UINT32_MAX;
+    f->filter.ids.count = 0;
+    f->filter.ids.objects = 0;
+    f->filter.ids.likely_near = UINT32_MAX;
     query->absent = 0;
     for (const char *name = f->names; name; name = next_name(name), i++) {
         f->probes[i] = buckets ? (uint16_t)adx_dictionary_home(name, name_length(name), buckets) : SETTLED;
@@ -58,7 +58,7 @@ static void open_filter(airdex_query *query)
 
 static void read_dictionary(airdex_query *query, uint32_t address, const uint8_t *payload)
 {
-    filter *f = (filter *)query->sieve;
+    filter_state *f = (filter_state *)query->filter;
     const adx_header *header = query->search.header;
     uint32_t bucket = address - adx_header_dictionary_at(header);
     uint32_t after = bucket + 1;
@@ -69,10 +69,10 @@ static void read_dictionary(airdex_query *query, uint32_t address, const uint8_t
         if (f->probes[i] != bucket)
             continue;
         f->probes[i] = SETTLED;
-        if (adx_dictionary_find(payload, header->payload, name, length, &f->sieve.ids.ids[f->sieve.ids.count],
+        if (adx_dictionary_find(payload, header->payload, name, length, &f->filter.ids.ids[f->filter.ids.count],
                                 &objects)) {
-            f->sieve.ids.count++;
-            f->sieve.ids.objects += objects;
+            f->filter.ids.count++;
+            f->filter.ids.objects += objects;
         } else if (payload[0] == ADX_DICTIONARY_SPILLED && after < header->dictionary) {
             f->probes[i] = (uint16_t)after;
             look_in(query, after);
@@ -84,7 +84,7 @@ static void read_dictionary(airdex_query *query, uint32_t address, const uint8_t
 
 static bool passes(const airdex_query *query, const uint8_t *record, uint32_t size)
 {
-    const filter *f = (const filter *)query->sieve;
+    const filter_state *f = (const filter_state *)query->filter;
     size_t id_size = strlen((const char *)record) + 1;
     for (const char *own = id_size < size ? (const char *)record + id_size : NULL; own; own = next_name(own))
         for (const char *name = f->names; name; name = next_name(name))
@@ -99,12 +99,13 @@ airdex_status airdex_query_filter(airdex_query *query, const char *categories)
     for (const char *name = categories; name; name = next_name(name))
         if (++count > AIRDEX_CATEGORIES_MAX || name_length(name) == 0 || name_length(name) > ADX_CATEGORY_NAME_MAX)
             return AIRDEX_BAD_CALL;
-    if (count == 0 || query->client || query->sieve || (query->sink && query->sink->recorded))
+    if (count == 0 || query->client || query->filter || (query->sink && query->sink->recorded))
         return AIRDEX_BAD_CALL;
-    filter *f = adx_query_feature(query, sizeof *f);
+    filter_state *f = adx_query_feature(query, sizeof *f);
     if (!f)
         return AIRDEX_SHORT_MEMORY;
-    *f = (filter){.sieve = {.open = open_filter, .read = read_dictionary, .passes = passes}, .names = categories};
-    query->sieve = &f->sieve;
+    *f =
+        (filter_state){.filter = {.open = open_filter, .read = read_dictionary, .passes = passes}, .names = categories};
+    query->filter = &f->filter;
     return AIRDEX_OK;
 }

@@ -1,5 +1,5 @@
 /* Finds buckets in a byte stream: a sync byte, a size, and a check that holds. */
-#include "client_sdk/core/client.h"
+#include "client_sdk/query/client.h"
 
 #include <string.h>
 

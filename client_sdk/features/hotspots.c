@@ -1,5 +1,5 @@
 /* The fullest cells of a grid, from a hash table of the occupied ones. */
-#include "client_sdk/core/query.h"
+#include "client_sdk/query/query.h"
 
 #include <string.h>
 
@@ -66,9 +66,9 @@ static void open_table(airdex_query *query)
     h->ranked = false;
 }
 
-static void take(airdex_query *query, const adx_sighting *sighting)
+static void take(airdex_query *query, const adx_candidate *candidate)
 {
-    adx_box box = cell_of(query, sighting->position);
+    adx_box box = cell_of(query, candidate->position);
     add(query, &box, 1);
 }
 
@@ -108,7 +108,7 @@ static void rank(airdex_query *query)
 
 airdex_status airdex_query_find_hotspots(airdex_query *query, uint32_t k, double cell_m)
 {
-    if (query->k > 0 || query->sink || query->guide || query->client || k == 0 || !(cell_m > 0))
+    if (query->k > 0 || query->sink || query->hooks || query->client || k == 0 || !(cell_m > 0))
         return AIRDEX_BAD_CALL;
     hotspots *h = adx_query_feature(query, sizeof *h);
     size_t spare = query->work_size - ADX_WORK_MIN;

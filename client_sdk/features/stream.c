@@ -1,6 +1,6 @@
 /* Streaming. Positions go straight to the caller. An entry stands for a stretch of records that follow each other:
  * its `key` is how many come after the first, and its `at.x` is their chain. */
-#include "client_sdk/core/query.h"
+#include "client_sdk/query/query.h"
 
 typedef struct {
     adx_sink sink;
@@ -61,11 +61,11 @@ static void make_room(airdex_query *query)
     }
 }
 
-static bool await_record(airdex_query *query, const adx_sighting *sighting)
+static bool await_record(airdex_query *query, const adx_candidate *candidate)
 {
     adx_results *results = &query->results;
-    adx_entry entry = adx_entry_of(sighting, 0);
-    entry.at = (adx_point){(int32_t)(sighting->chain & INT32_MAX), 0};
+    adx_entry entry = adx_entry_of(candidate, 0);
+    entry.at = (adx_point){(int32_t)(candidate->chain & INT32_MAX), 0};
     if (results->count == results->capacity)
         make_room(query);
     uint32_t index = adx_results_find(results, &entry, adx_by_ordinal);
@@ -82,11 +82,11 @@ static bool await_record(airdex_query *query, const adx_sighting *sighting)
     return !full;
 }
 
-static void take(airdex_query *query, const adx_sighting *sighting)
+static void take(airdex_query *query, const adx_candidate *candidate)
 {
-    adx_entry entry = adx_entry_of(sighting, 0);
+    adx_entry entry = adx_entry_of(candidate, 0);
     adx_box spot = adx_box_at(entry.at);
-    if (query->results.stride > 0 && !await_record(query, sighting)) {
+    if (query->results.stride > 0 && !await_record(query, candidate)) {
         adx_gather_unknown(query, &spot, AIRDEX_SHORT_MEMORY);
         return;
     }
@@ -116,7 +116,7 @@ static bool recorded(airdex_query *query, adx_entry *entry, uint32_t end)
 
 airdex_status airdex_query_stream(airdex_query *query, void (*streamed)(void *context, const airdex_result *result))
 {
-    if (query->k > 0 || query->sink || query->sieve || query->guide || query->client || !streamed)
+    if (query->k > 0 || query->sink || query->filter || query->hooks || query->client || !streamed)
         return AIRDEX_BAD_CALL;
     stream *s = adx_query_feature(query, sizeof *s);
     if (!s)

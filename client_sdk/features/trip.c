@@ -1,11 +1,11 @@
 /* Trips by the minimum-distance method of Li, Cheng, Hadjieleftheriou, Kollios and Teng: from each category the
  * object with the least detour, visited nearest first. A leg is a 1-NN query that ranks by detour. */
-#include "client_sdk/core/query.h"
+#include "client_sdk/query/query.h"
 
 enum { TRIES_MAX = 8 };
 
 typedef struct {
-    adx_guide guide;
+    adx_hooks hooks;
     adx_metric metric;
     adx_origin to;
     double to_x, to_y;
@@ -21,7 +21,7 @@ _Static_assert(sizeof(leg) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too s
 
 static leg *leg_of(const airdex_query *query)
 {
-    return (leg *)query->guide;
+    return (leg *)query->hooks;
 }
 
 /* The maths library gives a guess, and the keys' own arithmetic settles the last millimetre. */
@@ -33,7 +33,7 @@ static uint64_t millimetres(const adx_space *space, uint64_t key)
     return mm;
 }
 
-static uint64_t detour(const adx_region *region, const adx_box *box, adx_reckoning how)
+static uint64_t detour(const adx_region *region, const adx_box *box, adx_key_kind how)
 {
     const leg *l = (const leg *)(const void *)((const char *)region->metric - offsetof(leg, metric));
     uint64_t mm = millimetres(region->space, adx_key(region->space, &region->origin, box, how)) +
@@ -164,27 +164,27 @@ airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double
     if (!legs || count == 0 || count > AIRDEX_LEGS_MAX || !(to_x > -1e12 && to_x < 1e12 && to_y > -1e12 && to_y < 1e12))
         return AIRDEX_BAD_CALL;
     for (uint32_t i = 0; i < count; i++)
-        if (legs[i]->k != 1 || !legs[i]->sieve || legs[i]->guide || legs[i]->client ||
+        if (legs[i]->k != 1 || !legs[i]->filter || legs[i]->hooks || legs[i]->client ||
             legs[i]->follow != legs[0]->follow)
             return AIRDEX_BAD_CALL;
     for (uint32_t i = 0; i < count; i++) {
         leg *l = adx_query_feature(legs[i], sizeof *l);
         if (!l)
             return AIRDEX_SHORT_MEMORY;
-        *l = (leg){.guide = {.aim = aim, .answered = answered},
+        *l = (leg){.hooks = {.aim = aim, .answered = answered},
                    .metric = {detour, detour_radius_m},
                    .to_x = to_x,
                    .to_y = to_y,
                    .legs = legs,
                    .count = (uint8_t)count};
-        legs[i]->guide = &l->guide;
+        legs[i]->hooks = &l->hooks;
     }
     return AIRDEX_OK;
 }
 
 static const leg *trip_of(const airdex_query *query)
 {
-    return query->guide && query->guide->aim == aim && query->phase == ADX_WAITING ? leg_of(query) : NULL;
+    return query->hooks && query->hooks->aim == aim && query->phase == ADX_WAITING ? leg_of(query) : NULL;
 }
 
 bool airdex_trip_stop(const airdex_query *first_leg, uint32_t index, airdex_result *stop)

@@ -2,6 +2,8 @@
 #ifndef ADX_BYTES_H
 #define ADX_BYTES_H
 
+#include "index_formats/air/invariant.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

@@ -18,7 +18,7 @@ bool adx_frame_read(const uint8_t *bucket, size_t size, adx_frame *frame)
         .cycle_tag = bucket[3] % ADX_CYCLE_TAGS,
         .run_tag = (uint16_t)adx_load(bucket + 4, 2),
         .slot = (uint32_t)adx_load(bucket + 6, 3),
-        .next_index = next < ADX_NEXT_EXACT ? next : (next - ADX_NEXT_EXACT) * ADX_NEXT_STEP,
+        .next_header = next < ADX_NEXT_EXACT ? next : (next - ADX_NEXT_EXACT) * ADX_NEXT_STEP,
         .bucket_ns = ((uint64_t)(8 + bucket[11] % 8) << (bucket[11] / 8)) * ADX_PACE_NS / 8,
     };
     return true;

@@ -23,8 +23,8 @@ enum {
 
 typedef struct {
     uint32_t slot;
-    uint32_t next_index; /* slots until the next header, never too many; 0 in a header's first bucket */
-    uint64_t bucket_ns;  /* rounded down, by an eighth at most */
+    uint32_t next_header; /* slots until the next header, never too many; 0 in a header's first bucket */
+    uint64_t bucket_ns;   /* rounded down, by an eighth at most */
     uint16_t run_tag;
     uint8_t cycle_tag;
     uint8_t age; /* cycles since the edition began, up to ADX_AGE_MAX */
@@ -34,6 +34,12 @@ typedef struct {
 
 /* SipHash-2-4 under the station's key. */
 typedef uint64_t (*adx_hash_fn)(const void *key, const uint8_t *bytes, size_t size);
+
+/* How a station ends its buckets: with a keyed tag, or if `hash` is NULL with a checksum. */
+typedef struct {
+    adx_hash_fn hash;
+    const void *key;
+} adx_seal;
 
 uint32_t adx_crc32c(const uint8_t *bytes, size_t size);
 

@@ -9,7 +9,7 @@ adx_stamp adx_stamp_read(const uint8_t *payload)
         .cycle = (uint32_t)adx_load(payload + 6, 4),
         .age = (uint16_t)adx_load(payload + 10, 2),
         .time_ms = (int64_t)adx_load(payload + 12, 6) - (payload[12] & 0x80 ? INT64_C(1) << 48 : 0),
-        .stands = (payload[18] & 1) != 0,
+        .unchanged_next_cycle = (payload[18] & 1) != 0,
     };
 }
 

@@ -37,8 +37,8 @@ typedef struct {
     uint64_t run;
     int64_t time_ms; /* what the data is true for, since 1970 */
     uint32_t cycle;
-    uint16_t age; /* cycles since the edition began, up to UINT16_MAX */
-    bool stands;  /* the edition is sure to stand through the next cycle */
+    uint16_t age;              /* cycles since the edition began, up to UINT16_MAX */
+    bool unchanged_next_cycle; /* the edition is sure to stand through the next cycle */
 } adx_stamp;
 
 typedef struct {

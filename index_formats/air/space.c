@@ -154,7 +154,7 @@ static uint32_t most_apart(int32_t at, int32_t low, int32_t high)
 }
 
 /* The haversine formula with each factor at its extreme over the box, and room for the last bits. */
-static uint64_t globe_key(const adx_space *space, const adx_origin *from, const adx_box *box, adx_reckoning how)
+static uint64_t globe_key(const adx_space *space, const adx_origin *from, const adx_box *box, adx_key_kind how)
 {
     uint32_t half = (uint32_t)space->half;
     uint32_t least = least_apart(from->at.x, box->x0, box->x1);
@@ -179,7 +179,7 @@ static uint64_t globe_key(const adx_space *space, const adx_origin *from, const 
     return key > slack ? key - slack : 0;
 }
 
-uint64_t adx_key(const adx_space *space, const adx_origin *from, const adx_box *box, adx_reckoning how)
+uint64_t adx_key(const adx_space *space, const adx_origin *from, const adx_box *box, adx_key_kind how)
 {
     if (space->half)
         return globe_key(space, from, box, how);

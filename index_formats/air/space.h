@@ -28,7 +28,7 @@ typedef struct {
     uint64_t cosine; /* of its latitude */
 } adx_origin;
 
-typedef enum { ADX_EXACT, ADX_NEAREST, ADX_FARTHEST } adx_reckoning;
+typedef enum { ADX_EXACT, ADX_NEAREST, ADX_FARTHEST } adx_key_kind;
 
 /* False if `step` is 0, or on the globe is 1 or does not divide 90 degrees. */
 bool adx_space_init(adx_space *space, bool globe, uint32_t step);
@@ -45,7 +45,7 @@ unsigned adx_space_unwrap(const adx_space *space, const adx_box *wrapping, adx_b
 
 adx_origin adx_origin_at(const adx_space *space, adx_point at);
 /* ADX_EXACT: the key of the corner x0, y0. Otherwise a bound that no position in the box passes. */
-uint64_t adx_key(const adx_space *space, const adx_origin *from, const adx_box *box, adx_reckoning how);
+uint64_t adx_key(const adx_space *space, const adx_origin *from, const adx_box *box, adx_key_kind how);
 uint64_t adx_key_of_metres(const adx_space *space, double metres);
 double adx_key_metres(const adx_space *space, uint64_t key);
 

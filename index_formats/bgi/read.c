@@ -1,6 +1,6 @@
 #include "index_formats/bgi/layout.h"
 
-/* The memo: how many objects were sighted in the dirty-grid cells nearest to the client. */
+/* The cache: how many objects were offered in the dirty-grid cells nearest to the client. */
 typedef struct {
     uint16_t x, y, count;
 } stored_cell;
@@ -18,11 +18,11 @@ static void begin(adx_search *search)
 {
     const adx_header *header = search->header;
     search->ordered = search->ordered || search->k > 0;
-    search->memo_used = 0;
-    adx_search_push(search, &(adx_run){.box = header->extent,
-                                       .first = header->index_at,
-                                       .last = bgi_lower_at(header) - 1,
-                                       .level = ADX_LEVEL_DIRECTORY});
+    search->cache_used = 0;
+    adx_search_push(search, &(adx_span){.box = header->extent,
+                                        .first = header->index_at,
+                                        .last = bgi_lower_at(header) - 1,
+                                        .level = ADX_LEVEL_DIRECTORY});
 }
 
 static bool cell_box(const adx_grid *grid, adx_point cell, adx_box *box)
@@ -41,18 +41,18 @@ static void read_upper(adx_search *search, uint32_t bucket, const uint8_t *paylo
         uint32_t count = (uint32_t)adx_load(payload + 4 * (size_t)(i + 1), 4);
         if (count == 0 || offset > header->objects || count > header->objects - offset)
             continue;
-        adx_run run = {.first = bgi_lower_at(header) + offset / bgi_points_per_bucket(header),
-                       .last = bgi_lower_at(header) + (offset + count - 1) / bgi_points_per_bucket(header),
-                       .level = ADX_LEVEL_POSITIONS};
-        if (adx_grid_span(&grid, bucket * per_bucket + i, 1, &run.box))
-            adx_search_push_counted(search, &run, count);
+        adx_span span = {.first = bgi_lower_at(header) + offset / bgi_points_per_bucket(header),
+                         .last = bgi_lower_at(header) + (offset + count - 1) / bgi_points_per_bucket(header),
+                         .level = ADX_LEVEL_POSITIONS};
+        if (adx_grid_span(&grid, bucket * per_bucket + i, 1, &span.box))
+            adx_search_push_counted(search, &span, count);
         offset += count;
     }
 }
 
 static stored_cell *stored_cells(const adx_search *search)
 {
-    return (stored_cell *)(void *)search->memo;
+    return (stored_cell *)(void *)search->cache;
 }
 
 static uint32_t cells_apart(stored_cell cell, adx_point other)
@@ -73,16 +73,16 @@ static void store(adx_search *search, adx_point p)
     stored_cell cell = {(uint16_t)place.x, (uint16_t)place.y, 1};
     stored_cell *cells = stored_cells(search);
     stored_cell *farthest = &cell;
-    for (uint32_t i = 0; i < search->memo_used; i++) {
+    for (uint32_t i = 0; i < search->cache_used; i++) {
         if (cells[i].x == cell.x && cells[i].y == cell.y) {
-            cells[i].count = adx_run_count(cells[i].count + 1U);
+            cells[i].count = adx_span_count(cells[i].count + 1U);
             return;
         }
         farthest = cells_apart(cells[i], own) > cells_apart(*farthest, own) ? &cells[i] : farthest;
     }
     /* A few times k cells give as tight a bound as more would. */
-    if (search->memo_used < ADX_MIN(search->memo_size / sizeof cell, 4 * (uint64_t)search->k + 8))
-        farthest = &cells[search->memo_used++];
+    if (search->cache_used < ADX_MIN(search->cache_size / sizeof cell, 4 * (uint64_t)search->k + 8))
+        farthest = &cells[search->cache_used++];
     *farthest = cell;
 }
 
@@ -102,14 +102,14 @@ static void read_lower(adx_search *search, uint32_t bucket, const uint8_t *paylo
             continue; /* counted with its cell */
         if (storing)
             store(search, p);
-        adx_search_sight(search, payload, ordinal, (uint64_t)ordinal * header->record_size, 0);
+        adx_search_offer(search, payload, ordinal, (uint64_t)ordinal * header->record_size, 0);
     }
 }
 
 static void recall(adx_search *search)
 {
     adx_grid grid = bgi_grid(search->header, BGI_DIRTY_GRID);
-    for (uint32_t i = 0; i < search->memo_used; i++) {
+    for (uint32_t i = 0; i < search->cache_used; i++) {
         stored_cell cell = stored_cells(search)[i];
         adx_box box;
         if (cell.count > 0 && cell_box(&grid, (adx_point){cell.x, cell.y}, &box))
@@ -128,7 +128,7 @@ static void forget_unwatched(adx_search *search)
     adx_grid grid = bgi_grid(search->header, BGI_DIRTY_GRID);
     adx_box watched = adx_grid_cells(&grid, &search->watched->bounds);
     uint32_t share = dirty_share(search->header);
-    for (stored_cell *cell = stored_cells(search); cell < stored_cells(search) + search->memo_used; cell++) {
+    for (stored_cell *cell = stored_cells(search); cell < stored_cells(search) + search->cache_used; cell++) {
         adx_box own = {cell->x, cell->y, cell->x, cell->y};
         if (cell->count == 0 || adx_box_meets(&own, &watched))
             continue;
@@ -143,10 +143,10 @@ static void watch(adx_search *search)
     if (layout->lead)
         forget_unwatched(search);
     uint32_t first = layout->lead ? adx_layout_lead_base(layout) : layout->head - 1;
-    adx_search_push(search, &(adx_run){.box = search->header->extent,
-                                       .first = first,
-                                       .last = first + ADX_MAX(layout->lead, 1) - 1,
-                                       .level = ADX_LEVEL_CHANGES});
+    adx_search_push(search, &(adx_span){.box = search->header->extent,
+                                        .first = first,
+                                        .last = first + ADX_MAX(layout->lead, 1) - 1,
+                                        .level = ADX_LEVEL_CHANGES});
 }
 
 static void mark_dirty(adx_search *search, const adx_grid *grid, uint32_t rank, uint32_t count)
@@ -170,7 +170,7 @@ static void read_dirty(adx_search *search, uint32_t address, const uint8_t *payl
     adx_bits bits = adx_bits_over(payload + skipped, header->payload - skipped);
     unsigned orders = (unsigned)adx_bits_take(&bits, 8);
     adx_box of_interest = adx_grid_cells(&grid, &search->watched->bounds);
-    for (const stored_cell *cell = stored_cells(search); cell < stored_cells(search) + search->memo_used; cell++)
+    for (const stored_cell *cell = stored_cells(search); cell < stored_cells(search) + search->cache_used; cell++)
         adx_box_grow(&of_interest, &(adx_box){cell->x, cell->y, cell->x, cell->y});
     uint32_t next = 0; /* the next cell of interest */
     while (rank < end && !bits.overrun) {
@@ -190,7 +190,7 @@ static void read_dirty(adx_search *search, uint32_t address, const uint8_t *payl
 static void forget(adx_search *search, const adx_box *changed)
 {
     adx_grid grid = bgi_grid(search->header, BGI_DIRTY_GRID);
-    for (uint32_t i = 0; i < search->memo_used; i++) {
+    for (uint32_t i = 0; i < search->cache_used; i++) {
         stored_cell *cell = &stored_cells(search)[i];
         adx_box box;
         if (cell->count > 0 && cell_box(&grid, (adx_point){cell->x, cell->y}, &box) && adx_box_meets(&box, changed))
@@ -208,16 +208,17 @@ static void read_bucket(adx_search *search, adx_level level, uint32_t address, c
         read_lower(search, address - bgi_lower_at(search->header), payload);
 }
 
-/* The first bucket of a run, from `address` on, that has a cell in the region's bounds; beyond the run if none has. */
-static uint32_t next_useful(adx_search *search, const adx_run *run, uint32_t address, adx_box *box)
+/* The first bucket of a span, from `address` on, that has a cell in the region's bounds; beyond the span if none has.
+ */
+static uint32_t next_useful(adx_search *search, const adx_span *span, uint32_t address, adx_box *box)
 {
     const adx_header *header = search->header;
-    bool upper = run->level == ADX_LEVEL_DIRECTORY;
+    bool upper = span->level == ADX_LEVEL_DIRECTORY;
     adx_grid grid = bgi_grid(header, upper ? BGI_GRID : BGI_DIRTY_GRID);
     adx_box within = adx_grid_cells(&grid, upper ? &search->region.bounds : &search->watched->bounds);
     uint32_t share = upper ? bgi_cells_per_bucket(header) : dirty_share(header);
     uint32_t base = upper ? header->index_at : adx_layout_lead_base(&header->layout);
-    for (; address <= run->last; address++) {
+    for (; address <= span->last; address++) {
         uint32_t rank = adx_grid_next(&grid, (address - base) * share, &within);
         if (rank >= grid.side * grid.side)
             break;
@@ -225,20 +226,20 @@ static uint32_t next_useful(adx_search *search, const adx_run *run, uint32_t add
         if (adx_grid_span(&grid, (address - base) * share, share, box) && (!upper || adx_search_wants(search, box)))
             return address;
     }
-    return run->last + 1;
+    return span->last + 1;
 }
 
-static bool trim(adx_search *search, adx_run *run)
+static bool trim(adx_search *search, adx_span *span)
 {
-    if (run->level == ADX_LEVEL_POSITIONS || (run->level == ADX_LEVEL_CHANGES && search->header->layout.lead == 0))
+    if (span->level == ADX_LEVEL_POSITIONS || (span->level == ADX_LEVEL_CHANGES && search->header->layout.lead == 0))
         return true;
     adx_box boxes[2];
-    run->first = next_useful(search, run, run->first, &boxes[0]);
-    if (run->first > run->last)
+    span->first = next_useful(search, span, span->first, &boxes[0]);
+    if (span->first > span->last)
         return false;
-    if (next_useful(search, run, run->first + 1, &boxes[1]) > run->last) {
-        run->last = run->first;
-        run->box = boxes[0];
+    if (next_useful(search, span, span->first + 1, &boxes[1]) > span->last) {
+        span->last = span->first;
+        span->box = boxes[0];
     }
     return true;
 }

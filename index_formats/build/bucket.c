@@ -61,7 +61,7 @@ static void put_stamp(uint8_t *payload, const adx_stamp *stamp)
     adx_store(payload + 6, 4, stamp->cycle);
     adx_store(payload + 10, 2, stamp->age);
     adx_store(payload + 12, 6, (uint64_t)stamp->time_ms);
-    payload[18] = stamp->stands;
+    payload[18] = stamp->unchanged_next_cycle;
 }
 
 void adx_edition_bucket(const adx_edition *edition, const adx_stamp *stamp, const adx_seal *seal, uint32_t slot,

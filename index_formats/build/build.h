@@ -4,7 +4,7 @@
 #define ADX_BUILD_H
 
 #include "index_formats/build/edition.h"
-#include "index_formats/build/names.h"
+#include "index_formats/memory/names.h"
 
 /* Categories are numbered from the commonest. */
 typedef struct {

@@ -3,7 +3,8 @@
 #define ADX_EDITION_H
 
 #include "index_formats/air/frame.h"
-#include "index_formats/build/buffer.h"
+#include "index_formats/build/writer.h"
+#include "index_formats/memory/buffer.h"
 #include "index_formats/search/search.h"
 
 enum { ADX_GRID_MAX = 1024, ADX_DIRTY_GRID_MAX = 2048, ADX_COPIES_MAX = 1000, ADX_BLOCK_TEXT_MAX = 4096 };
@@ -53,11 +54,6 @@ typedef struct {
     adx_header header;
     adx_buffer parts[ADX_PARTS]; /* payloads */
 } adx_edition;
-
-typedef struct {
-    adx_hash_fn hash; /* NULL: a checksum */
-    const void *key;
-} adx_seal;
 
 extern const adx_format adx_formats[];
 extern const size_t adx_format_count;

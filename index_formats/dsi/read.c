@@ -21,10 +21,10 @@ static void begin(adx_search *search)
 {
     const adx_header *header = search->header;
     dsi_shape shape = dsi_shape_of(header);
-    adx_search_push(search, &(adx_run){.box = header->extent,
-                                       .first = body_at(header),
-                                       .last = body_at(header) + (shape.frames - 1) * shape.length + shape.head - 1,
-                                       .level = ADX_LEVEL_POSITIONS});
+    adx_search_push(search, &(adx_span){.box = header->extent,
+                                        .first = body_at(header),
+                                        .last = body_at(header) + (shape.frames - 1) * shape.length + shape.head - 1,
+                                        .level = ADX_LEVEL_POSITIONS});
 }
 
 typedef struct {
@@ -47,8 +47,8 @@ static void learn(adx_search *search, const dsi_shape *shape, uint32_t first, ui
     uint32_t from = body_at(header) + first * shape->length;
     uint32_t to = body_at(header) + end * shape->length - 1;
     bool pending = false;
-    for (uint32_t i = 0; i < search->run_count; i++)
-        pending = pending || (search->runs[i].first <= to && search->runs[i].last >= from);
+    for (uint32_t i = 0; i < search->span_count; i++)
+        pending = pending || (search->spans[i].first <= to && search->spans[i].last >= from);
     if (first >= end || !pending)
         return;
     adx_curve curve = adx_curve_over(&header->extent);
@@ -93,7 +93,7 @@ static void read_head(adx_search *search, adx_level level, uint32_t address, con
     for (uint32_t i = 0; i < shape.cells; i++) {
         uint32_t object = part * shape.cells + i - shape.table; /* wraps for the table's cells */
         if (object < objects && frame * objects + object < header->objects)
-            adx_search_sight(search, payload + (size_t)i * DSI_CELL, frame * objects + object,
+            adx_search_offer(search, payload + (size_t)i * DSI_CELL, frame * objects + object,
                              records_at + (uint64_t)object * header->record_size, frame);
     }
     if (part * shape.cells < shape.table)
@@ -108,17 +108,17 @@ static uint32_t head_from(const adx_header *header, uint32_t address)
     return part < shape.head ? address : address + shape.length - part;
 }
 
-static bool trim(adx_search *search, adx_run *run)
+static bool trim(adx_search *search, adx_span *span)
 {
-    run->first = head_from(search->header, run->first);
-    return run->first <= run->last;
+    span->first = head_from(search->header, span->first);
+    return span->first <= span->last;
 }
 
-static uint32_t plan(const adx_search *search, const adx_run *run, uint32_t from)
+static uint32_t plan(const adx_search *search, const adx_span *span, uint32_t from)
 {
     const adx_layout *layout = &search->header->layout;
     uint32_t next = head_from(search->header, adx_layout_body_from(layout, from));
-    uint32_t address = next > run->first && next <= run->last ? next : run->first;
+    uint32_t address = next > span->first && next <= span->last ? next : span->first;
     return adx_layout_next(layout, address, address, from);
 }
 

@@ -25,13 +25,13 @@ static void push_nodes(adx_search *search, const adx_box *box, uint32_t first, u
     bool leaves = first >= leaves_at(header);
     bool full = leaves && last + 1 < leaves_at(header) + hci_leaves(header);
     if (last < leaves_at(header) + hci_leaves(header))
-        adx_search_push(
-            search,
-            &(adx_run){.box = *box,
-                       .first = first,
-                       .last = last,
-                       .count = full && search->steps[STEP] == BY_BOXES_ALONE ? (uint16_t)hci_leaf_capacity(header) : 0,
-                       .level = leaves ? ADX_LEVEL_POSITIONS : ADX_LEVEL_DIRECTORY});
+        adx_search_push(search, &(adx_span){.box = *box,
+                                            .first = first,
+                                            .last = last,
+                                            .count = full && search->steps[STEP] == BY_BOXES_ALONE
+                                                         ? (uint16_t)hci_leaf_capacity(header)
+                                                         : 0,
+                                            .level = leaves ? ADX_LEVEL_POSITIONS : ADX_LEVEL_DIRECTORY});
 }
 
 static void push_root(adx_search *search)
@@ -138,7 +138,7 @@ static void read_node(adx_search *search, adx_level level, uint32_t address, con
     }
     for (uint32_t i = 0; i < ADX_MIN(payload[1], hci_leaf_capacity(header)); i++, entry += HCI_ENTRY) {
         uint32_t ordinal = (uint32_t)adx_load(entry + HCI_KEY, HCI_POINTER);
-        adx_search_sight(search, entry, ordinal, (uint64_t)ordinal * header->record_size, 0);
+        adx_search_offer(search, entry, ordinal, (uint64_t)ordinal * header->record_size, 0);
     }
 }
 

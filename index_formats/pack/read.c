@@ -16,13 +16,13 @@ static void push_root(adx_search *search, adx_level level)
 {
     uint32_t root = node_address(search->header, 0);
     adx_search_push(search,
-                    &(adx_run){.box = search->header->extent, .first = root, .last = root, .level = (uint8_t)level});
+                    &(adx_span){.box = search->header->extent, .first = root, .last = root, .level = (uint8_t)level});
 }
 
 void adx_pack_begin(adx_search *search)
 {
     if (search->once && !search->paced)
-        search->spent = UINT32_MAX; /* whatever lies between two runs may be absorbed from its parent */
+        search->spent = UINT32_MAX; /* whatever lies between two spans may be absorbed from its parent */
     push_root(search, ADX_LEVEL_DIRECTORY);
 }
 
@@ -127,21 +127,21 @@ static bool climb(walker *w)
 static void take_child(walker *w, const adx_header *header, pack_child *child)
 {
     child->kind = !adx_bits_take(&w->bits, 1) ? PACK_LEAF : !adx_bits_take(&w->bits, 1) ? PACK_NODE : PACK_EMPTY;
-    child->run.local = adx_layout_base(&header->layout, ADX_LAYERS) + w->local;
+    child->span.local = adx_layout_base(&header->layout, ADX_LAYERS) + w->local;
     if (child->kind == PACK_LEAF) {
         child->objects = w->least_count + (uint32_t)adx_bits_take(&w->bits, w->count_bits);
-        child->run.first = adx_layout_base(&header->layout, 2) + w->leaf++;
-        child->run.level = ADX_LEVEL_POSITIONS;
+        child->span.first = adx_layout_base(&header->layout, 2) + w->leaf++;
+        child->span.level = ADX_LEVEL_POSITIONS;
         w->local += 1 + (header->record_size ? adx_ceil_div(child->objects * header->record_size, header->payload)
                                              : w->least_buckets + (uint32_t)adx_bits_take(&w->bits, w->bucket_bits));
     } else if (child->kind == PACK_NODE) {
         child->objects = take_number(&w->bits, PACK_ORDER_PLACE);
-        child->run.first = w->node++;
-        child->run.level = ADX_LEVEL_DIRECTORY;
+        child->span.first = w->node++;
+        child->span.level = ADX_LEVEL_DIRECTORY;
         w->leaf += take_number(&w->bits, PACK_ORDER_COUNT);
         w->local += take_number(&w->bits, PACK_ORDER_PLACE);
     }
-    child->run.last = child->run.first;
+    child->span.last = child->span.first;
 }
 
 void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool root,
@@ -152,7 +152,7 @@ void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool r
     pack_child child = {0};
     start_walk(&w, header, root);
     do {
-        child.run.box = descend(&w);
+        child.span.box = descend(&w);
         take_child(&w, header, &child);
         child.changed = root && (header->flags & ADX_CHANGES) && adx_bits_take(&w.bits, 1);
         if (w.bits.overrun || w.leaf > header->layout.layers[2].length)
@@ -165,44 +165,44 @@ void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool r
 static void bound_by_child(adx_search *search, pack_child *child)
 {
     if (child->kind != PACK_EMPTY)
-        adx_search_bound(search, &child->run.box, child->objects);
+        adx_search_bound(search, &child->span.box, child->objects);
 }
 
 static void push_child(adx_search *search, pack_child *child)
 {
     if (child->kind == PACK_NODE)
-        child->run.first = child->run.last = node_address(search->header, child->run.first);
+        child->span.first = child->span.last = node_address(search->header, child->span.first);
     if (child->kind != PACK_EMPTY)
-        adx_search_push_counted(search, &child->run, child->objects);
+        adx_search_push_counted(search, &child->span, child->objects);
 }
 
 static void report_child(adx_search *search, pack_child *child)
 {
     if (child->changed)
-        search->searcher->changed(search, &child->run.box);
+        search->searcher->changed(search, &child->span.box);
 }
 
-/* Moves the sighting's record on from that of the object before. */
-static void take_place(adx_bits *bits, const adx_header *header, bool first, adx_sighting *sighting)
+/* Moves the candidate's record on from that of the object before. */
+static void take_place(adx_bits *bits, const adx_header *header, bool first, adx_candidate *candidate)
 {
     if (header->record_size) {
-        uint32_t at = first ? 0 : (uint32_t)sighting->at + header->record_size;
-        sighting->address += at / header->payload;
-        sighting->at = (uint16_t)(at % header->payload);
+        uint32_t at = first ? 0 : (uint32_t)candidate->at + header->record_size;
+        candidate->address += at / header->payload;
+        candidate->at = (uint16_t)(at % header->payload);
         return;
     }
-    uint32_t before = sighting->address;
+    uint32_t before = candidate->address;
     while (!first && adx_bits_take(bits, 1))
-        sighting->address++;
-    if (!first && sighting->address == before) {
-        sighting->at++;
+        candidate->address++;
+    if (!first && candidate->address == before) {
+        candidate->at++;
     } else if (header->flags & ADX_COMPRESSED) {
-        sighting->placement = adx_bits_take(bits, 1) ? ADX_AT_PACKED : ADX_AT_RECORD;
-        sighting->chain = sighting->address;
-        sighting->at = 0;
+        candidate->placement = adx_bits_take(bits, 1) ? ADX_AT_PACKED : ADX_AT_RECORD;
+        candidate->chain = candidate->address;
+        candidate->at = 0;
     } else {
-        sighting->placement = ADX_AT_RECORD;
-        sighting->at = !first && adx_bits_take(bits, 1);
+        candidate->placement = ADX_AT_RECORD;
+        candidate->at = !first && adx_bits_take(bits, 1);
     }
 }
 
@@ -218,7 +218,7 @@ static pack_verdict take_list(const adx_search *search, adx_bits *bits, lists *e
         uint32_t number = (uint32_t)adx_bits_take(bits, adx_width((earlier->count - 1U) % PACK_LISTS_MAX));
         return (pack_verdict)(earlier->verdicts[number / 4] >> number % 4 * 2 & 3);
     }
-    pack_verdict verdict = judge ? PACK_UNWANTED : PACK_DOUBTFUL;
+    pack_verdict verdict = judge ? PACK_UNWANTED : PACK_UNVERIFIED;
     while (adx_bits_take(bits, 1)) {
         uint64_t tag = adx_bits_golomb(bits, PACK_ORDER_TAG);
         pack_verdict own = judge ? judge(search, tag) : verdict;
@@ -235,10 +235,10 @@ void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge j
 {
     const adx_header *header = search->header;
     adx_bits bits = adx_bits_over(payload, header->payload);
-    adx_sighting sighting = {.ordinal = (uint32_t)adx_bits_take(&bits, adx_width(header->objects))};
-    sighting.address = adx_layout_base(&header->layout, ADX_LAYERS) + take_number(&bits, PACK_ORDER_PLACE) + 1;
-    sighting.chain = sighting.address;
-    uint32_t after = sighting.address + take_number(&bits, PACK_ORDER_BUCKETS);
+    adx_candidate candidate = {.ordinal = (uint32_t)adx_bits_take(&bits, adx_width(header->objects))};
+    candidate.address = adx_layout_base(&header->layout, ADX_LAYERS) + take_number(&bits, PACK_ORDER_PLACE) + 1;
+    candidate.chain = candidate.address;
+    uint32_t after = candidate.address + take_number(&bits, PACK_ORDER_BUCKETS);
     search->next_local = after < adx_layout_lead_base(&header->layout) ? after : 0;
     uint32_t count = take_number(&bits, PACK_ORDER_COUNT);
     adx_point corner = take_point(&bits, header);
@@ -246,19 +246,19 @@ void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge j
     unsigned gap_order = (unsigned)adx_bits_take(&bits, 6);
     uint64_t value = 0;
     lists earlier = {0};
-    for (uint32_t i = 0; i < count; i++, sighting.ordinal++) {
+    for (uint32_t i = 0; i < count; i++, candidate.ordinal++) {
         value += adx_bits_golomb(&bits, gap_order);
         adx_point offset = adx_hilbert_point(order, value);
-        sighting.unchanged = (header->flags & ADX_CHANGES) && adx_bits_take(&bits, 1);
-        take_place(&bits, header, i == 0, &sighting);
+        candidate.unchanged = (header->flags & ADX_CHANGES) && adx_bits_take(&bits, 1);
+        take_place(&bits, header, i == 0, &candidate);
         pack_verdict verdict =
-            header->flags & ADX_CATEGORISED ? take_list(search, &bits, &earlier, judge) : PACK_DOUBTFUL;
-        sighting.verified = verdict == PACK_WANTED;
+            header->flags & ADX_CATEGORISED ? take_list(search, &bits, &earlier, judge) : PACK_UNVERIFIED;
+        candidate.verified = verdict == PACK_WANTED;
         if (bits.overrun || offset.x > header->extent.x1 - corner.x || offset.y > header->extent.y1 - corner.y)
             return;
-        sighting.position = (adx_point){corner.x + offset.x, corner.y + offset.y};
+        candidate.position = (adx_point){corner.x + offset.x, corner.y + offset.y};
         if (verdict != PACK_UNWANTED)
-            search->searcher->sight(search, &sighting);
+            search->searcher->offer(search, &candidate);
     }
 }
 

@@ -4,13 +4,13 @@
 
 #include <string.h>
 
-/* Expected counts are in sixteenths of an object. Waiting for a run that was needed after all costs much of a cycle, so
- * runs are heard as they come until several times k objects are expected. */
+/* Expected counts are in sixteenths of an object. Waiting for a span that was needed after all costs much of a cycle,
+ * so spans are heard as they come until several times k objects are expected. */
 enum { SIXTEENTHS = 16, SPARE = 3 * SIXTEENTHS };
 
 static bool prunes(const adx_search *search)
 {
-    return search->filter && search->header->layout.layers[1].length > 0;
+    return search->categories && search->header->layout.layers[1].length > 0;
 }
 
 static bool check(const adx_header *header)
@@ -20,7 +20,7 @@ static bool check(const adx_header *header)
            (header->layout.layers[1].length == 0 || (row_bits > 0 && row_bits <= 8 * ADX_MASK_BYTES));
 }
 
-static uint32_t node_span(const adx_header *header)
+static uint32_t node_length(const adx_header *header)
 {
     return pack_row_buckets(header) + 1;
 }
@@ -32,17 +32,17 @@ static uint32_t nodes_at(const adx_header *header)
 
 static uint32_t node_count(const adx_header *header)
 {
-    return (header->layout.layers[1].length - header->dictionary) / node_span(header);
+    return (header->layout.layers[1].length - header->dictionary) / node_length(header);
 }
 
-static void push_node(adx_search *search, adx_run *run, uint32_t node)
+static void push_node(adx_search *search, adx_span *span, uint32_t node)
 {
     const adx_header *header = search->header;
     if (node >= node_count(header))
         return;
-    run->first = nodes_at(header) + node * node_span(header);
-    run->last = run->first + node_span(header) - 1;
-    adx_search_push(search, run);
+    span->first = nodes_at(header) + node * node_length(header);
+    span->last = span->first + node_length(header) - 1;
+    adx_search_push(search, span);
 }
 
 static void begin(adx_search *search)
@@ -52,8 +52,8 @@ static void begin(adx_search *search)
         return;
     }
     search->counts_hold = search->ungated;
-    search->filter->mask_node = UINT32_MAX;
-    push_node(search, &(adx_run){.box = search->header->extent, .level = ADX_LEVEL_DIRECTORY}, 0);
+    search->categories->mask_node = UINT32_MAX;
+    push_node(search, &(adx_span){.box = search->header->extent, .level = ADX_LEVEL_DIRECTORY}, 0);
 }
 
 /* How many of the filter's categories have their row in this bucket of a node; their rows are added to `mask`. */
@@ -62,8 +62,8 @@ static unsigned take_rows(const adx_search *search, uint32_t part, const uint8_t
     const adx_header *header = search->header;
     uint32_t row_bits = header->parameters[PACK_ROW_BITS];
     unsigned found = 0;
-    for (unsigned i = 0; i < search->filter->count; i++) {
-        uint32_t id = search->filter->ids[i];
+    for (unsigned i = 0; i < search->categories->count; i++) {
+        uint32_t id = search->categories->ids[i];
         if (id / pack_rows_per_bucket(header) != part)
             continue;
         found++;
@@ -76,42 +76,42 @@ static unsigned take_rows(const adx_search *search, uint32_t part, const uint8_t
 
 static void push_child(adx_search *search, pack_child *child)
 {
-    const adx_filter *filter = search->filter;
-    bool masked = filter->mask_parts == filter->count && child->place < 8 * ADX_MASK_BYTES;
-    if (child->kind == PACK_EMPTY || (masked && !(filter->mask[child->place / 8] & 1 << child->place % 8)))
+    const adx_categories *categories = search->categories;
+    bool masked = categories->mask_parts == categories->count && child->place < 8 * ADX_MASK_BYTES;
+    if (child->kind == PACK_EMPTY || (masked && !(categories->mask[child->place / 8] & 1 << child->place % 8)))
         return;
-    child->run.count = masked;
+    child->span.count = masked;
     if (child->kind == PACK_NODE)
-        push_node(search, &child->run, child->run.first);
+        push_node(search, &child->span, child->span.first);
     else
-        adx_search_push(search, &child->run);
+        adx_search_push(search, &child->span);
 }
 
 static pack_verdict judge_tag(const adx_search *search, uint64_t tag)
 {
-    for (unsigned i = 0; i < search->filter->count; i++)
-        if (tag == search->filter->ids[i] + 1U)
+    for (unsigned i = 0; i < search->categories->count; i++)
+        if (tag == search->categories->ids[i] + 1U)
             return PACK_WANTED;
-    return tag == PACK_SEE_RECORD ? PACK_DOUBTFUL : PACK_UNWANTED;
+    return tag == PACK_SEE_RECORD ? PACK_UNVERIFIED : PACK_UNWANTED;
 }
 
-/* Takes the categories to be spread like all objects, and goes outward through the runs until they should hold k. */
+/* Takes the categories to be spread like all objects, and goes outward through the spans until they should hold k. */
 static void guess_reach(adx_search *search)
 {
     const adx_header *header = search->header;
-    adx_filter *filter = search->filter;
-    uint64_t per_leaf = filter->objects * (uint64_t)SIXTEENTHS / header->layout.layers[2].length;
-    uint64_t per_node = filter->objects * (uint64_t)SIXTEENTHS / ADX_MAX(node_count(header), 1);
-    filter->likely_near = filter->likely_far = UINT32_MAX;
-    for (const adx_run *run = search->runs; run < search->runs + search->run_count; run++) {
+    adx_categories *categories = search->categories;
+    uint64_t per_leaf = categories->objects * (uint64_t)SIXTEENTHS / header->layout.layers[2].length;
+    uint64_t per_node = categories->objects * (uint64_t)SIXTEENTHS / ADX_MAX(node_count(header), 1);
+    categories->likely_near = categories->likely_far = UINT32_MAX;
+    for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++) {
         uint64_t expected = 0;
-        for (const adx_run *other = search->runs;
-             other < search->runs + search->run_count && run->near < filter->likely_near; other++)
-            if (other->near <= run->near && other->level != ADX_LEVEL_COVERAGE)
+        for (const adx_span *other = search->spans;
+             other < search->spans + search->span_count && span->near < categories->likely_near; other++)
+            if (other->near <= span->near && other->level != ADX_LEVEL_COVERAGE)
                 expected += ADX_MAX(other->level == ADX_LEVEL_POSITIONS ? per_leaf : per_node, SIXTEENTHS);
         if (expected >= (uint64_t)SPARE * search->k) {
-            filter->likely_near = run->near;
-            filter->likely_far = run->far;
+            categories->likely_near = span->near;
+            categories->likely_far = span->far;
         }
     }
 }
@@ -120,17 +120,17 @@ static uint64_t likely(const adx_search *search)
 {
     if (!prunes(search))
         return adx_pack_likely(search);
-    for (const adx_run *run = search->runs; run < search->runs + search->run_count; run++)
-        if (run->level != ADX_LEVEL_COVERAGE && run->near <= search->filter->likely_near)
-            return search->filter->likely_far == UINT32_MAX ? ADX_ANY_KEY
-                                                            : adx_coarse_ceiling(search->filter->likely_far);
+    for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++)
+        if (span->level != ADX_LEVEL_COVERAGE && span->near <= search->categories->likely_near)
+            return search->categories->likely_far == UINT32_MAX ? ADX_ANY_KEY
+                                                                : adx_coarse_ceiling(search->categories->likely_far);
     return ADX_ANY_KEY;
 }
 
 static void read_bucket(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
 {
     const adx_header *header = search->header;
-    adx_filter *filter = search->filter;
+    adx_categories *categories = search->categories;
     if (!prunes(search) || level == ADX_LEVEL_CHANGES) {
         adx_pack_read(search, level, address, payload);
         return;
@@ -139,48 +139,48 @@ static void read_bucket(adx_search *search, adx_level level, uint32_t address, c
         adx_pack_read_leaf(search, payload, judge_tag);
         return;
     }
-    uint32_t node = (address - nodes_at(header)) / node_span(header);
-    uint32_t part = (address - nodes_at(header)) % node_span(header);
+    uint32_t node = (address - nodes_at(header)) / node_length(header);
+    uint32_t part = (address - nodes_at(header)) % node_length(header);
     /* Rows count only if they are heard in order, so that none counts twice. */
-    if (filter->mask_node / node_span(header) != node || filter->mask_node % node_span(header) >= part) {
-        memset(filter->mask, 0, sizeof filter->mask);
-        filter->mask_parts = 0;
+    if (categories->mask_node / node_length(header) != node || categories->mask_node % node_length(header) >= part) {
+        memset(categories->mask, 0, sizeof categories->mask);
+        categories->mask_parts = 0;
     }
-    filter->mask_node = node * node_span(header) + part;
+    categories->mask_node = node * node_length(header) + part;
     if (part < pack_row_buckets(header))
-        filter->mask_parts = (uint8_t)(filter->mask_parts + take_rows(search, part, payload, filter->mask));
+        categories->mask_parts = (uint8_t)(categories->mask_parts + take_rows(search, part, payload, categories->mask));
     else
         adx_pack_walk(search, payload, header->payload, node == 0, push_child);
     if (search->k > 0 && part == pack_row_buckets(header))
         guess_reach(search);
 }
 
-static bool is_in_second_layer(const adx_search *search, const adx_run *run)
+static bool is_in_second_layer(const adx_search *search, const adx_span *span)
 {
-    return prunes(search) && run->level == ADX_LEVEL_DIRECTORY;
+    return prunes(search) && span->level == ADX_LEVEL_DIRECTORY;
 }
 
-static bool trim(adx_search *search, adx_run *run)
+static bool trim(adx_search *search, adx_span *span)
 {
     const adx_header *header = search->header;
-    for (; is_in_second_layer(search, run) && run->first <= run->last; run->first++) {
-        uint32_t part = (run->first - nodes_at(header)) % node_span(header);
+    for (; is_in_second_layer(search, span) && span->first <= span->last; span->first++) {
+        uint32_t part = (span->first - nodes_at(header)) % node_length(header);
         if (part == pack_row_buckets(header) || take_rows(search, part, NULL, NULL) > 0)
             break;
     }
-    return run->first <= run->last;
+    return span->first <= span->last;
 }
 
-static uint32_t plan(const adx_search *search, const adx_run *run, uint32_t from)
+static uint32_t plan(const adx_search *search, const adx_span *span, uint32_t from)
 {
-    if (!is_in_second_layer(search, run))
-        return adx_pack_plan(search, run, from);
+    if (!is_in_second_layer(search, span))
+        return adx_pack_plan(search, span, from);
     const adx_header *header = search->header;
-    uint32_t span = node_span(header);
-    bool begun = (run->first - nodes_at(header)) / span == search->filter->mask_node / span;
-    /* Always from the run's first address: the buckets after it are mostly other categories' rows. */
-    uint32_t slot = adx_layout_next(&header->layout, run->first, run->first, from);
-    return begun ? slot : adx_layout_next(&header->layout, run->first, run->first, adx_pack_plan(search, run, from));
+    uint32_t length = node_length(header);
+    bool begun = (span->first - nodes_at(header)) / length == search->categories->mask_node / length;
+    /* Always from the span's first address: the buckets after it are mostly other categories' rows. */
+    uint32_t slot = adx_layout_next(&header->layout, span->first, span->first, from);
+    return begun ? slot : adx_layout_next(&header->layout, span->first, span->first, adx_pack_plan(search, span, from));
 }
 
 const struct airdex_format airdex_format_pack_by_category = {

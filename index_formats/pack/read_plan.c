@@ -1,18 +1,18 @@
-/* When a kNN search hears what. The nearest run usually makes the others needless, so they wait for it wherever
+/* When a kNN search hears what. The nearest span usually makes the others needless, so they wait for it wherever
  * waiting costs no latency. Where it might, they wait only if they are unlikely to hold a neighbour. */
 #include "index_formats/pack/read.h"
 
-static const adx_run *nearest_run(const adx_search *search)
+static const adx_span *nearest_span(const adx_search *search)
 {
-    const adx_run *nearest = NULL;
-    for (const adx_run *run = search->runs; run < search->runs + search->run_count; run++)
-        if ((run->level == ADX_LEVEL_DIRECTORY || run->level == ADX_LEVEL_POSITIONS) &&
-            (!nearest || run->near < nearest->near))
-            nearest = run;
+    const adx_span *nearest = NULL;
+    for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++)
+        if ((span->level == ADX_LEVEL_DIRECTORY || span->level == ADX_LEVEL_POSITIONS) &&
+            (!nearest || span->near < nearest->near))
+            nearest = span;
     return nearest;
 }
 
-/* The key within which the frontier should hold k objects, if a run's are spread evenly over its keys. */
+/* The key within which the frontier should hold k objects, if a span's are spread evenly over its keys. */
 static uint64_t crowded_key(const adx_search *search)
 {
     uint32_t low = 0;
@@ -21,11 +21,11 @@ static uint64_t crowded_key(const adx_search *search)
         uint32_t middle = low + (high - low) / 2;
         uint64_t key = adx_coarse_ceiling(middle);
         uint64_t expected = 0;
-        for (const adx_run *run = search->runs; run < search->runs + search->run_count; run++) {
-            uint64_t near = adx_coarse_ceiling(run->near);
-            uint64_t step = adx_divide(adx_coarse_ceiling(run->far) - near, ADX_MAX(run->count, 1)) / 2 + 1;
-            uint64_t reached = run->near < middle ? adx_divide((key - near) / 2, step) : 0;
-            expected += ADX_MIN(reached, run->count);
+        for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++) {
+            uint64_t near = adx_coarse_ceiling(span->near);
+            uint64_t step = adx_divide(adx_coarse_ceiling(span->far) - near, ADX_MAX(span->count, 1)) / 2 + 1;
+            uint64_t reached = span->near < middle ? adx_divide((key - near) / 2, step) : 0;
+            expected += ADX_MIN(reached, span->count);
         }
         *(expected >= search->k ? &high : &low) = middle;
     }
@@ -34,7 +34,7 @@ static uint64_t crowded_key(const adx_search *search)
 
 /* Were its objects spread evenly, k of them would lie within about k / (4 count) of a cell's greatest key, keys
  * being squares. Real data is clustered, so this allows several times as much. */
-static uint64_t likely_key(const adx_search *search, const adx_run *nearest)
+static uint64_t likely_key(const adx_search *search, const adx_span *nearest)
 {
     uint64_t near = adx_coarse_ceiling(nearest->near);
     uint64_t share = adx_divide(adx_coarse_ceiling(nearest->far), ADX_MAX(nearest->count, 1));
@@ -45,26 +45,26 @@ static uint64_t likely_key(const adx_search *search, const adx_run *nearest)
 
 uint64_t adx_pack_likely(const adx_search *search)
 {
-    const adx_run *nearest = nearest_run(search);
+    const adx_span *nearest = nearest_span(search);
     return nearest ? likely_key(search, nearest) : ADX_ANY_KEY;
 }
 
-uint32_t adx_pack_plan(const adx_search *search, const adx_run *run, uint32_t from)
+uint32_t adx_pack_plan(const adx_search *search, const adx_span *span, uint32_t from)
 {
     const adx_layout *layout = &search->header->layout;
-    uint32_t slot = adx_run_next(search, run, from);
-    if (search->k == 0 || search->merged || run->local == 0)
+    uint32_t slot = adx_span_next(search, span, from);
+    if (search->k == 0 || search->merged || span->local == 0)
         return slot;
-    const adx_run *nearest = nearest_run(search);
-    uint32_t nearest_slot = adx_run_next(search, nearest, from);
-    if (run->near == nearest->near || nearest_slot <= slot || nearest->local == 0)
+    const adx_span *nearest = nearest_span(search);
+    uint32_t nearest_slot = adx_span_next(search, nearest, from);
+    if (span->near == nearest->near || nearest_slot <= slot || nearest->local == 0)
         return slot;
-    uint32_t again = adx_run_next(search, run, nearest_slot);
-    uint32_t own_records = adx_layout_next(layout, run->local, run->local, from);
+    uint32_t again = adx_span_next(search, span, nearest_slot);
+    uint32_t own_records = adx_layout_next(layout, span->local, span->local, from);
     if (search->in_cycle)
         return again <= own_records && own_records < layout->slots ? again : slot;
     uint32_t nearest_records = adx_layout_next(layout, nearest->local, nearest->local, nearest_slot);
     bool costs_nothing = again <= own_records && again <= nearest_records;
-    uint32_t likely = search->filter ? search->filter->likely_near : adx_coarse(likely_key(search, nearest));
-    return costs_nothing || (run->near > likely && nearest->near <= likely) ? again : slot;
+    uint32_t likely = search->categories ? search->categories->likely_near : adx_coarse(likely_key(search, nearest));
+    return costs_nothing || (span->near > likely && nearest->near <= likely) ? again : slot;
 }

@@ -18,7 +18,7 @@ static void push(adx_search *search, const adx_box *box, uint32_t address)
 {
     if (address < search->header->layout.layers[0].length)
         adx_search_push(search,
-                        &(adx_run){.box = *box, .first = address, .last = address, .level = ADX_LEVEL_COVERAGE});
+                        &(adx_span){.box = *box, .first = address, .last = address, .level = ADX_LEVEL_COVERAGE});
 }
 
 void adx_coverage_begin(adx_search *search)

@@ -1,6 +1,6 @@
 #include "index_formats/search/region.h"
 
-uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_reckoning how)
+uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind how)
 {
     return region->metric ? region->metric->key(region, box, how) : adx_key(region->space, &region->origin, box, how);
 }
@@ -45,7 +45,7 @@ bool adx_region_holds(const adx_region *region, const adx_box *box)
            (region->reach == ADX_ANY_KEY || adx_region_key(region, box, ADX_FARTHEST) <= region->reach);
 }
 
-unsigned adx_region_cut(const adx_region *region, const adx_box *box, adx_box parts[2])
+unsigned adx_region_clip(const adx_region *region, const adx_box *box, adx_box parts[2])
 {
     unsigned kept = 0;
     for (unsigned i = 0, count = adx_space_unwrap(region->space, &region->bounds, parts); i < count; i++)

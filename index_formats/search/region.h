@@ -9,7 +9,7 @@ typedef struct adx_region adx_region;
 /* Ranks by something other than distance from the origin. What has a key within the reach must lie within
  * `radius_m` of the origin. */
 typedef struct {
-    uint64_t (*key)(const adx_region *region, const adx_box *box, adx_reckoning how);
+    uint64_t (*key)(const adx_region *region, const adx_box *box, adx_key_kind how);
     double (*radius_m)(uint64_t key);
 } adx_metric;
 
@@ -21,7 +21,7 @@ struct adx_region {
     const adx_metric *metric; /* NULL: distance */
 };
 
-uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_reckoning how);
+uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind how);
 /* Lowers the reach, and draws the bounds in to it. For regions that are circles. */
 void adx_region_shrink(adx_region *region, uint64_t reach);
 
@@ -32,6 +32,6 @@ bool adx_region_meets(const adx_region *region, const adx_box *box);
 /* True only if every position in the box is inside. */
 bool adx_region_holds(const adx_region *region, const adx_box *box);
 /* The parts of the box within the bounds that meet the region; returns how many. */
-unsigned adx_region_cut(const adx_region *region, const adx_box *box, adx_box parts[2]);
+unsigned adx_region_clip(const adx_region *region, const adx_box *box, adx_box parts[2]);
 
 #endif

@@ -1,9 +1,9 @@
 /* What a format's reading half works with.
  *
- * A search keeps a frontier: runs of addresses still to be heard, each with a box that holds whatever they may
- * yield. A format pushes the first runs, and decodes each bucket heard into further runs and sightings of objects.
+ * A search keeps a frontier: spans of addresses still to be heard, each with a box that holds whatever they may
+ * yield. A format pushes the first spans, and decodes each bucket heard into further spans and candidates of objects.
  * The frontier does the rest for every format alike: pruning, the kNN bound, retrying lost buckets, and saying what
- * is still unknown. When it is full it merges neighbouring runs, so a format must be able to decode any bucket of
+ * is still unknown. When it is full it merges neighbouring spans, so a format must be able to decode any bucket of
  * its index from the header and the bucket's address alone. */
 #ifndef ADX_SEARCH_H
 #define ADX_SEARCH_H
@@ -18,8 +18,8 @@ typedef struct adx_search adx_search;
 typedef enum {
     ADX_LEVEL_CHANGES,    /* says where the edition differs from the one before */
     ADX_LEVEL_DICTIONARY, /* names of categories */
-    ADX_LEVEL_DIRECTORY,  /* yields runs */
-    ADX_LEVEL_POSITIONS,  /* yields sightings */
+    ADX_LEVEL_DIRECTORY,  /* yields spans */
+    ADX_LEVEL_POSITIONS,  /* yields candidates */
     ADX_LEVEL_COVERAGE,   /* yields unknown boxes */
     ADX_LEVEL_NONE,
 } adx_level;
@@ -29,9 +29,9 @@ typedef struct {
     uint32_t first, last; /* addresses, in one layer */
     uint32_t local;       /* a body address that also carries `first`, or where its records begin; 0 if none */
     uint32_t near, far;   /* bounds on the box's keys, through adx_coarse */
-    uint16_t count;       /* at least so many objects not yet sighted are in the box */
+    uint16_t count;       /* at least so many objects not yet offered are in the box */
     uint8_t level;
-} adx_run;
+} adx_span;
 
 typedef enum {
     ADX_AT_BYTE,   /* the record starts `at` bytes into the bucket */
@@ -48,11 +48,11 @@ typedef struct {
     uint8_t placement;
     bool unchanged; /* since the edition before, in position and record */
     bool verified;  /* it is known to be in one of the search's categories */
-} adx_sighting;
+} adx_candidate;
 
 /* What the one who searches supplies. */
 typedef struct {
-    void (*sight)(adx_search *search, const adx_sighting *sighting);
+    void (*offer)(adx_search *search, const adx_candidate *candidate);
     /* False if nothing in the box is needed, although it meets the region. */
     bool (*needs)(adx_search *search, const adx_box *box);
     /* Offers `count` objects by their box alone; true if that is enough. Always the same answer for one box. */
@@ -73,32 +73,32 @@ typedef struct {
     uint8_t mask[ADX_MASK_BYTES];
     uint32_t mask_node;
     uint32_t objects;                 /* in the categories, each counted for all that it is in */
-    uint32_t likely_near, likely_far; /* the format's guess at the last run that a kNN search needs */
-} adx_filter;
+    uint32_t likely_near, likely_far; /* the format's guess at the last span that a kNN search needs */
+} adx_categories;
 
 /* A format's reading half. Only `check`, `begin` and `read` are required. */
 struct airdex_format {
     const char *name;
     uint8_t id;
-    bool keeps_buckets; /* a monitor may keep buckets in the memo, and read them again while the edition stands */
+    bool keeps_buckets; /* a monitor may keep buckets in the cache, and read them again while the edition stands */
     /* Whether the header's numbers are consistent. The other calls may rely on what this checks. */
     bool (*check)(const adx_header *header);
     void (*begin)(adx_search *search);
     /* `payload` is untrusted. */
     void (*read)(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload);
-    /* Drops addresses that are of no use from the ends of a run; false if none is left. */
-    bool (*trim)(adx_search *search, adx_run *run);
-    /* The slot at which to hear a run, at or after `from`; by default the first that carries it. */
-    uint32_t (*plan)(const adx_search *search, const adx_run *run, uint32_t from);
-    /* A guess at the k-th neighbour's key. While runs remain, a snapshot lets the records beyond it go by. */
+    /* Drops addresses that are of no use from the ends of a span; false if none is left. */
+    bool (*trim)(adx_search *search, adx_span *span);
+    /* The slot at which to hear a span, at or after `from`; by default the first that carries it. */
+    uint32_t (*plan)(const adx_search *search, const adx_span *span, uint32_t from);
+    /* A guess at the k-th neighbour's key. While spans remain, a snapshot lets the records beyond it go by. */
     uint64_t (*likely)(const adx_search *search);
-    /* Called when the frontier runs out, to begin a further step. */
+    /* Called when the frontier is empty, to begin a further step. */
     void (*resume)(adx_search *search);
-    /* Pushes the runs that say what changed within `search->watched`. */
+    /* Pushes the spans that say what changed within `search->watched`. */
     void (*watch)(adx_search *search);
-    /* Drops what the memo says about a box that changed. */
+    /* Drops what the cache says about a box that changed. */
     void (*forget)(adx_search *search, const adx_box *changed);
-    /* Before a monitor searches again: offers what the memo says about where objects are, through adx_search_hint. */
+    /* Before a monitor searches again: offers what the cache says about where objects are, through adx_search_hint. */
     void (*recall)(adx_search *search);
 };
 
@@ -108,21 +108,21 @@ struct adx_search {
     const adx_header *header;
     const struct airdex_format *format;
     const adx_searcher *searcher;
-    adx_filter *filter; /* NULL: all objects */
-    adx_run *runs;
-    uint8_t *memo; /* the format's, from one answer to the next; aligned for 32 bits */
-    uint32_t memo_size, memo_used;
+    adx_categories *categories; /* NULL: all objects */
+    adx_span *spans;
+    uint8_t *cache; /* the format's, from one answer to the next; aligned for 32 bits */
+    uint32_t cache_size, cache_used;
     uint32_t k;          /* 0 unless the query is for nearest neighbours */
     uint32_t steps[3];   /* the format's, zeroed before `begin` */
     uint32_t spent;      /* the highest address heard or absorbed */
     uint32_t next_local; /* set by `read`: the local address of the bucket after the one read */
-    uint16_t run_count, run_capacity;
+    uint16_t span_count, span_capacity;
     bool in_cycle : 1;    /* it must finish before the cycle ends */
-    bool monitoring : 1;  /* the memo will be used again */
-    bool once : 1;        /* no object may be sighted twice */
-    bool paced : 1;       /* sight objects as shortly before their records as possible */
+    bool monitoring : 1;  /* the cache will be used again */
+    bool once : 1;        /* no object may be offered twice */
+    bool paced : 1;       /* offer objects as shortly before their records as possible */
     bool ordered : 1;     /* hear no positions while the directory is unfinished */
-    bool merged : 1;      /* counts may now include objects already sighted */
+    bool merged : 1;      /* counts may now include objects already offered */
     bool counts_hold : 1; /* every object counted is one that the query wants */
     bool ungated : 1;     /* it wants every object in the region that passes the filter */
 };
@@ -136,20 +136,20 @@ uint64_t adx_coarse_ceiling(uint32_t coarse);
 bool adx_search_wants(adx_search *search, const adx_box *box);
 /* Uses a box with at least `count` objects for the kNN bound only. */
 void adx_search_bound(adx_search *search, const adx_box *box, uint32_t count);
-/* Adds a run if it is wanted. Of `run`, `near` and `far` need not be set. */
-void adx_search_push(adx_search *search, const adx_run *run);
+/* Adds a span if it is wanted. Of `span`, `near` and `far` need not be set. */
+void adx_search_push(adx_search *search, const adx_span *span);
 /* Like adx_search_push for a box that holds exactly `count` objects, which may be absorbed instead. */
-void adx_search_push_counted(adx_search *search, adx_run *run, uint32_t count);
-/* Adds a run without addresses, which only takes part in the next bound. */
+void adx_search_push_counted(adx_search *search, adx_span *span, uint32_t count);
+/* Adds a span without addresses, which only takes part in the next bound. */
 void adx_search_hint(adx_search *search, const adx_box *box, uint32_t count);
 /* Says that what is wanted of the positions at first..last lies in `box`; NULL if nothing is. */
 void adx_search_narrow(adx_search *search, uint32_t first, uint32_t last, const adx_box *box);
 /* Sights the object whose position is stored at `bytes` and whose record starts `offset` bytes into the body. */
-void adx_search_sight(adx_search *search, const uint8_t *bytes, uint32_t ordinal, uint64_t offset, uint32_t chain);
+void adx_search_offer(adx_search *search, const uint8_t *bytes, uint32_t ordinal, uint64_t offset, uint32_t chain);
 
 /* For the one who searches. */
 
-/* Takes `address` out of the runs that may be heard now. Returns their level, and in `address` what to read it as. */
+/* Takes `address` out of the spans that may be heard now. Returns their level, and in `address` what to read it as. */
 adx_level adx_search_take(adx_search *search, uint32_t *address);
 /* After a bucket was read as `address`: drops what is no longer wanted. */
 void adx_search_review(adx_search *search, uint32_t address);
@@ -157,17 +157,17 @@ void adx_search_review(adx_search *search, uint32_t address);
 uint32_t adx_search_next(const adx_search *search, uint32_t from);
 void adx_search_remove(adx_search *search, uint32_t index);
 
-/* Keeps a bucket in the memo, in place of one that this search has not used. */
-void adx_memo_keep(adx_search *search, uint32_t address, const uint8_t *payload);
+/* Keeps a bucket in the cache, in place of one that this search has not used. */
+void adx_cache_keep(adx_search *search, uint32_t address, const uint8_t *payload);
 /* A kept bucket that the frontier wants, or NULL. */
-const uint8_t *adx_memo_find(adx_search *search, uint32_t *address);
+const uint8_t *adx_cache_find(adx_search *search, uint32_t *address);
 /* Marks all kept buckets unused, for a new search. */
-void adx_memo_renew(adx_search *search);
+void adx_cache_renew(adx_search *search);
 
-/* The first slot at or after `from` that carries any of the run. */
-uint32_t adx_run_next(const adx_search *search, const adx_run *run, uint32_t from);
+/* The first slot at or after `from` that carries any of the span. */
+uint32_t adx_span_next(const adx_search *search, const adx_span *span, uint32_t from);
 
-static inline uint16_t adx_run_count(uint64_t count)
+static inline uint16_t adx_span_count(uint64_t count)
 {
     return (uint16_t)ADX_MIN(count, UINT16_MAX);
 }

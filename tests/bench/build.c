@@ -2,9 +2,9 @@
  *
  * It prints the seconds for qsort, the seconds to build and frame a cycle after half the objects have moved, and the
  * process's peak bytes: in all, and beyond the records and two cycles. Each time is the best of five. */
-#include "broadcaster/station.h"
+#include "broadcaster/cycles/station.h"
 #include "channel_sim/model/random.h"
-#include "host/clock.h"
+#include "platform/io/clock.h"
 
 #include <malloc.h>
 #include <math.h>
@@ -62,12 +62,12 @@ static void place(adx_station *station, uint32_t number)
 static double time_cycle(adx_station *station, adx_cycle *cycle)
 {
     uint8_t bucket[AIRDEX_BUCKET_MAX];
-    adx_draft draft;
+    adx_next_cycle next_cycle;
     adx_fault fault;
     double began = adx_seconds();
-    if (!adx_station_draft(station, &draft, &fault))
+    if (!adx_station_prepare_cycle(station, &next_cycle, &fault))
         adx_fail("%s", fault.text);
-    adx_cycle_advance(cycle, &draft);
+    adx_cycle_advance(cycle, &next_cycle);
     for (uint32_t slot = 0; slot < adx_cycle_header(cycle)->layout.slots; slot++)
         adx_edition_bucket(&cycle->shared->edition, &cycle->stamp, &(adx_seal){0}, slot, bucket);
     return adx_seconds() - began;

@@ -4,9 +4,9 @@
  * Object i lives at (i % 316, i / 316) times 100 m, and at version v is (7i + 13v) % 41 m east of there. At a given
  * rate, reports name their version, every tenth object comes and goes, and every hundredth datagram is malformed.
  * Without one, it sends bare moves as fast as it can. */
-#include "host/clock.h"
-#include "host/udp.h"
-#include "index_formats/build/buffer.h"
+#include "index_formats/memory/buffer.h"
+#include "platform/io/clock.h"
+#include "platform/net/udp.h"
 
 #include <lo/lo.h>
 #include <stdio.h>

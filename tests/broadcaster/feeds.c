@@ -1,7 +1,7 @@
 /* Feeds as people save them, and as they break. */
 #include "broadcaster/feeds/feed.h"
-#include "channel_sim/verbs/verbs.h"
-#include "host/csv.h"
+#include "channel_sim/model/options.h"
+#include "platform/text/csv.h"
 #include "tests/support/check.h"
 
 typedef struct {
@@ -15,7 +15,7 @@ static reading read_bytes(const void *text, size_t size, const char *options)
     reading r = {""};
     adx_station station;
     adx_buffer bytes = {0};
-    adx_draft draft = {0};
+    adx_next_cycle next_cycle = {0};
     adx_sim_options parsed = adx_sim_options_of(options);
     adx_feed feed = {.station = &station, .name = "feed", .terse = true};
     test_note("%.200s", (const char *)text);
@@ -24,7 +24,7 @@ static reading read_bytes(const void *text, size_t size, const char *options)
     station.loading = true;
     bool read = adx_feed_read(&feed, &bytes);
     adx_station_begin_replay(&station, true);
-    if (!read || !adx_station_draft(&station, &draft, &feed.fault))
+    if (!read || !adx_station_prepare_cycle(&station, &next_cycle, &feed.fault))
         snprintf(r.objects, sizeof r.objects, "%s", feed.fault.text);
     for (const adx_object *o = station.world.objects; read && o < station.world.objects + station.world.count; o++) {
         char *end = r.objects + strlen(r.objects);
@@ -33,8 +33,8 @@ static reading read_bytes(const void *text, size_t size, const char *options)
         sprintf(end, "@%.4f,%.4f;", adx_space_real(&station.space, o->at.x), adx_space_real(&station.space, o->at.y));
     }
     r.skipped = feed.skipped;
-    r.time_ms = draft.time_ms;
-    adx_edition_release(draft.fresh);
+    r.time_ms = next_cycle.time_ms;
+    adx_edition_release(next_cycle.fresh);
     adx_buffer_free(&bytes);
     adx_station_free(&station);
     return r;

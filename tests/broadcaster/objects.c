@@ -1,7 +1,7 @@
 /* The object table, and updates over OSC. */
 #include "broadcaster/live/live.h"
-#include "host/clock.h"
-#include "host/osc.h"
+#include "platform/io/clock.h"
+#include "platform/net/osc.h"
 #include "tests/support/tape.h"
 
 static void send_message(tape *t, const char *path, lo_message message)

@@ -1,11 +1,12 @@
 /* The thread that builds and the one that sends. */
-#include "broadcaster/program/transmitter.h"
-#include "host/clock.h"
+#include "broadcaster/cycles/transmitter.h"
+#include "platform/io/clock.h"
 #include "tests/support/tape.h"
 
 static void *transmit(void *context)
 {
-    adx_transmit(context);
+    adx_fault fault;
+    adx_transmit(context, &fault);
     return NULL;
 }
 
@@ -18,7 +19,7 @@ TEST(the_air_goes_on_when_the_cycle_number_wraps)
     static adx_transmitter transmitter = {.lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER};
     transmitter.station = &t->station;
     transmitter.cycle = adx_cycle_share(&t->cycle);
-    transmitter.outlet = adx_outlet_open("/dev/null", NULL, 0);
+    transmitter.output = adx_output_open("/dev/null", NULL, 0, &(adx_fault){0});
     CHECK_EQUAL(pthread_create(&thread, NULL, transmit, &transmitter), 0);
     for (double end = adx_seconds() + 30; transmitter.buckets < 100 && adx_seconds() < end;)
         adx_sleep(0.001);
@@ -26,7 +27,7 @@ TEST(the_air_goes_on_when_the_cycle_number_wraps)
     adx_stop();
     pthread_join(thread, NULL);
     CHECK(transmitter.cycle.stamp.cycle > 0 && transmitter.cycle.stamp.cycle < INT32_MAX);
-    adx_outlet_close(transmitter.outlet);
+    adx_output_close(transmitter.output);
     adx_edition_release(transmitter.cycle.shared);
     tape_free(t);
 }

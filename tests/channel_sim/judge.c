@@ -4,14 +4,14 @@
 
 typedef struct {
     const adx_oracle *oracle;
-    adx_question question;
+    adx_query_spec query_spec;
     const char *verdict;
 } hearing;
 
 static void judge(void *context, airdex_query *query, const airdex_answer *answer)
 {
     hearing *h = context;
-    h->verdict = adx_judge(&(adx_case){&h->oracle, 0, &h->question, query, answer, .at = {500, 500}});
+    h->verdict = adx_judge(&(adx_case){&h->oracle, 0, &h->query_spec, query, answer, .at = {500, 500}});
 }
 
 /* Answers from the tape's first cycle, and judges by its latest world. */
@@ -20,13 +20,13 @@ static const char *verdict_on(const tape *t, bool nearest)
     static uint8_t memory[2][8192];
     airdex_client *client;
     airdex_query *query;
-    hearing h = {adx_oracle_new(&t->station.world, NULL), adx_question_defaults, "no answer"};
-    h.question.knn = nearest ? 3 : 0;
-    h.question.radius_m = nearest ? -1 : 250;
+    hearing h = {adx_oracle_new(&t->station.world, NULL), adx_query_spec_defaults, "no answer"};
+    h.query_spec.knn = nearest ? 3 : 0;
+    h.query_spec.radius_m = nearest ? -1 : 250;
     airdex_client_init(&client, memory[0], sizeof memory[0], &(airdex_client_options){airdex_format_list()});
     airdex_query_init(&query, memory[1], sizeof memory[1],
                       &(airdex_query_options){500, 500, 250, .kind = nearest ? AIRDEX_NEAREST : AIRDEX_RADIUS,
-                                              .k = h.question.knn, .max_results = 9, .record_size = 32,
+                                              .k = h.query_spec.knn, .max_results = 9, .record_size = 32,
                                               .answered = judge, .context = &h});
     airdex_client_ask(client, query, 0);
     for (airdex_wake wake; airdex_client_next(client, &wake);)

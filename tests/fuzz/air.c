@@ -1,8 +1,8 @@
 /* The reader of the format TARGET. An input is eight bytes of choices and then a capture, which is played round and
  * round. Checksums are repaired, so that what is fuzzed lies behind them. */
-#include "channel_sim/verbs/verbs.h"
-#include "client_sdk/host/json.h"
-#include "client_sdk/host/unpack.h"
+#include "channel_sim/model/options.h"
+#include "client_sdk/listener/json.h"
+#include "client_sdk/listener/unpack.h"
 #include "index_formats/build/edition.h"
 
 #include <stdlib.h>
@@ -49,41 +49,41 @@ static void locate(void *context, uint32_t cycles, double *x, double *y)
 
 static void open_session(adx_session *session, adx_json_style *style, const uint8_t *choices)
 {
-    static adx_question parsed[QUESTIONS];
+    static adx_query_spec parsed[QUESTIONS];
     static void *unpacker;
     for (size_t i = 0; i < QUESTIONS && !nowhere; i++)
-        parsed[i] = adx_sim_options_of(questions[i]).question;
+        parsed[i] = adx_sim_options_of(questions[i]).query_spec;
     nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
     unpacker = unpacker ? unpacker : adx_unpacker_new();
     unsigned flags = choices[0];
     unsigned which = choices[1] % QUESTIONS;
-    adx_question question = parsed[which];
-    question.plan = choices[2] % 3;
-    adx_asker asker = {.client = {.formats = airdex_format_list(),
-                                  .tick_hz = flags & CLOCKED ? 977 : 0,
-                                  .tolerance_ppm = 100,
-                                  .max_doze_ticks = LONGEST_DOZE,
-                                  .unpack = adx_unpack,
-                                  .unpacker = unpacker},
-                       .query = {.x = (int8_t)choices[3] / 2.0,
-                                 .y = (int8_t)choices[4] / 2.0,
-                                 .max_results = 1 + choices[5] % 32U,
-                                 .record_size = choices[6] % 64U,
-                                 .follow = flags & FOLLOW,
-                                 .answered = read_answer,
-                                 .locate = flags & MOVE ? locate : NULL,
-                                 .context = style},
-                       .stations = which == JOIN || (which < JOIN && (flags & TWO)) ? 2 : 1,
-                       .work = flags & ROOMY ? 4096 : 0,
-                       .names = choices[7] % 32U};
-    if (question.category || question.trip)
-        asker.query.record_size |= 8;
-    adx_session_open(session, &question, &asker);
+    adx_query_spec query_spec = parsed[which];
+    query_spec.plan = choices[2] % 3;
+    adx_session_options setup = {.client = {.formats = airdex_format_list(),
+                                            .tick_hz = flags & CLOCKED ? 977 : 0,
+                                            .tolerance_ppm = 100,
+                                            .max_doze_ticks = LONGEST_DOZE,
+                                            .unpack = adx_unpack,
+                                            .unpacker = unpacker},
+                                 .query = {.x = (int8_t)choices[3] / 2.0,
+                                           .y = (int8_t)choices[4] / 2.0,
+                                           .max_results = 1 + choices[5] % 32U,
+                                           .record_size = choices[6] % 64U,
+                                           .follow = flags & FOLLOW,
+                                           .answered = read_answer,
+                                           .locate = flags & MOVE ? locate : NULL,
+                                           .context = style},
+                                 .stations = which == JOIN || (which < JOIN && (flags & TWO)) ? 2 : 1,
+                                 .work = flags & ROOMY ? 4096 : 0,
+                                 .names = choices[7] % 32U};
+    if (query_spec.category || query_spec.trip)
+        setup.query.record_size |= 8;
+    adx_session_open(session, &query_spec, &setup);
     if ((flags & STREAM) && which == 2 && !session->network)
         airdex_query_stream(session->legs[0], read_streamed);
     *style = (adx_json_style){.changes = flags & FOLLOW,
-                              .hotspots = question.hotspots,
-                              .trip = question.trip,
+                              .hotspots = query_spec.hotspots,
+                              .trip = query_spec.trip,
                               .join = which == JOIN ? session->network : NULL};
 }
 

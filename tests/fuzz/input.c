@@ -47,7 +47,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size)
         return 0;
     adx_station_options options = adx_station_defaults;
     adx_station station;
-    adx_draft draft = {0};
+    adx_next_cycle next_cycle = {0};
     adx_fault fault;
     options.index = adx_formats[input[0] % 8 % adx_format_count].reader->name;
     options.feed.columns[ADX_CATEGORY] = input[0] & CATEGORIES ? "kind" : NULL;
@@ -56,8 +56,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size)
     if (!adx_station_init(&station, &options, &fault))
         abort();
     read_input(&station, input[0], input + 1, size - 1);
-    adx_station_draft(&station, &draft, &fault);
-    adx_edition_release(draft.fresh);
+    adx_station_prepare_cycle(&station, &next_cycle, &fault);
+    adx_edition_release(next_cycle.fresh);
     adx_station_free(&station);
     return 0;
 }

@@ -3,7 +3,7 @@
 #define TESTS_CHECK_H
 
 #include "channel_sim/model/random.h"
-#include "host/message.h"
+#include "platform/text/log.h"
 
 #include <math.h>
 #include <stdio.h>

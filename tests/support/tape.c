@@ -1,7 +1,7 @@
 #include "tests/support/tape.h"
 
-#include "channel_sim/verbs/verbs.h"
-#include "client_sdk/host/unpack.h"
+#include "channel_sim/model/options.h"
+#include "client_sdk/listener/unpack.h"
 
 tape *tape_new(const char *options, bool changing)
 {
@@ -95,10 +95,10 @@ void tape_stir(tape *t, double share, airdex_box box)
 
 void tape_record(tape *t, uint32_t cycles)
 {
-    for (adx_draft draft; cycles > 0; cycles--) {
+    for (adx_next_cycle next_cycle; cycles > 0; cycles--) {
         adx_fault fault;
-        CHECK(t->cycle_count < CYCLES_MAX && adx_station_draft(&t->station, &draft, &fault));
-        adx_cycle_advance(&t->cycle, &draft);
+        CHECK(t->cycle_count < CYCLES_MAX && adx_station_prepare_cycle(&t->station, &next_cycle, &fault));
+        adx_cycle_advance(&t->cycle, &next_cycle);
         t->cycle.stamp.cycle += t->cycle_count == 0 ? t->first_cycle : 0;
         thing *things = memcpy(adx_alloc(t->count + 1, sizeof *things), t->things, t->count * sizeof *things);
         t->cycles[t->cycle_count++] = (aired_cycle){things, t->count, t->cycle.stamp.cycle, t->slots};

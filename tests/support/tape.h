@@ -2,7 +2,7 @@
 #ifndef TESTS_TAPE_H
 #define TESTS_TAPE_H
 
-#include "broadcaster/station.h"
+#include "broadcaster/cycles/station.h"
 #include "tests/support/check.h"
 
 enum { THINGS_MAX = 4096, CYCLES_MAX = 160 };

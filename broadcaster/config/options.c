@@ -1,0 +1,98 @@
+#include "broadcaster/config/options.h"
+
+#include "broadcaster/objects/table.h"
+#include "platform/text/values.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define AT(member) offsetof(adx_station_options, member)
+#define FORMAT(name) #name " "
+
+const adx_station_options adx_station_defaults = {
+    .name = "airdex", .rate = 2e6, .step_s = -1, .ttl_s = -1, .resolution_m = 1, .bucket = 256, .objects_max = 4000000};
+
+const adx_option adx_air_option_table[] = {
+    {"index", "NAME", ADX_TEXT, AT(index), 0, 0,
+     "the air index, one of: "
+#include "index_formats/formats.def"
+     "(default: the first)"},
+    {"bucket", "BYTES", ADX_INTEGER, AT(bucket), ADX_BUCKET_MIN, ADX_BUCKET_MAX, "framing included (default 256)"},
+    {"rate", "BITS", ADX_REAL, AT(rate), 50, 1e11, "bits a second (default 2000000)"},
+    {"record", "BYTES", ADX_INTEGER, AT(record), 2, ADX_RECORD_MAX,
+     "one size for every record (default: what the data needs)"},
+    {"compress", NULL, ADX_FLAG, AT(compress), 0, 0, "pack: send records in Zstandard blocks"},
+    {"m", "N", ADX_INTEGER, AT(copies), 1, ADX_COPIES_MAX, "copies of the index in a cycle (default: from the data)"},
+    {"grid", "N", ADX_INTEGER, AT(grid), 1, ADX_GRID_MAX, "bgi: cells a side (default: from the data)"},
+    {"dirty-grid", "N", ADX_INTEGER, AT(dirty_grid), 1, ADX_DIRTY_GRID_MAX, "bgi: likewise for the dirty grid"},
+    {"base", "N", ADX_INTEGER, AT(base), 2, 64, "dsi: the base of its tables (default 2)"},
+    {"frame", "N", ADX_INTEGER, AT(frame), 1, 4096, "dsi: objects in a frame (default: from the data)"},
+    {"resolution", "METRES", ADX_REAL, AT(resolution_m), 0.001, 10000,
+     "positions go on air this fine or finer (default 1)"},
+    {"name", "NAME", ADX_TEXT, AT(name), 0, 0, "the station's name on air (default airdex)"},
+    {"area", "BOX", ADX_TEXT, AT(area), 0, 0,
+     "the station's coverage, as W,S,E,N or X0,Y0,X1,Y1 (default: everywhere)"},
+    {"unknown", "BOX", ADX_LIST, AT(unknown), 0, 0, "where objects may be missing; repeatable"},
+    {"unknown-file", "FILE", ADX_TEXT, AT(unknown_file), 0, 0, "more such boxes, one a row"},
+    {0},
+};
+
+const adx_option adx_feed_option_table[] = {
+    {"begin", "TIME", ADX_TEXT, AT(begin), 0, 0, "replay from this time (default: the feed's first)"},
+    {"step", "SECONDS", ADX_REAL, AT(step_s), 0, 1e9,
+     "of the feed for each cycle; 0 holds it still (default: the cycle's air time)"},
+    {"ttl", "SECONDS", ADX_REAL, AT(ttl_s), 0, 1e10, "drop an object whose latest report is older (default: never)"},
+    {"max-objects", "N", ADX_INTEGER, AT(objects_max), 1, ADX_TABLE_MAX, "refuse more (default 4000000)"},
+    {"space", "auto|globe|plane", ADX_CHOICE, AT(feed.space), 0, 0, "where the feed does not say (default globe)"},
+    {"id-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_ID]), 0, 0, "columns are otherwise found by their usual names"},
+    {"lon-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_LON]), 0, 0, "in degrees"},
+    {"lat-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_LAT]), 0, 0, "in degrees"},
+    {"x-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_X]), 0, 0, "in metres"},
+    {"y-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_Y]), 0, 0, "in metres"},
+    {"position-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_POSITION]), 0, 0, "both coordinates, or a WKT point"},
+    {"time-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_TIME]), 0, 0, "a time without a zone is UTC"},
+    {"category-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_CATEGORY]), 0, 0,
+     "its comma-separated values are the object's categories"},
+    {"keep", "A,B", ADX_TEXT, AT(feed.keep), 0, 0, "the attributes to send (default: all)"},
+    {"encoding", "NAME", ADX_TEXT, AT(feed.encoding), 0, 0, "of a feed that is not Unicode (default Windows-1252)"},
+    {"date-order", "auto|dmy|mdy", ADX_CHOICE, AT(feed.date_order), 0, 0, "for dates such as 01/02/2024"},
+    {"position-order", "auto|lon,lat|lat,lon", ADX_CHOICE, AT(feed.position_order), 0, 0,
+     "for two coordinates in one field"},
+    {"decimal-mark", "auto|point|comma", ADX_CHOICE, AT(feed.decimal_mark), 0, 0, "for numbers such as 1,234"},
+    {0},
+};
+
+static bool check_box(const char *option, const char *text, adx_fault *fault)
+{
+    double edges[4];
+    if (!adx_parse_box(text, edges) || edges[1] > edges[3])
+        return adx_fault_set(fault, "--%s takes W,S,E,N with S not above N, not \"%s\"", option, text);
+    return true;
+}
+
+bool adx_station_options_check(const adx_station_options *options, adx_fault *fault)
+{
+    static const char names[] = ""
+#include "index_formats/formats.def"
+        ;
+    const char *const *columns = options->feed.columns;
+    adx_date_order order = (adx_date_order)options->feed.date_order;
+    int64_t time_ms;
+    if (options->index && !adx_format_named(options->index))
+        return adx_fault_set(fault, "there is no --index %s; these are: %.*s", options->index, (int)sizeof names - 2,
+                             names);
+    if (options->compress && options->record)
+        return adx_fault_set(fault,
+                             "--compress and --record exclude each other: records of one size are never compressed");
+    if (strlen(options->name) > 64)
+        return adx_fault_set(fault, "--name is longer than the limit of 64 bytes");
+    if ((columns[ADX_LON] || columns[ADX_LAT]) && (columns[ADX_X] || columns[ADX_Y]))
+        return adx_fault_set(fault, "--lon-column and --lat-column exclude --x-column and --y-column");
+    if (options->begin && adx_parse_time(options->begin, &order, &time_ms) != ADX_READ)
+        return adx_fault_set(fault, "--begin takes a time such as 2017-03-21T08:00:00-05:00, not \"%s\"",
+                             options->begin);
+    for (size_t i = 0; i < options->unknown.count; i++)
+        if (!check_box("unknown", options->unknown.items[i], fault))
+            return false;
+    return !options->area || check_box("area", options->area, fault);
+}

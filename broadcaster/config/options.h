@@ -1,0 +1,33 @@
+/* The options that say what goes on air. The station and the simulator share them. */
+#ifndef ADX_STATION_OPTIONS_H
+#define ADX_STATION_OPTIONS_H
+
+#include "platform/cli/options.h"
+#include "platform/text/columns.h"
+
+typedef struct {
+    const char *columns[ADX_ROLES];
+    const char *keep, *encoding;
+    uint32_t space;          /* an airdex_space */
+    uint32_t date_order;     /* an adx_date_order */
+    uint32_t position_order; /* 0 unknown, 1 lon first, 2 lat first */
+    uint32_t decimal_mark;   /* 0 unknown, 1 point, 2 comma */
+} adx_feed_options;
+
+typedef struct {
+    adx_feed_options feed;
+    const char *index, *name, *begin, *area, *unknown_file;
+    adx_list unknown;
+    double rate, step_s, ttl_s, resolution_m; /* a step or ttl below 0 is not set */
+    uint32_t bucket, record, grid, dirty_grid, copies, base, frame, objects_max;
+    bool compress;
+} adx_station_options;
+
+extern const adx_option adx_air_option_table[];
+extern const adx_option adx_feed_option_table[];
+extern const adx_station_options adx_station_defaults;
+
+/* What the table cannot check. */
+bool adx_station_options_check(const adx_station_options *options, adx_fault *fault);
+
+#endif

@@ -1,0 +1,177 @@
+#include "broadcaster/cycles/station.h"
+
+#include "platform/io/clock.h"
+#include "platform/text/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zstd.h>
+
+enum { MAGIC_BYTES = 4, COMPRESSION_LEVEL = 13 };
+
+static size_t compress(void *context, const uint8_t *text, size_t size, uint8_t *block, size_t room)
+{
+    uint8_t frame[ZSTD_COMPRESSBOUND(ADX_BLOCK_TEXT_MAX)];
+    size_t length = ZSTD_compress2(context, frame, sizeof frame, text, size);
+    if (ZSTD_isError(length) || length - MAGIC_BYTES > room)
+        return 0;
+    memcpy(block, frame + MAGIC_BYTES, length - MAGIC_BYTES);
+    return length - MAGIC_BYTES;
+}
+
+bool adx_station_init(adx_station *station, const adx_station_options *options, adx_fault *fault)
+{
+    *station = (adx_station){
+        .options = *options,
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .table = {.objects_max = options->objects_max,
+                  .record_max = options->record ? options->record : ADX_RECORD_MAX},
+        .settings = {.format = options->index ? adx_format_named(options->index) : adx_formats,
+                     .rate = options->rate,
+                     .bucket = options->bucket,
+                     .record = options->record,
+                     .grid = options->grid,
+                     .dirty_grid = options->dirty_grid,
+                     .copies = options->copies,
+                     .base = options->base,
+                     .frame = options->frame},
+    };
+    if (options->compress) {
+        station->settings.compress = compress;
+        station->settings.compressor = ZSTD_createCCtx();
+        ZSTD_CCtx_setParameter(station->settings.compressor, ZSTD_c_compressionLevel, COMPRESSION_LEVEL);
+        ZSTD_CCtx_setParameter(station->settings.compressor, ZSTD_c_contentSizeFlag, 0);
+    }
+    return adx_station_load_coverage(station, fault) &&
+           (!options->feed.space || adx_station_settle_space(station, (airdex_space)options->feed.space, fault));
+}
+
+void adx_station_free(adx_station *station)
+{
+    adx_buffer *buffers[] = {&station->numbers, &station->scratch, &station->unknown, &station->names, &station->boxes};
+    for (size_t i = 0; i < sizeof buffers / sizeof buffers[0]; i++) // NOLINT(bugprone-sizeof-expression)
+        adx_buffer_free(buffers[i]);
+    adx_table_free(&station->table);
+    adx_replay_free(&station->replay);
+    adx_names_free(&station->attributes);
+    adx_names_free(&station->categories);
+    adx_names_free(&station->known_names);
+    ZSTD_freeCCtx(station->settings.compressor);
+}
+
+void adx_station_begin_replay(adx_station *station, bool snapshot)
+{
+    adx_date_order order = (adx_date_order)station->options.feed.date_order;
+    station->loading = false;
+    station->begin_ms = snapshot ? station->replay.last_ms : station->replay.first_ms;
+    if (station->options.begin)
+        adx_parse_time(station->options.begin, &order, &station->begin_ms);
+    adx_replay_sort(&station->replay);
+    station->begin_ms = station->resuming ? station->played_ms : station->begin_ms;
+    for (adx_update played; station->resuming && adx_replay_next(&station->replay, station->played_ms, &played);)
+        continue;
+}
+
+static void bring_up_to_date(adx_station *station, adx_next_cycle *next_cycle)
+{
+    const adx_station_options *options = &station->options;
+    adx_replay *replay = &station->replay;
+    double left_ms = fmax((double)(replay->last_ms - station->begin_ms), 0);
+    next_cycle->time_ms =
+        replay->count ? station->begin_ms + (int64_t)fmin(station->elapsed_ms + 1e-3, left_ms) : adx_wall_ms();
+    next_cycle->unchanged_next_cycle =
+        !station->live && (replay->count ? options->step_s == 0 || station->elapsed_ms >= left_ms : options->ttl_s < 0);
+    for (adx_update update; adx_replay_next(replay, next_cycle->time_ms, &update);) {
+        adx_outcome outcome = adx_table_set(&station->table, &update);
+        station->outcomes[outcome]++;
+        adx_station_complain(station, "the replay", outcome);
+    }
+    if (replay->count && station->played_ms != next_cycle->time_ms) {
+        station->played_ms = next_cycle->time_ms;
+        station->unsaved = true;
+    }
+    int64_t ttl_ms = (int64_t)(options->ttl_s * 1e3);
+    if (options->ttl_s >= 0)
+        station->expired += adx_table_expire(&station->table, INT64_MIN, next_cycle->time_ms - ttl_ms);
+    /* A replay's clock never reaches the live reports that came after its end. */
+    if (options->ttl_s >= 0 && replay->count && station->live)
+        station->expired += adx_table_expire(&station->table, replay->last_ms, adx_wall_ms() - ttl_ms);
+}
+
+static void take_world(adx_station *station, bool unchanged_next_cycle)
+{
+    adx_world *world = &station->world;
+    adx_table_take_world(&station->table, world);
+    adx_station_take_coverage(station);
+    station->names.size = 0;
+    adx_append_utf8(&station->names, station->options.name, strlen(station->options.name));
+    adx_buffer_extend(&station->names, 1);
+    adx_buffer_append(&station->names, station->attributes.text.bytes, station->attributes.text.size);
+    world->names = (const char *)station->names.bytes;
+    world->names_size = (uint32_t)station->names.size;
+    world->flags = (station->row_ids ? ADX_ROW_IDS : 0) | (station->table.categorised ? ADX_CATEGORISED : 0) |
+                   (station->options.area ? ADX_AREA : 0);
+    world->changing = !unchanged_next_cycle || station->built;
+    station->comparable = station->comparable && world->space.half == station->space.half;
+    world->space = station->space;
+}
+
+bool adx_station_prepare_cycle(adx_station *station, adx_next_cycle *next_cycle, adx_fault *fault)
+{
+    *next_cycle = (adx_next_cycle){0};
+    pthread_mutex_lock(&station->lock);
+    /* Until a report shows the space, the station is on the globe. */
+    bool fine = station->space.step || adx_station_settle_space(station, AIRDEX_ANY_SPACE, fault);
+    bring_up_to_date(station, next_cycle);
+    bool changed = fine && (station->table.changed || !station->built);
+    if (changed)
+        take_world(station, next_cycle->unchanged_next_cycle);
+    pthread_mutex_unlock(&station->lock);
+
+    if (changed) {
+        next_cycle->fresh = adx_alloc(1, sizeof *next_cycle->fresh);
+        next_cycle->fresh->users = 1;
+        const char *cause = adx_edition_build(&next_cycle->fresh->edition, &station->world, &station->settings,
+                                              station->comparable ? &station->before : NULL);
+        fine = station->comparable = !cause || adx_fault_set(fault, "cannot build a cycle: %s", cause);
+        if (fine) {
+            station->before = next_cycle->fresh->edition.header;
+            station->built = true;
+        } else {
+            free(next_cycle->fresh);
+            *next_cycle = (adx_next_cycle){.time_ms = next_cycle->time_ms};
+        }
+    }
+    double air_time_ms = (double)station->before.bucket_ns * station->before.layout.slots / 1e6;
+    station->elapsed_ms += station->options.step_s >= 0 ? station->options.step_s * 1e3 : air_time_ms;
+    return fine;
+}
+
+void adx_cycle_advance(adx_cycle *cycle, const adx_next_cycle *next_cycle)
+{
+    adx_stamp *stamp = &cycle->stamp;
+    stamp->cycle += cycle->shared != NULL;
+    stamp->age = next_cycle->fresh ? 0 : (uint16_t)ADX_MIN(stamp->age + 1, UINT16_MAX);
+    stamp->time_ms = next_cycle->time_ms;
+    stamp->unchanged_next_cycle = next_cycle->unchanged_next_cycle;
+    if (next_cycle->fresh) {
+        adx_edition_release(cycle->shared);
+        cycle->shared = next_cycle->fresh;
+    }
+}
+
+adx_cycle adx_cycle_share(const adx_cycle *cycle)
+{
+    if (cycle->shared)
+        cycle->shared->users++;
+    return *cycle;
+}
+
+void adx_edition_release(adx_shared_edition *shared)
+{
+    if (shared && --shared->users == 0) {
+        adx_edition_free(&shared->edition);
+        free(shared);
+    }
+}

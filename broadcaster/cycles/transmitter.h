@@ -1,0 +1,32 @@
+/* Sends cycle after cycle, while another thread builds the next. */
+#ifndef ADX_TRANSMITTER_H
+#define ADX_TRANSMITTER_H
+
+#include "broadcaster/cycles/station.h"
+#include "platform/net/output.h"
+
+typedef struct {
+    adx_station *station;
+    adx_output *output;
+    adx_seal seal;
+    uint32_t cycles; /* 0: no end */
+    bool paced;
+
+    pthread_mutex_t lock; /* guards the rest, but for the counters */
+    pthread_cond_t turn;
+    adx_cycle cycle; /* on air; set its run number and advance it to cycle 0 first */
+    adx_next_cycle next_cycle;
+    int64_t cycle_end_ns;
+    bool next_is_ready, finished;
+
+    _Atomic uint64_t buckets, unsent, editions, late_builds;
+    _Atomic int64_t sent_ns, build_ns;
+    atomic_bool build_failing;
+} adx_transmitter;
+
+/* Returns after the last cycle, on a stop signal, or when the outlet fails. */
+bool adx_transmit(adx_transmitter *transmitter, adx_fault *fault);
+/* The cycle on air, from any thread. Release its edition. */
+adx_cycle adx_transmitter_cycle(adx_transmitter *transmitter);
+
+#endif

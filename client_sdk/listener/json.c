@@ -1,0 +1,145 @@
+#include "client_sdk/listener/json.h"
+
+#include "platform/text/text.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static const char *comma(size_t index)
+{
+    return index > 0 ? ", " : "";
+}
+
+bool adx_answer_result(const airdex_query *query, const adx_json_style *style, uint32_t index, airdex_result *result)
+{
+    return style->trip ? airdex_trip_stop(query, index, result)
+                       : !style->counted && airdex_query_result(query, index, result);
+}
+
+void adx_json_box(FILE *out, const airdex_box *box)
+{
+    fprintf(out, "[%.13g, %.13g, %.13g, %.13g]", box->x0, box->y0, box->x1, box->y1);
+}
+
+static void write_categories(FILE *out, const char *list)
+{
+    fputs(", \"categories\": [", out);
+    for (size_t i = 0; *list; i++) {
+        char name[AIRDEX_RECORD_MAX];
+        size_t length = strcspn(list, ",");
+        snprintf(name, sizeof name, "%.*s", (int)length, list);
+        fputs(comma(i), out);
+        adx_write_json(out, name);
+        list += length + (list[length] == ',');
+    }
+    fputc(']', out);
+}
+
+/* Leaves the object open. */
+static void write_result(FILE *out, const airdex_result *result, const adx_json_style *style, bool distance)
+{
+    const char *name;
+    const char *value;
+    fputs("{\"id\": ", out);
+    adx_write_json(out, result->id);
+    fprintf(out, ", \"%s\": %.13g, \"%s\": %.13g", style->globe ? "lon" : "x", result->x, style->globe ? "lat" : "y",
+            result->y);
+    if (distance)
+        fprintf(out, ", \"distance\": %.3f", result->distance_m);
+    fputs(", \"data\": {", out);
+    for (uint32_t i = 0, written = 0; airdex_result_attribute(result, i, &name, &value); i++) {
+        if (!name || !value)
+            continue;
+        fputs(comma(written++), out);
+        adx_write_json(out, name);
+        fputs(": ", out);
+        adx_write_json(out, value);
+    }
+    fputc('}', out);
+    if (result->categories)
+        write_categories(out, result->categories);
+    if (style->stations) {
+        fputs(", \"station\": ", out);
+        adx_write_json(out, style->stations[result->station]);
+    }
+}
+
+static void write_partners(FILE *out, uint32_t index, const adx_json_style *style)
+{
+    airdex_result partner;
+    uint64_t cursor = 0;
+    fputs(", \"partners\": [", out);
+    for (size_t i = 0; airdex_network_partner(style->join, index, &cursor, &partner); i++) {
+        fputs(comma(i), out);
+        write_result(out, &partner, style, true);
+        fprintf(out, ", \"channel\": %" PRIu32 "}", partner.station);
+    }
+    fputc(']', out);
+}
+
+static void write_changes(FILE *out, const airdex_query *query)
+{
+    static const char *const keys[] = {"entered", "changed", "left"};
+    for (unsigned list = 0; list < 3; list++) {
+        airdex_result result;
+        fprintf(out, ", \"%s\": [", keys[list]);
+        for (uint32_t i = 0, written = 0; (list == 2 ? airdex_query_left : airdex_query_result)(query, i, &result);
+             i++) {
+            if (result.id && (list == 2 || result.change == (list ? AIRDEX_CHANGED : AIRDEX_ENTERED))) {
+                fputs(comma(written++), out);
+                adx_write_json(out, result.id);
+            }
+        }
+        fputc(']', out);
+    }
+}
+
+static void write_hotspots(FILE *out, const airdex_query *query)
+{
+    airdex_hotspot hotspot;
+    fputs(", \"hotspots\": [", out);
+    for (uint32_t i = 0; airdex_query_hotspot(query, i, &hotspot); i++) {
+        fprintf(out, "%s{\"box\": ", comma(i));
+        adx_json_box(out, &hotspot.box);
+        fprintf(out, ", \"count\": %" PRIu32 "}", hotspot.count);
+    }
+    fputc(']', out);
+}
+
+void adx_json_cost(FILE *out, const airdex_cost *cost)
+{
+    fprintf(out,
+            "\"tuning\": %" PRIu32 ", \"index_tuning\": %" PRIu32 ", \"guard\": %" PRIu32 ", \"latency\": %" PRIu32,
+            cost->tuning, cost->index_tuning, cost->guard, cost->latency);
+}
+
+void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *answer, const adx_json_style *style)
+{
+    airdex_result result;
+    airdex_box box;
+    fprintf(out, "\"cycle\": %" PRIu32 ", \"complete\": %s, \"status\": \"%s\", \"results\": [", answer->cycle,
+            answer->status == AIRDEX_OK ? "true" : "false", airdex_status_name(answer->status));
+    for (uint32_t i = 0; adx_answer_result(query, style, i, &result); i++) {
+        fputs(comma(i), out);
+        write_result(out, &result, style, style->distances);
+        if (style->join)
+            write_partners(out, i, style);
+        fputc('}', out);
+    }
+    fputc(']', out);
+    if (style->counted)
+        fprintf(out, ", \"count\": %" PRIu32, answer->count);
+    if (style->hotspots)
+        write_hotspots(out, query);
+    if (style->trip)
+        fprintf(out, ", \"length\": %.3f", airdex_trip_length_m(query));
+    if (style->changes && !style->counted && !style->trip)
+        write_changes(out, query);
+    fputs(", \"unknown\": [", out);
+    for (uint32_t i = 0; airdex_query_unknown(query, i, &box); i++) {
+        fputs(comma(i), out);
+        adx_json_box(out, &box);
+    }
+    fputs("], ", out);
+    adx_json_cost(out, &answer->cost);
+}

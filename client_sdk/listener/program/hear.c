@@ -1,0 +1,118 @@
+/* The receive loops: over captures, whose clock counts slots, and over live channels. */
+#include "client_sdk/listener/program/listen.h"
+#include "platform/io/clock.h"
+
+enum {
+    LATE_NS = 50000000, /* A sender may stall for far longer than it is worth waking early. */
+    HINT_S = 2,         /* After so much silence, the listener says that it hears nothing. */
+};
+
+static void note_heard(adx_channel *channel, uint64_t slot)
+{
+    adx_buffer_append(&channel->heard, &slot, sizeof slot);
+}
+
+static bool check_status(const adx_listener *l, adx_channel *channel, airdex_status status, adx_fault *fault)
+{
+    if (status == AIRDEX_WRONG_KEY && !channel->warned)
+        adx_log("%s: %s", channel->source,
+                l->seal.hash ? "no bucket passes under --key; is it the station's?"
+                             : "its buckets are keyed; give the station's --key");
+    channel->warned = channel->warned || status == AIRDEX_WRONG_KEY;
+    if (status == AIRDEX_UNKNOWN_FORMAT || status == AIRDEX_UNKNOWN_VERSION || status == AIRDEX_UNKNOWN_FLAG)
+        return adx_fault_set(fault, "%s needs a later release of airdex-listen (%s)", channel->source,
+                             airdex_status_name(status));
+    return true;
+}
+
+bool adx_hear_captures(adx_listener *l, adx_fault *fault)
+{
+    uint64_t time = l->options.start;
+    uint32_t open = l->count;
+    uint32_t station;
+    adx_session_ask(&l->session, (uint32_t)time);
+    for (airdex_wake wake; !l->finished && !adx_stopping() && adx_session_next(&l->session, &wake, &station);) {
+        adx_channel *channel = &l->channels[station];
+        adx_captured slot = {0};
+        time += wake.at - (uint32_t)time;
+        if (!channel->ended && !adx_capture_read(channel->capture, time, &slot)) {
+            if (adx_capture_failed(channel->capture, fault))
+                return false;
+            if (time == l->options.start && l->count == 1 && !adx_stopping())
+                return adx_fault_set(fault, "--start %u is beyond the end of %s", l->options.start, channel->source);
+            channel->ended = true;
+            open--;
+        }
+        if (open == 0)
+            break;
+        note_heard(channel, channel->ended ? time : slot.place);
+        time++;
+        if (!check_status(l, channel, adx_session_hear(&l->session, slot.bytes, slot.size, (uint32_t)time), fault))
+            return false;
+    }
+    return true;
+}
+
+static int64_t tick_ns(uint32_t tick)
+{
+    int64_t now = adx_nanoseconds() / ADX_TICK_NS;
+    return (now + (int32_t)(tick - (uint32_t)now)) * ADX_TICK_NS;
+}
+
+static bool watch_silence(const adx_listener *l, double silent_s, bool *hinted, adx_fault *fault)
+{
+    const char *source = l->count > 1 ? "any station" : l->channels[0].source;
+    if (l->options.timeout_s > 0 && silent_s >= l->options.timeout_s)
+        return adx_fault_set(fault, "nothing usable came from %s for %g s; is airdex-station sending there?", source,
+                             l->options.timeout_s);
+    if (silent_s >= HINT_S && !*hinted)
+        adx_log("nothing usable is coming from %s; is airdex-station sending there? Still listening", source);
+    *hinted = silent_s >= HINT_S;
+    return true;
+}
+
+bool adx_hear_live(adx_listener *l, adx_fault *fault)
+{
+    int64_t silent_since_ns = 0;
+    bool hinted = false;
+    uint32_t station;
+    airdex_wake wake;
+    while (!l->finished && !adx_stopping()) {
+        if (!adx_session_next(&l->session, &wake, &station)) {
+            adx_session_ask(&l->session, (uint32_t)(adx_nanoseconds() / ADX_TICK_NS));
+            continue;
+        }
+        adx_channel *channel = &l->channels[station];
+        for (uint32_t i = 0; i < l->count; i++)
+            if (i != station || wake.doze)
+                adx_receiver_switch(&l->channels[i].receiver, false);
+        int64_t limit_ns = l->options.timeout_s > 0 && silent_since_ns
+                               ? silent_since_ns + (int64_t)(l->options.timeout_s * 1e9)
+                               : INT64_MAX;
+        adx_sleep_until(ADX_MIN(tick_ns(wake.at), limit_ns));
+        adx_receiver_switch(&channel->receiver, true);
+        silent_since_ns = silent_since_ns ? silent_since_ns : adx_nanoseconds();
+
+        uint8_t bucket[AIRDEX_BUCKET_MAX];
+        int64_t at_ns;
+        adx_frame frame;
+        size_t size =
+            adx_receiver_hear(&channel->receiver, ADX_MIN(tick_ns(wake.until) + LATE_NS, limit_ns), bucket, &at_ns);
+        if (size > 0 && adx_frame_read(bucket, size, &frame)) {
+            note_heard(channel, frame.slot);
+            silent_since_ns = adx_frame_intact(bucket, size, l->seal.hash, l->seal.key) ? 0 : silent_since_ns;
+        }
+        if (adx_stopping())
+            break;
+        if (!check_status(l, channel, adx_session_hear(&l->session, bucket, size, (uint32_t)(at_ns / ADX_TICK_NS)),
+                          fault))
+            return false;
+        /* A slow channel is not silent between its buckets. */
+        airdex_station about = {0};
+        airdex_client_station(l->session.clients[station], &about);
+        double silent_s = silent_since_ns ? ((double)(at_ns - silent_since_ns) - (double)about.bucket_ns) / 1e9 : 0;
+        if (!l->finished && !watch_silence(l, silent_s, &hinted, fault))
+            return false;
+    }
+    return true;
+}

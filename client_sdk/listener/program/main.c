@@ -1,0 +1,150 @@
+#include "client_sdk/listener/program/listen.h"
+#include "client_sdk/listener/unpack.h"
+#include "platform/io/clock.h"
+#include "platform/io/key.h"
+#include "platform/net/udp.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    RESULTS = 1 << 22,
+    WORK = 2 << 20,
+    NAMES = 8192,
+
+    TOLERANCE_PPM = 200,
+
+    USUAL_BUCKET_NS = 1024000,
+};
+
+static void locate(void *context, uint32_t cycles, double *x, double *y)
+{
+    const adx_points *track = &((const adx_listener *)context)->track;
+    const double *row = track->numbers + 2 * ADX_MIN(cycles, track->rows - 1);
+    *x = row[0];
+    *y = row[1];
+}
+
+static void open_session(adx_listener *l, void *unpacker)
+{
+    const adx_listen_options *o = &l->options;
+    adx_query_spec query_spec = o->query_spec;
+    bool globe = adx_listen_space(o) == AIRDEX_GLOBE;
+    bool placed = !isnan(o->lon) || !isnan(o->x);
+    adx_session_options setup = {
+        .client = {.formats = airdex_format_list(),
+                   .tick_hz = l->live ? 1000000000 / ADX_TICK_NS : 0,
+                   .tolerance_ppm = TOLERANCE_PPM,
+                   .jitter_ticks = (uint32_t)(o->jitter_ms * 1e6 / ADX_TICK_NS),
+                   .siphash = l->seal.hash,
+                   .key = l->seal.key,
+                   .unpack = adx_unpack,
+                   .unpacker = unpacker},
+        .query = {.x = !placed ? 0
+                       : globe ? o->lon
+                               : o->x,
+                  .y = !placed ? 0
+                       : globe ? o->lat
+                               : o->y,
+                  .space = l->track.space ? (airdex_space)l->track.space : adx_listen_space(o),
+                  .max_results = RESULTS,
+                  .record_size = AIRDEX_RECORD_MAX,
+                  .follow = o->follow && !o->inspect,
+                  .answered = adx_listener_answered,
+                  .locate = o->track ? locate : NULL,
+                  .context = l},
+        .to_x = globe ? o->to_lon : o->to_x,
+        .to_y = globe ? o->to_lat : o->to_y,
+        .stations = l->count,
+        .switch_ticks = query_spec.switch_slots * (l->live ? USUAL_BUCKET_NS / ADX_TICK_NS : 1),
+        .work = WORK,
+        .names = NAMES,
+    };
+    if (o->inspect) {
+        /* Any query waits for the header, and one for nothing waits for little else. */
+        query_spec = adx_query_spec_defaults;
+        query_spec.radius_m = 0;
+        setup.query = (airdex_query_options){
+            .max_results = 1, .x = -1e9, .y = -1e9, .answered = adx_listener_answered, .context = l};
+    }
+    l->style = (adx_json_style){.globe = setup.query.space != AIRDEX_PLANE,
+                                .distances = placed || o->track,
+                                .changes = o->follow,
+                                .counted = query_spec.count || query_spec.hotspots,
+                                .hotspots = query_spec.hotspots > 0,
+                                .trip = query_spec.trip != NULL,
+                                .stations = l->count > 1 ? l->names : NULL};
+    adx_session_open(&l->session, &query_spec, &setup);
+    l->style.join = adx_query_spec_joins(&query_spec) ? l->session.network : NULL;
+}
+
+static bool open_channels(adx_listener *l, adx_fault *fault)
+{
+    const adx_listen_options *o = &l->options;
+    l->count = (uint32_t)o->from.count;
+    l->live = adx_is_url(o->from.items[0]);
+    for (uint32_t i = 0; i < l->count; i++) {
+        adx_channel *channel = &l->channels[i];
+        channel->source = o->from.items[i];
+        if (!l->live)
+            channel->capture = adx_capture_open(channel->source, o->bucket, &l->seal, o->timeout_s, fault);
+        if (l->live ? !adx_receiver_open(&channel->receiver, channel->source, o->interface, fault) : !channel->capture)
+            return false;
+    }
+    return true;
+}
+
+static void close_channels(adx_listener *l)
+{
+    for (uint32_t i = 0; i < l->count; i++) {
+        if (l->live)
+            adx_receiver_close(&l->channels[i].receiver);
+        else
+            adx_capture_close(l->channels[i].capture);
+        adx_buffer_free(&l->channels[i].heard);
+    }
+}
+
+static bool hear_to_the_end(adx_listener *l, adx_fault *fault)
+{
+    if (!(l->live ? adx_hear_live(l, fault) : adx_hear_captures(l, fault)))
+        return false;
+    if (adx_stopping() && l->options.follow)
+        l->finished = true;
+    adx_session_end(&l->session);
+    if (l->failed)
+        return false;
+    if (l->answers == 0 && !adx_stopping())
+        return adx_fault_set(fault, "%s ends before there is an answer; capture more --cycles, or --start earlier",
+                             l->channels[0].source);
+    return true;
+}
+
+static bool listen_as_told(adx_listener *l, adx_fault *fault)
+{
+    if (l->options.inspect)
+        l->options.follow = false;
+    if (!adx_seal_load(l->options.key, &l->seal, fault))
+        return false;
+    if (l->options.track && !adx_track_read(l->options.track, &l->track, fault))
+        return adx_fault_set(fault, "--track %s", fault->text);
+    adx_catch_signals();
+    if (!open_channels(l, fault))
+        return false;
+    void *unpacker = adx_unpacker_new();
+    open_session(l, unpacker);
+    bool answered = hear_to_the_end(l, fault);
+    close_channels(l);
+    adx_session_close(&l->session);
+    adx_unpacker_free(unpacker);
+    return answered;
+}
+
+int main(int argc, char **argv)
+{
+    static adx_listener l;
+    if (!adx_listen_options_read(argc, argv, &l.options, &l.fault) || !listen_as_told(&l, &l.fault))
+        return adx_fault_report(&l.fault);
+    return 0;
+}

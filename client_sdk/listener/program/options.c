@@ -1,0 +1,134 @@
+#include "client_sdk/listener/program/listen.h"
+#include "platform/net/udp.h"
+
+#include <math.h>
+#include <string.h>
+
+#define AT(member) offsetof(adx_listen_options, member)
+
+static const adx_option channel_options[] = {
+    {"from", "SRC", ADX_LIST, AT(from), 0, 0,
+     "osc.udp://HOST:PORT, a capture, or -; repeat it for several stations (default " ADX_DEFAULT_CHANNEL ")"},
+    {"join", "SRC", ADX_LIST, AT(join), 0, 0,
+     "keep the objects that have a partner on this channel, --within M; repeatable"},
+    {"key", "FILE", ADX_TEXT, AT(key), 0, 0, "the station's key"},
+    {"interface", "NAME", ADX_TEXT, AT(interface), 0, 0, "for a multicast group"},
+    {"start", "SLOT", ADX_INTEGER, AT(start), 0, UINT32_MAX, "in a capture: tune in at this bucket, from 0"},
+    {"bucket", "BYTES", ADX_INTEGER, AT(bucket), ADX_BUCKET_MIN, ADX_BUCKET_MAX,
+     "a capture's bucket size (default: found from it)"},
+    {"timeout", "SECONDS", ADX_REAL, AT(timeout_s), 0.001, 1e9, "give up on a silent channel"},
+    {"jitter", "MS", ADX_REAL, AT(jitter_ms), 0, 10000, "over UDP, wake this much early (default 6)"},
+    {0},
+};
+
+static const adx_option place_options[] = {
+    {"lon", "DEGREES", ADX_REAL, AT(lon), -180, 180, "on the globe"},
+    {"lat", "DEGREES", ADX_REAL, AT(lat), -90, 90, "likewise"},
+    {"x", "METRES", ADX_REAL, AT(x), -1e11, 1e11, "on the plane"},
+    {"y", "METRES", ADX_REAL, AT(y), -1e11, 1e11, "likewise"},
+    {"track", "FILE", ADX_TEXT, AT(track), 0, 0,
+     "a CSV of lon,lat or x,y: a row for each cycle, and the last holds on"},
+    {"to-lon", "DEGREES", ADX_REAL, AT(to_lon), -180, 180, "where a trip ends"},
+    {"to-lat", "DEGREES", ADX_REAL, AT(to_lat), -90, 90, "likewise"},
+    {"to-x", "METRES", ADX_REAL, AT(to_x), -1e11, 1e11, "likewise"},
+    {"to-y", "METRES", ADX_REAL, AT(to_y), -1e11, 1e11, "likewise"},
+    {0},
+};
+
+static const adx_option output_options[] = {
+    {"follow", NULL, ADX_FLAG, AT(follow), 0, 0, "one answer a cycle; the table shows those that changed"},
+    {"answers", "N", ADX_INTEGER, AT(answers), 1, UINT32_MAX, "with --follow: stop after so many"},
+    {"json", NULL, ADX_FLAG, AT(json), 0, 0, "one JSON object a line"},
+    {"trace", NULL, ADX_FLAG, AT(trace), 0, 0, "add the slots heard"},
+    {"inspect", NULL, ADX_FLAG, AT(inspect), 0, 0, "describe the channel, in place of a query"},
+    {0},
+};
+
+static const adx_command command = {
+    "airdex-listen",
+    "answer a spatial query from a broadcast",
+    "[OPTION]...",
+    "Tunes in to a station or a capture, wakes for a few of its buckets, and prints the answer with what it cost. An "
+    "answer that is not complete says where more objects may be, and is still a success.",
+    "  airdex-listen --lat 30.2672 --lon -97.7431 --knn 4 --follow\n"
+    "  airdex-listen --from shops.air --lon 13.4 --lat 52.52 --radius 500 --category pharmacy --json\n"
+    "  airdex-listen --from buses.air --join stops.air --within 100\n"
+    "  airdex-listen --from shops.air --inspect\n",
+    (const adx_option_group[]){{"The channel", channel_options, 0},
+                               {"Where the client is", place_options, 0},
+                               {"The query", adx_query_spec_option_table, AT(query_spec)},
+                               {"Output", output_options, 0},
+                               {0}},
+};
+
+airdex_space adx_listen_space(const adx_listen_options *o)
+{
+    return !isnan(o->lon) || !isnan(o->to_lon) ? AIRDEX_GLOBE
+           : !isnan(o->x) || !isnan(o->to_x)   ? AIRDEX_PLANE
+                                               : AIRDEX_ANY_SPACE;
+}
+
+static const char *fault_in_places(const adx_listen_options *o)
+{
+    bool placed = !isnan(o->lon) || !isnan(o->x);
+    if (isnan(o->lon) != isnan(o->lat) || isnan(o->x) != isnan(o->y))
+        return "a position takes both --lon and --lat, or both --x and --y";
+    if (isnan(o->to_lon) != isnan(o->to_lat) || isnan(o->to_x) != isnan(o->to_y) ||
+        (o->query_spec.trip != NULL) == (isnan(o->to_lon) && isnan(o->to_x)))
+        return "--trip goes with both --to-lon and --to-lat, or both --to-x and --to-y";
+    if (adx_listen_space(o) == AIRDEX_GLOBE && (!isnan(o->x) || !isnan(o->to_x)))
+        return "--lon and --lat are for the globe, and --x and --y for the plane: give one kind";
+    if (placed && o->track)
+        return "--track takes the place of --lon and --lat, or --x and --y";
+    if (!placed && !o->track && adx_query_spec_has_position(&o->query_spec))
+        return "this query needs a position: give --lon and --lat, --x and --y, or --track";
+    return NULL;
+}
+
+static const char *fault_in_channels(const adx_listen_options *o)
+{
+    size_t urls = 0;
+    size_t pipes = 0;
+    for (size_t i = 0; i < o->from.count; i++) {
+        urls += adx_is_url(o->from.items[i]);
+        pipes += strcmp(o->from.items[i], "-") == 0;
+    }
+    if (o->join.count > 0 && o->from.count > o->join.count + 1)
+        return "--join goes with one --from";
+    if ((o->join.count > 0) != adx_query_spec_joins(&o->query_spec))
+        return "--join and --within go together";
+    if (urls > 0 && urls < o->from.count)
+        return "the channels must be all live or all captures, since they share one clock";
+    if (pipes > 1)
+        return "only one channel can come from standard input";
+    if (urls > 0 && (o->start > 0 || o->bucket > 0))
+        return "--start and --bucket are for a capture, not a live channel";
+    if (o->answers > 1 && !o->follow)
+        return "--answers goes with --follow";
+    return o->inspect && o->from.count > 1 ? "--inspect is for one channel" : NULL;
+}
+
+bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, adx_fault *fault)
+{
+    adx_listen_options o = {.query_spec = adx_query_spec_defaults, .jitter_ms = 6};
+    o.lon = o.lat = o.x = o.y = o.to_lon = o.to_lat = o.to_x = o.to_y = NAN;
+    adx_arguments arguments;
+    if (!adx_arguments_read(&command, argc, argv, false, &arguments, fault))
+        return false;
+    if (!adx_arguments_apply(&command, &arguments, &o, fault))
+        return false;
+    if (o.from.count == 0)
+        adx_list_add(&o.from, ADX_DEFAULT_CHANNEL);
+    for (size_t i = 0; i < o.join.count; i++)
+        adx_list_add(&o.from, o.join.items[i]);
+    for (size_t i = 0; i < o.from.count; i++)
+        if (!adx_check_not_bare_address("--from", o.from.items[i], fault))
+            return false;
+    const char *cause = fault_in_channels(&o);
+    if (!cause && !o.inspect)
+        cause = adx_query_spec_check(&o.query_spec, (uint32_t)o.from.count, fault) ? fault_in_places(&o) : fault->text;
+    if (cause)
+        return adx_usage_error(fault, "%s", cause);
+    *read = o;
+    return true;
+}

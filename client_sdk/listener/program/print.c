@@ -1,0 +1,182 @@
+/* An answer, as a table or as a line of JSON. */
+#include "client_sdk/listener/program/listen.h"
+#include "index_formats/memory/names.h"
+#include "platform/text/text.h"
+#include "platform/text/values.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { BOXES_SHOWN = 5 };
+
+static int by_slot(const void *a, const void *b)
+{
+    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
+static void print_heard(const adx_channel *channels, uint32_t count)
+{
+    adx_buffer all = {0};
+    adx_buffer_extend(&all, 0);
+    for (uint32_t i = 0; i < count; i++)
+        adx_buffer_append(&all, channels[i].heard.bytes, channels[i].heard.size);
+    uint64_t *slots = (uint64_t *)(void *)all.bytes;
+    if (count > 1)
+        qsort(slots, all.size / sizeof *slots, sizeof *slots, by_slot);
+    putchar('[');
+    for (size_t i = 0; i < all.size / sizeof *slots; i++)
+        printf("%s%" PRIu64, i ? ", " : "", slots[i]);
+    putchar(']');
+    adx_buffer_free(&all);
+}
+
+static void print_json(const adx_listener *l, const airdex_query *query, const airdex_answer *answer)
+{
+    airdex_answer share;
+    putchar('{');
+    adx_json_answer(stdout, query, answer, &l->style);
+    if (l->options.trace) {
+        fputs(", \"heard\": ", stdout);
+        print_heard(l->channels, l->count);
+    }
+    for (uint32_t i = 0; l->session.network && airdex_network_station(l->session.network, i, &share); i++) {
+        fputs(i ? ", {\"name\": " : ", \"stations\": [{\"name\": ", stdout);
+        adx_write_json(stdout, l->names[i]);
+        printf(", \"cycle\": %" PRIu32 ", \"silent\": %s, ", share.cycle,
+               share.status == AIRDEX_NO_SIGNAL ? "true" : "false");
+        adx_json_cost(stdout, &share.cost);
+        fputs(", \"heard\": ", stdout);
+        print_heard(&l->channels[i], 1);
+        fputs(i + 1 < l->count ? "}" : "}]", stdout);
+    }
+    puts("}");
+}
+
+static void print_result(FILE *out, const adx_listener *l, const char *mark, const airdex_result *result, bool distance)
+{
+    const char *id = result->id ? result->id : "(no record)";
+    const char *name;
+    const char *value;
+    fprintf(out, "  %s ", mark);
+    adx_write_plain(out, id);
+    fprintf(out, "%*s", (int)(12 - ADX_MIN(strlen(id), 12)), "");
+    if (distance)
+        fprintf(out, " %7.0f m", result->distance_m);
+    fprintf(out, l->style.globe ? "  %10.5f %9.5f" : "  %10.1f %10.1f", result->x, result->y);
+    if (l->style.stations && l->names[result->station]) {
+        fputs("  @", out);
+        adx_write_plain(out, l->names[result->station]);
+    }
+    if (result->categories && *result->categories) {
+        fputs("  [", out);
+        adx_write_plain(out, result->categories);
+        fputc(']', out);
+    }
+    for (uint32_t i = 0; airdex_result_attribute(result, i, &name, &value); i++) {
+        if (!name || !value || !*value)
+            continue;
+        fputs("  ", out);
+        adx_write_plain(out, name);
+        fputc('=', out);
+        adx_write_plain(out, value);
+    }
+    fputc('\n', out);
+}
+
+static void print_gaps(FILE *out, const airdex_query *query, const airdex_answer *answer)
+{
+    static const char *const causes[] = {
+        [AIRDEX_SHORT_MEMORY] = "it is too large for the client's memory",
+        [AIRDEX_UNHEARD] = "buckets were lost, or time ran out",
+        [AIRDEX_UNCOVERED] = "the query reaches beyond what is covered",
+        [AIRDEX_COMPRESSED] = "records are compressed",
+        [AIRDEX_NO_SIGNAL] = "no header was heard",
+        [AIRDEX_WRONG_SPACE] = "a station is in another space",
+    };
+    airdex_box box;
+    fprintf(out, "  incomplete: %s\n", causes[answer->status]);
+    for (uint32_t i = 0; i < BOXES_SHOWN && airdex_query_unknown(query, i, &box); i++)
+        fprintf(out, "  ? unknown: %.10g,%.10g,%.10g,%.10g\n", box.x0, box.y0, box.x1, box.y1);
+    if (answer->unknown > BOXES_SHOWN)
+        fprintf(out, "  ? and %" PRIu32 " more boxes, which --json lists\n", answer->unknown - BOXES_SHOWN);
+}
+
+static void print_body(FILE *out, const adx_listener *l, const airdex_query *query, const airdex_answer *answer,
+                       bool marks)
+{
+    airdex_result result;
+    airdex_hotspot spot;
+    for (uint32_t i = 0; adx_answer_result(query, &l->style, i, &result); i++) {
+        print_result(out, l,
+                     !marks || result.change == AIRDEX_STAYED ? " "
+                     : result.change == AIRDEX_ENTERED        ? "+"
+                                                              : "~",
+                     &result, l->style.distances);
+        for (uint64_t cursor = 0; l->style.join && airdex_network_partner(l->style.join, i, &cursor, &result);)
+            print_result(out, l, "    with", &result, true);
+    }
+    for (uint32_t i = 0; marks && !l->style.counted && !l->style.trip && airdex_query_left(query, i, &result); i++) {
+        fputs("  - ", out);
+        adx_write_plain(out, result.id);
+        fputc('\n', out);
+    }
+    for (uint32_t i = 0; airdex_query_hotspot(query, i, &spot); i++)
+        fprintf(out, "    %8" PRIu32 " in %.10g,%.10g,%.10g,%.10g\n", spot.count, spot.box.x0, spot.box.y0, spot.box.x1,
+                spot.box.y1);
+    if (l->style.counted)
+        fprintf(out, "    count: %" PRIu32 "\n", answer->count);
+    else if (l->style.trip)
+        fprintf(out, "    length: %.0f m\n", airdex_trip_length_m(query));
+    else if (answer->results == 0)
+        fputs("    no objects\n", out);
+    if (answer->status != AIRDEX_OK)
+        print_gaps(out, query, answer);
+}
+
+static bool has_changed(adx_listener *l, const airdex_query *query, const airdex_answer *answer)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    if (!out)
+        return true;
+    print_body(out, l, query, answer, false);
+    fclose(out);
+    uint64_t before = l->shown;
+    l->shown = adx_text_hash(text, size);
+    free(text);
+    return l->answers == 0 || l->shown != before;
+}
+
+static void print_table(adx_listener *l, const airdex_query *query, const airdex_answer *answer)
+{
+    airdex_station station = {0};
+    uint64_t total = 0;
+    char time[32];
+    if (l->options.follow && !has_changed(l, query, answer))
+        return;
+    for (uint32_t i = l->count; i-- > 0;)
+        total += airdex_client_station(l->session.clients[i], &station) ? station.cycle_buckets : 0;
+    printf("cycle %" PRIu32 "%s%s: heard %" PRIu32 " of %" PRIu64 " buckets", answer->cycle,
+           l->options.follow ? " at " : "", l->options.follow ? adx_format_time(answer->time_ms, time) : "",
+           answer->cost.tuning, total);
+    if (answer->cost.guard > 0)
+        printf(" (%" PRIu32 " by waking early)", answer->cost.guard);
+    printf(", waited %" PRIu32 " buckets, %.2f s\n", answer->cost.latency,
+           answer->cost.latency * (double)station.bucket_ns / 1e9);
+    print_body(stdout, l, query, answer, l->options.follow && l->answers > 0);
+    if (l->options.trace) {
+        fputs("    heard: ", stdout);
+        print_heard(l->channels, l->count);
+        putchar('\n');
+    }
+}
+
+void adx_print_answer(adx_listener *listener, const airdex_query *query, const airdex_answer *answer)
+{
+    if (listener->options.json)
+        print_json(listener, query, answer);
+    else
+        print_table(listener, query, answer);
+}

@@ -1,0 +1,60 @@
+/* A query as the options of airdex-listen and airdex-sim give it, and the SDK's objects set up to answer it. */
+#ifndef ADX_QUERY_SPEC_H
+#define ADX_QUERY_SPEC_H
+
+#include "airdex.h"
+#include "platform/cli/options.h"
+
+/* A real below 0 is not set. */
+typedef struct {
+    const char *bbox, *category, *trip;
+    double radius_m, window_m, cell_m, ahead_s, speed_m_s, within_m, deadline_s;
+    uint32_t knn, hotspots, plan, switch_slots;
+    bool count;
+} adx_query_spec;
+
+extern const adx_option adx_query_spec_option_table[];
+extern const adx_query_spec adx_query_spec_defaults;
+
+bool adx_query_spec_check(const adx_query_spec *query_spec, uint32_t stations, adx_fault *fault);
+
+static inline bool adx_query_spec_joins(const adx_query_spec *query_spec)
+{
+    return query_spec->within_m >= 0;
+}
+
+static inline bool adx_query_spec_has_position(const adx_query_spec *query_spec)
+{
+    return query_spec->knn || query_spec->trip || query_spec->radius_m >= 0 || query_spec->window_m >= 0;
+}
+
+/* Who asks it, with what. */
+typedef struct {
+    airdex_client_options client;
+    airdex_query_options query; /* its position, space, room, callbacks and `follow` */
+    double to_x, to_y;
+    uint32_t stations, switch_ticks, patience_ticks;
+    size_t work, names;
+} adx_session_options;
+
+/* A zeroed one is closed. Opening it again uses its memory again. */
+typedef struct {
+    airdex_client *clients[AIRDEX_STATIONS_MAX];
+    airdex_query *legs[AIRDEX_LEGS_MAX]; /* the first is the query that answers */
+    airdex_network *network;
+    uint32_t leg_count;
+    double within_m;
+    uint8_t *memory;
+    size_t size;
+} adx_session;
+
+/* The question must have been checked. Room that the machine will not give is halved until it does. */
+void adx_session_open(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup);
+void adx_session_close(adx_session *session);
+void adx_session_ask(adx_session *session, uint32_t now);
+bool adx_session_next(const adx_session *session, airdex_wake *wake, uint32_t *station);
+/* With no size, nothing came. */
+airdex_status adx_session_hear(adx_session *session, const uint8_t *bucket, size_t size, uint32_t now);
+void adx_session_end(adx_session *session);
+
+#endif

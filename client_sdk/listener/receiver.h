@@ -1,0 +1,21 @@
+/* A UDP channel as a radio. While it is off, the kernel drops what goes by. */
+#ifndef ADX_RECEIVER_H
+#define ADX_RECEIVER_H
+
+#include "airdex.h"
+#include "platform/text/log.h"
+
+typedef struct {
+    int fd;
+    bool on;
+} adx_receiver;
+
+/* It starts off. */
+bool adx_receiver_open(adx_receiver *receiver, const char *url, const char *interface, adx_fault *fault);
+void adx_receiver_switch(adx_receiver *receiver, bool on);
+/* Waits for a bucket until a time of adx_nanoseconds. Returns its size, or 0; `*at_ns` is when it came, or now. */
+size_t adx_receiver_hear(const adx_receiver *receiver, int64_t until_ns, uint8_t bucket[AIRDEX_BUCKET_MAX],
+                         int64_t *at_ns);
+void adx_receiver_close(adx_receiver *receiver);
+
+#endif

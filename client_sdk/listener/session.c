@@ -1,0 +1,183 @@
+#include "client_sdk/listener/query_spec.h"
+#include "index_formats/air/invariant.h"
+#include "platform/text/text.h"
+#include "platform/text/values.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum { HEAP_MAX = 1 << 20, CELL_BYTES = 24, HOTSPOT_CELLS_MAX = 1 << 20 };
+
+static size_t rounded(size_t size)
+{
+    return (size + 15) / 16 * 16;
+}
+
+void adx_session_close(adx_session *session)
+{
+    if (session->size > HEAP_MAX)
+        munmap(session->memory, session->size);
+    else
+        free(session->memory);
+    session->memory = NULL;
+    session->size = 0;
+}
+
+/* Room for the largest answer costs nothing until it is used. */
+static bool reserve(adx_session *session, size_t size)
+{
+    if (session->memory && size <= session->size)
+        return true;
+    adx_session_close(session);
+    if (size > HEAP_MAX) {
+        void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+        session->memory = memory == MAP_FAILED ? NULL : memory;
+    } else {
+        session->memory = adx_realloc(NULL, size, 1);
+    }
+    session->size = session->memory ? size : 0;
+    return session->memory != NULL;
+}
+
+static airdex_query_options shape(const adx_query_spec *query_spec, const adx_session_options *setup)
+{
+    airdex_query_options options = setup->query;
+    double edges[4];
+    options.k = query_spec->trip ? 1 : query_spec->knn;
+    options.size_m = fmax(0, fmax(query_spec->radius_m, query_spec->window_m));
+    options.deadline_ms = query_spec->deadline_s >= 0 ? (uint32_t)fmax(1, query_spec->deadline_s * 1e3) : 0;
+    options.kind = options.k                   ? AIRDEX_NEAREST
+                   : query_spec->radius_m >= 0 ? AIRDEX_RADIUS
+                   : query_spec->window_m >= 0 ? AIRDEX_WINDOW
+                   : query_spec->bbox          ? AIRDEX_BOX
+                                               : AIRDEX_EVERYWHERE;
+    if (query_spec->bbox && adx_parse_box(query_spec->bbox, edges))
+        options.box = (airdex_box){edges[0], edges[1], edges[2], edges[3]};
+    /* Only one station's plain answer can be narrowed. */
+    if (query_spec->ahead_s >= 0 && (setup->stations > 1 || query_spec->count || query_spec->hotspots))
+        options.size_m += query_spec->ahead_s * query_spec->speed_m_s;
+    if (query_spec->knn && !query_spec->category)
+        options.max_results =
+            ADX_MIN(options.max_results, query_spec->knn * (setup->stations > 1 ? 2 * setup->stations : 1));
+    return options;
+}
+
+/* The options have been checked and the memory measured, so the SDK has no reason to refuse a call. */
+static void require(airdex_status status)
+{
+    ADX_ASSERT(status == AIRDEX_OK);
+}
+
+/* Copies a list without the spaces round its names. With `split`, each name ends in a NUL. */
+static char *copy_names(char *out, const char *names, bool split)
+{
+    char *copy = adx_copy_text(names);
+    char *list = copy;
+    char *end = out;
+    for (const char *name; (name = adx_next_item(&list));)
+        end += sprintf(end, "%s%s", name, list && !split ? "," : "") + split;
+    free(copy);
+    return out;
+}
+
+static void add_features(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup,
+                         const char *names)
+{
+    airdex_query *query = session->legs[0];
+    for (uint32_t i = 0; i < session->leg_count && *names; i++, names += strlen(names) + 1)
+        require(airdex_query_filter(session->legs[i], names));
+    if (query_spec->trip)
+        require(airdex_trip_plan(session->legs, session->leg_count, setup->to_x, setup->to_y));
+    else if (query_spec->hotspots)
+        require(airdex_query_find_hotspots(query, query_spec->hotspots, query_spec->cell_m));
+    else if (query_spec->count)
+        require(airdex_query_count(query));
+    else if (query_spec->ahead_s >= 0)
+        require(airdex_query_look_ahead(query, query_spec->ahead_s, query_spec->speed_m_s));
+}
+
+void adx_session_open(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup)
+{
+    airdex_query_options options = shape(query_spec, setup);
+    const char *list = query_spec->trip ? query_spec->trip : query_spec->category ? query_spec->category : "";
+    uint32_t legs = 1;
+    for (const char *at = query_spec->trip; at && *at; at++)
+        legs += *at == ',';
+    uint32_t parts = setup->stations > 1 ? setup->stations : 0;
+    size_t client_size = rounded(AIRDEX_CLIENT_SIZE(setup->names));
+    size_t network_size = parts ? rounded(AIRDEX_NETWORK_SIZE(parts)) : 0;
+    size_t names_size = rounded(strlen(list) + 2);
+    size_t work = setup->work + 2 * (size_t)AIRDEX_FEATURE_SIZE +
+                  (query_spec->hotspots ? CELL_BYTES * (size_t)ADX_MIN(options.max_results + 8, HOTSPOT_CELLS_MAX) : 0);
+    size_t query_size;
+    for (;; options.max_results /= 2) {
+        query_size = rounded(AIRDEX_QUERY_SIZE(options.max_results, options.record_size, options.follow) + work);
+        if (reserve(session, setup->stations * client_size + network_size + names_size + (legs + parts) * query_size))
+            break;
+        if (options.max_results < 2)
+            adx_or_out_of_memory(NULL);
+    }
+    const char *names = copy_names(memset(session->memory, 0, names_size), list, query_spec->trip != NULL);
+    uint8_t *next = session->memory + names_size;
+    session->leg_count = legs;
+    session->within_m = query_spec->within_m;
+    session->network = NULL;
+    for (uint32_t i = 0; i < setup->stations; i++, next += client_size)
+        require(airdex_client_init(&session->clients[i], next, client_size, &setup->client));
+    for (uint32_t i = 0; i < legs; i++, next += query_size)
+        require(airdex_query_init(&session->legs[i], next, query_size, &options));
+    if (parts == 0) {
+        add_features(session, query_spec, setup, names);
+        return;
+    }
+    airdex_network_options plan = {.plan = (airdex_plan)query_spec->plan,
+                                   .switch_ticks = setup->switch_ticks,
+                                   .patience_ticks = setup->patience_ticks};
+    require(airdex_network_init(&session->network, next, network_size, &plan));
+    next += network_size;
+    for (uint32_t i = 0; i < parts; i++, next += query_size) {
+        airdex_query *part;
+        require(airdex_query_init(&part, next, query_size, &options));
+        if (*names && (i == 0 || !adx_query_spec_joins(query_spec)))
+            require(airdex_query_filter(part, names));
+        require(airdex_network_add(session->network, session->clients[i], part));
+    }
+}
+
+void adx_session_ask(adx_session *session, uint32_t now)
+{
+    if (session->network)
+        require(session->within_m >= 0 ? airdex_network_join(session->network, session->legs[0], session->within_m, now)
+                                       : airdex_network_ask(session->network, session->legs[0], now));
+    for (uint32_t i = 0; i < session->leg_count && !session->network; i++)
+        require(airdex_client_ask(session->clients[0], session->legs[i], now));
+}
+
+bool adx_session_next(const adx_session *session, airdex_wake *wake, uint32_t *station)
+{
+    *station = 0;
+    return session->network ? airdex_network_next(session->network, wake, station)
+                            : airdex_client_next(session->clients[0], wake);
+}
+
+airdex_status adx_session_hear(adx_session *session, const uint8_t *bucket, size_t size, uint32_t now)
+{
+    if (size > 0)
+        return session->network ? airdex_network_hear(session->network, bucket, size, now)
+                                : airdex_client_hear(session->clients[0], bucket, size, now);
+    if (session->network)
+        airdex_network_miss(session->network, now);
+    else
+        airdex_client_miss(session->clients[0], now);
+    return AIRDEX_OK;
+}
+
+void adx_session_end(adx_session *session)
+{
+    if (session->network)
+        airdex_network_end(session->network);
+    else
+        airdex_client_end(session->clients[0]);
+}

@@ -1,0 +1,125 @@
+/* The network's results. Their records lie end to end: a cell is a byte. */
+#include "client_sdk/stations/network.h"
+
+#include <string.h>
+
+void adx_boxes_subtract(adx_boxes *set, const adx_box *hole)
+{
+    for (uint32_t i = set->count; i-- > 0;) {
+        adx_box pieces[4];
+        if (!adx_box_meets(&set->boxes[i], hole))
+            continue;
+        unsigned count = adx_box_subtract(&set->boxes[i], hole, pieces);
+        set->boxes[i] = set->boxes[--set->count];
+        while (count-- > 0)
+            adx_boxes_add(set, &pieces[count]);
+    }
+}
+
+static int by_id_then_station(const adx_results *results, const adx_entry *a, const adx_entry *b)
+{
+    int order = adx_by_id(results, a, b);
+    return order ? order : a->station - b->station;
+}
+
+static int by_position_then_id(const adx_results *results, const adx_entry *a, const adx_entry *b)
+{
+    int order = adx_by_position(results, a, b);
+    return order ? order : by_id_then_station(results, a, b);
+}
+
+static bool has_own_ids(const airdex_network *network, const adx_entry *entry)
+{
+    return !(network->clients[entry->station]->header.flags & ADX_ROW_IDS);
+}
+
+static void drop_twins(airdex_network *network)
+{
+    adx_results *results = &network->query->results;
+    adx_entry *entries = results->entries;
+    uint32_t kept = 0;
+    adx_results_sort(results, by_id_then_station);
+    for (uint32_t i = 0, twin = UINT32_MAX; i < results->count; i++) {
+        bool named = adx_entry_has_id(&entries[i]) && has_own_ids(network, &entries[i]);
+        if (!named || twin == UINT32_MAX || adx_by_id(results, &entries[twin], &entries[i]) != 0) {
+            twin = named ? kept : twin;
+            entries[kept++] = entries[i];
+        } else if (network->members[entries[i].station].share.time_ms >
+                   network->members[entries[twin].station].share.time_ms) {
+            entries[twin] = entries[i];
+        }
+    }
+    results->count = results->gap = kept;
+}
+
+/* An object without its record is taken to be one that another station has at the same position. */
+static void drop_nameless_twins(airdex_network *network)
+{
+    adx_results *results = &network->query->results;
+    adx_entry *entries = results->entries;
+    uint32_t kept = 0;
+    adx_results_sort(results, by_position_then_id);
+    for (uint32_t i = 0, first = 0; i < results->count; i++) {
+        first = kept > 0 && adx_by_position(results, &entries[first], &entries[i]) == 0 ? first : kept;
+        uint32_t own = 0;
+        uint32_t others = 0;
+        for (uint32_t j = i + 1; j < results->count && !adx_entry_has_id(&entries[i]) &&
+                                 adx_by_position(results, &entries[j], &entries[i]) == 0 && own < 64;
+             j++)
+            own += entries[j].station == entries[i].station;
+        for (uint32_t j = first; j < kept && !adx_entry_has_id(&entries[i]) && others <= own; j++)
+            others += entries[j].station != entries[i].station && has_own_ids(network, &entries[j]);
+        if (others <= own || !has_own_ids(network, &entries[i]))
+            entries[kept++] = entries[i];
+    }
+    results->count = results->gap = kept;
+}
+
+static void settle(airdex_network *network)
+{
+    airdex_query *query = network->query;
+    adx_results *results = &query->results;
+    drop_twins(network);
+    drop_nameless_twins(network);
+    adx_results_sort(results, adx_by_key);
+    if (query->k > 0 && results->count >= query->k) {
+        results->count = results->gap = query->k;
+        adx_region_shrink(&query->search.region, results->entries[query->k - 1].key);
+    }
+}
+
+void adx_merge_results(adx_member *member)
+{
+    airdex_network *network = member->network;
+    airdex_query *query = network->query;
+    adx_results *results = &query->results;
+    const adx_results *own = &member->part->results;
+    uint64_t room = ADX_MIN((uint64_t)results->capacity * query->record_room, UINT32_MAX);
+    bool settled = false;
+    for (uint32_t i = 0; i < own->count; i++) {
+        adx_entry entry = own->entries[i];
+        if (results->count == results->capacity && !settled) {
+            settle(network);
+            settled = results->count + results->capacity / 8 >= results->capacity;
+        }
+        if (entry.key > query->search.region.reach)
+            continue;
+        if (results->count == results->capacity) {
+            adx_box spot = adx_box_at(entry.at);
+            adx_boxes_add(&query->stale, &spot);
+            query->status = AIRDEX_SHORT_MEMORY;
+            continue;
+        }
+        if (adx_entry_has_id(&entry) && results->cells + (uint64_t)entry.have <= room) {
+            memcpy(results->records + results->cells, adx_results_record(own, &entry), entry.have);
+            entry.cell = results->cells;
+            results->cells += entry.have;
+        } else {
+            query->status = adx_entry_has_id(&entry) ? AIRDEX_SHORT_MEMORY : query->status;
+            entry.state = ADX_MISSING;
+        }
+        entry.station = (unsigned)(member - network->members) & 0x3F;
+        adx_results_insert(results, results->count, &entry);
+    }
+    settle(network);
+}

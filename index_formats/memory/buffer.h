@@ -1,0 +1,29 @@
+/* A growing array of bytes, and allocation for hosts. */
+#ifndef ADX_BUFFER_H
+#define ADX_BUFFER_H
+
+#include "index_formats/air/bytes.h"
+
+typedef struct {
+    uint8_t *bytes;
+    size_t size, capacity;
+} adx_buffer;
+
+/* A host cannot go on without memory, so these say so and end the process: the only exit outside a `main`. New
+ * memory is zeroed by adx_alloc only. */
+void *adx_or_out_of_memory(void *memory);
+void *adx_alloc(size_t count, size_t size);
+void *adx_realloc(void *memory, size_t count, size_t size);
+/* Keeps memory until the process ends. Call it from one thread only. */
+void *adx_keep(void *memory);
+/* Makes room for one more item in an array that doubles. */
+void *adx_grow(void *items, size_t count, size_t *capacity, size_t size);
+
+/* Adds `size` zero bytes and returns them. */
+uint8_t *adx_buffer_extend(adx_buffer *buffer, size_t size);
+void adx_buffer_append(adx_buffer *buffer, const void *bytes, size_t size);
+/* Pads with zeros to a multiple of `unit`, and returns how many units there are. */
+uint32_t adx_buffer_pad(adx_buffer *buffer, size_t unit);
+void adx_buffer_free(adx_buffer *buffer);
+
+#endif

@@ -1,0 +1,82 @@
+#include "platform/io/clock.h"
+
+#include <poll.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+
+enum { BILLION = 1000000000, NAP_NS = 100000000 };
+
+static atomic_bool stopping;
+
+static int64_t read_clock(clockid_t clock)
+{
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return (int64_t)now.tv_sec * BILLION + now.tv_nsec;
+}
+
+int64_t adx_nanoseconds(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+double adx_seconds(void)
+{
+    return (double)adx_nanoseconds() / BILLION;
+}
+
+int64_t adx_wall_ms(void)
+{
+    return read_clock(CLOCK_REALTIME) / 1000000;
+}
+
+static void on_signal(int number)
+{
+    (void)number;
+    stopping = true;
+}
+
+void adx_catch_signals(void)
+{
+    struct sigaction action = {.sa_handler = on_signal};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+void adx_stop(void)
+{
+    stopping = true;
+}
+
+bool adx_stopping(void)
+{
+    return stopping;
+}
+
+bool adx_await_input(int fd, int64_t until_nanoseconds)
+{
+    struct pollfd watched = {.fd = fd, .events = POLLIN};
+    for (bool first = true; !stopping; first = false) {
+        int64_t left = until_nanoseconds - adx_nanoseconds();
+        if (left <= 0 && (!first || fd < 0))
+            break;
+        struct timespec nap = {0, left < 0 ? 0 : left < NAP_NS ? left : NAP_NS};
+        if (ppoll(&watched, 1, &nap, NULL) > 0)
+            return true;
+    }
+    return false;
+}
+
+bool adx_sleep_until(int64_t nanoseconds)
+{
+    adx_await_input(-1, nanoseconds);
+    return !stopping;
+}
+
+bool adx_sleep(double seconds)
+{
+    return adx_sleep_until(adx_nanoseconds() + (int64_t)(seconds * BILLION));
+}

@@ -1,0 +1,24 @@
+/* The host's clocks, and the signals that stop a program. */
+#ifndef ADX_PLATFORM_CLOCK_H
+#define ADX_PLATFORM_CLOCK_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Monotonic. */
+int64_t adx_nanoseconds(void);
+double adx_seconds(void);
+/* Since 1970. */
+int64_t adx_wall_ms(void);
+
+/* Makes SIGINT and SIGTERM ask for a stop, and keeps SIGPIPE and SIGXFSZ from ending the process. */
+void adx_catch_signals(void);
+void adx_stop(void);
+bool adx_stopping(void);
+/* These return false, early, once a stop has been asked for. */
+bool adx_sleep_until(int64_t nanoseconds);
+bool adx_sleep(double seconds);
+/* Waits for input on `fd`; false if none came by then. */
+bool adx_await_input(int fd, int64_t until_nanoseconds);
+
+#endif

@@ -1,0 +1,235 @@
+#include "platform/text/text.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define REPLACEMENT "\xEF\xBF\xBD"
+
+size_t adx_utf8_length(const char *text, size_t size)
+{
+    const uint8_t *bytes = (const uint8_t *)text;
+    if (size == 0 || bytes[0] < 0x80)
+        return size > 0;
+    size_t length = bytes[0] < 0xC2 ? 0 : bytes[0] < 0xE0 ? 2 : bytes[0] < 0xF0 ? 3 : bytes[0] < 0xF5 ? 4 : 0;
+    uint32_t code = bytes[0] & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if (i >= size || (bytes[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (bytes[i] & 0x3F);
+    }
+    bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
+    return overlong || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000) ? 0 : length;
+}
+
+void adx_append_utf8(adx_buffer *out, const char *text, size_t size)
+{
+    size_t done = 0;
+    for (size_t at = 0; at < size;) {
+        size_t length = (signed char)text[at] > 0 ? 1 : text[at] ? adx_utf8_length(text + at, size - at) : 0;
+        if (length == 0) {
+            adx_buffer_append(out, text + done, at - done);
+            adx_buffer_append(out, REPLACEMENT, 3);
+            done = ++at;
+        }
+        at += length;
+    }
+    adx_buffer_append(out, text + done, size - done);
+}
+
+static bool starts_with(const adx_buffer *text, const char *mark, size_t size)
+{
+    return text->size >= size && memcmp(text->bytes, mark, size) == 0;
+}
+
+static const char *marked_encoding(const adx_buffer *text)
+{
+    if (starts_with(text, "\xFF\xFE\0\0", 4) || starts_with(text, "\0\0\xFE\xFF", 4))
+        return "UTF-32";
+    if (starts_with(text, "\xFF\xFE", 2) || starts_with(text, "\xFE\xFF", 2))
+        return "UTF-16";
+    if (starts_with(text, "\xEF\xBB\xBF", 3))
+        return "UTF-8";
+    size_t zeros[2] = {0};
+    size_t sample = ADX_MIN(text->size, 256);
+    for (size_t i = 0; i < sample; i++)
+        zeros[i % 2] += text->bytes[i] == 0;
+    return 4 * zeros[1] > sample && zeros[0] < zeros[1] / 4   ? "UTF-16LE"
+           : 4 * zeros[0] > sample && zeros[1] < zeros[0] / 4 ? "UTF-16BE"
+                                                              : NULL;
+}
+
+/* A few damaged bytes do not make a code page of a file that is otherwise UTF-8. */
+static bool looks_like_utf8(const adx_buffer *text)
+{
+    size_t valid = 0;
+    size_t invalid = 0;
+    for (size_t at = 0; at < text->size; at++) {
+        if (text->bytes[at] < 0x80)
+            continue;
+        size_t length = adx_utf8_length((const char *)text->bytes + at, text->size - at);
+        ++*(length ? &valid : &invalid);
+        at += length ? length - 1 : 0;
+    }
+    return invalid <= valid;
+}
+
+static bool convert(adx_buffer *text, const char *encoding, adx_fault *fault)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return adx_fault_set(fault, "--encoding %s is not known here; `iconv -l` lists those that are", encoding);
+    adx_buffer out = {0};
+    char *in = (char *)text->bytes;
+    size_t unit = strncmp(encoding, "UTF-16", 6) == 0 ? 2 : strncmp(encoding, "UTF-32", 6) == 0 ? 4 : 1;
+    for (size_t left = text->size; left > 0;) {
+        char block[4096];
+        char *end = block;
+        size_t room = sizeof block;
+        bool stuck = iconv(converter, &in, &left, &end, &room) == (size_t)-1 && errno != E2BIG;
+        adx_buffer_append(&out, block, sizeof block - room);
+        if (stuck) {
+            adx_buffer_append(&out, REPLACEMENT, 3);
+            in += ADX_MIN(unit, left);
+            left -= ADX_MIN(unit, left);
+        }
+    }
+    iconv_close(converter);
+    adx_buffer_free(text);
+    *text = out;
+    return true;
+}
+
+bool adx_text_decode(adx_buffer *text, const char *encoding, const char **guessed, adx_fault *fault)
+{
+    const char *marked = marked_encoding(text);
+    *guessed = !marked && !encoding && !looks_like_utf8(text) ? "Windows-1252" : NULL;
+    encoding = marked ? marked : encoding ? encoding : *guessed;
+    if (encoding && strcmp(encoding, "UTF-8") != 0 && !convert(text, encoding, fault))
+        return false;
+    adx_buffer_extend(text, 3);
+    uint8_t *bytes = text->bytes;
+    size_t size = 0;
+    for (size_t at = 0; at + 3 < text->size; at++) {
+        bool line_start = size == 0 || bytes[size - 1] == '\n';
+        if (line_start && memcmp(bytes + at, "\xEF\xBB\xBF", 3) == 0)
+            at += 2;
+        else if (bytes[at] != '\r')
+            bytes[size++] = bytes[at] ? bytes[at] : ' ';
+        else if (bytes[at + 1] != '\n' && (bytes[at + 1] != '\r' || bytes[at + 2] != '\n'))
+            bytes[size++] = '\n';
+    }
+    size -= size > 0 && bytes[size - 1] == '\x1A';
+    bytes[text->size = size] = 0;
+    return true;
+}
+
+static size_t space_at(const char *text)
+{
+    if ((uint8_t)*text < 0x80)
+        return *text == ' ' || *text == '\t' || *text == '\r' || *text == '\n';
+    static const char *const wide[] = {"\xC2\xA0", "\xE2\x80\x8B", "\xE2\x80\xAF", "\xEF\xBB\xBF"};
+    for (size_t i = 0; i < sizeof wide / sizeof *wide; i++)
+        if (strncmp(text, wide[i], strlen(wide[i])) == 0)
+            return strlen(wide[i]);
+    return 0;
+}
+
+char *adx_trim(char *text)
+{
+    while (space_at(text))
+        text += space_at(text);
+    char *end = text;
+    for (char *at = text; *at;) {
+        size_t space = space_at(at);
+        at += space ? space : 1;
+        end = space ? end : at;
+    }
+    *end = '\0';
+    return text;
+}
+
+char *adx_next_item(char **list)
+{
+    char *item = strsep(list, ",");
+    return item ? adx_trim(item) : NULL;
+}
+
+char *adx_copy_text(const char *text)
+{
+    size_t size = strlen(text) + 1;
+    return memcpy(adx_alloc(size, 1), text, size);
+}
+
+/* Writes each character as `escape` has it, or as it is if that returns false. */
+static void write_escaped(FILE *out, const char *text, bool (*escape)(FILE *out, unsigned character))
+{
+    for (size_t size = strlen(text); size > 0;) {
+        size_t length = adx_utf8_length(text, size);
+        unsigned character = length == 1 ? (uint8_t)text[0] : length == 2 && text[0] == '\xC2' ? (uint8_t)text[1] : 256;
+        if (length == 0)
+            fputs(REPLACEMENT, out);
+        else if (!escape(out, character))
+            fwrite(text, 1, length, out);
+        text += length ? length : 1;
+        size -= length ? length : 1;
+    }
+}
+
+static bool is_control(unsigned character)
+{
+    return character < ' ' || (character >= 0x7F && character < 0xA0);
+}
+
+static bool escape_plain(FILE *out, unsigned character)
+{
+    return is_control(character) && fprintf(out, "\\x%02x", character);
+}
+
+static bool escape_json(FILE *out, unsigned character)
+{
+    if (character == '"' || character == '\\')
+        return fprintf(out, "\\%c", character) != 0;
+    return is_control(character) && fprintf(out, "\\u%04x", character);
+}
+
+static bool escape_csv(FILE *out, unsigned character)
+{
+    return character == '"' ? fputs("\"\"", out) != EOF : escape_plain(out, character);
+}
+
+static bool escape_html(FILE *out, unsigned character)
+{
+    return character < 0x80 && strchr("<>&\"'", (int)character) && fprintf(out, "&#%u;", character);
+}
+
+void adx_write_plain(FILE *out, const char *text)
+{
+    write_escaped(out, text, escape_plain);
+}
+
+void adx_write_json(FILE *out, const char *text)
+{
+    if (!text) {
+        fputs("null", out);
+        return;
+    }
+    fputc('"', out);
+    write_escaped(out, text, escape_json);
+    fputc('"', out);
+}
+
+void adx_write_csv(FILE *out, const char *text)
+{
+    bool formula = *text && strchr("=+-@", *text) && text[strspn(text, "0123456789+-.,e")] != '\0';
+    const char *quote = strpbrk(text, ",;\"") ? "\"" : "";
+    fprintf(out, "%s%s", quote, formula ? "'" : "");
+    write_escaped(out, text, escape_csv);
+    fputs(quote, out);
+}
+
+void adx_write_html(FILE *out, const char *text)
+{
+    write_escaped(out, text, escape_html);
+}
