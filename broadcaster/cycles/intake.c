@@ -17,7 +17,7 @@ enum {
 
 static bool has_fix(const adx_space *space, double x, double y)
 {
-    if (space->half)
+    if (adx_is_globe(space))
         return fabs(x) <= 180 && fabs(y) <= 90 && (x != 0 || y != 0);
     double limit = adx_space_real(space, ADX_PLANE_LIMIT);
     return fabs(x) <= limit && fabs(y) <= limit;
@@ -175,7 +175,7 @@ static adx_outcome take(adx_station *station, const adx_report *report, bool *de
     if (!station->space_settled && !report->deleted &&
         !adx_station_settle_space(station, report->space ? report->space : AIRDEX_GLOBE, &fault))
         return ADX_OTHER_SPACE;
-    if (report->space && (report->space == AIRDEX_GLOBE) != (station->space.half != 0))
+    if (report->space && (report->space == AIRDEX_GLOBE) != (adx_is_globe(&station->space)))
         return ADX_OTHER_SPACE;
     if (report->deleted || !has_fix(&station->space, report->x, report->y)) {
         adx_row *row = adx_table_find(&station->table, (char *)station->scratch.bytes, id_size);

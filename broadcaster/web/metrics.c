@@ -111,8 +111,8 @@ unsigned adx_serve_status(adx_request *request)
     fputs(",\"health_fault\":", out);
     adx_write_json(out, health_fault(request));
     fprintf(out, ",\"index\":\"%s\",\"globe\":%s,\"bucket\":%" PRIu32 ",\"clock\":%.3f,\"figures\":{",
-            station->settings.format->reader->name, header->space.half ? "true" : "false", station->options.bucket,
-            adx_seconds());
+            station->settings.format->reader->name, adx_is_globe(&header->space) ? "true" : "false",
+            station->options.bucket, adx_seconds());
     each_figure(request, write_member);
     fprintf(out, "\"m\":%" PRIu32 "},\"reports\":{", header->layout.layers[0].copies);
     for (int outcome = 0; outcome < ADX_OUTCOMES; outcome++)

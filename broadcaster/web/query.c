@@ -27,7 +27,7 @@ unsigned adx_serve_query(adx_request *request)
     uint32_t slots = edition->header.layout.slots;
     double k = adx_request_number(request, "k", 4);
     double start = adx_request_number(request, "start", 0);
-    reply r = {request->out, edition->header.space.half != 0};
+    reply r = {request->out, adx_is_globe(&edition->header.space)};
     airdex_query_options asked = {.x = adx_request_number(request, "x", NAN),
                                   .y = adx_request_number(request, "y", NAN),
                                   .k = k >= 1 && k <= K_MAX ? (uint32_t)k : 0,

@@ -57,7 +57,7 @@ static int by_y(const void *a, const void *b)
 adx_oracle *adx_oracle_new(const adx_world *world, const char *names)
 {
     adx_oracle *o = adx_alloc(1, sizeof *o);
-    o->globe = world->space.half != 0;
+    o->globe = adx_is_globe(&world->space);
     o->unit = world->space.step / (o->globe ? 1e7 : 1e3);
     o->count = world->count;
     o->facts = adx_alloc(o->count, sizeof *o->facts);

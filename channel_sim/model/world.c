@@ -26,7 +26,7 @@ static bool next_cycle(adx_sim_world *world, adx_fault *fault)
 static void survey(adx_sim_world *world)
 {
     const adx_world *own = &world->source.world;
-    world->globe = own->space.half != 0;
+    world->globe = adx_is_globe(&own->space);
     world->spot_count = own->count;
     world->spots = adx_alloc(own->count, sizeof *world->spots);
     world->extent = (airdex_box){INFINITY, INFINITY, -INFINITY, -INFINITY};

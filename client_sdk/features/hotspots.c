@@ -30,7 +30,7 @@ static adx_box cell_of(const airdex_query *query, adx_point p)
     int64_t y = floor_to(p.y, height);
     adx_box box = {all.x0, (int32_t)ADX_MAX(y, all.y0), all.x1, (int32_t)ADX_MIN(y + height - 1, all.y1)};
     int64_t width = height;
-    if (space->half) {
+    if (adx_is_globe(space)) {
         adx_origin middle = adx_origin_at(space, (adx_point){0, box.y0 + (box.y1 - box.y0) / 2});
         double widened = (double)height * (double)(UINT64_C(1) << 62) / (double)ADX_MAX(middle.cosine, 1) + 0.5;
         width = (int64_t)ADX_MIN(widened, INT32_MAX);

@@ -33,17 +33,18 @@ static uint64_t millimetres(const adx_space *space, uint64_t key)
     return mm;
 }
 
-static uint64_t detour(const adx_region *region, const adx_box *box, adx_key_kind how)
+static uint64_t detour(const adx_region *region, const adx_box *box, adx_key_kind kind)
 {
     const leg *l = (const leg *)(const void *)((const char *)region->metric - offsetof(leg, metric));
-    uint64_t mm = millimetres(region->space, adx_key(region->space, &region->origin, box, how)) +
-                  millimetres(region->space, adx_key(region->space, &l->to, box, how));
-    return how == ADX_FARTHEST ? mm + 4 : how == ADX_NEAREST ? mm - ADX_MIN(mm, 4) : mm;
+    uint64_t mm = millimetres(region->space, adx_key(region->space, &region->origin, box, kind)) +
+                  millimetres(region->space, adx_key(region->space, &l->to, box, kind));
+    return kind == ADX_FARTHEST ? mm + 4 : kind == ADX_NEAREST ? mm - ADX_MIN(mm, 4) : mm;
 }
 
-static double detour_radius_m(uint64_t key)
+/* No stop is farther from the start than its detour is long. A centimetre is added for rounding. */
+static uint64_t farthest_stop(const adx_region *region)
 {
-    return (double)key / 1e3 + 0.01;
+    return adx_key_of_metres(region->space, (double)region->reach / 1e3 + 0.01);
 }
 
 static void aim(airdex_query *query)
@@ -172,7 +173,7 @@ airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double
         if (!l)
             return AIRDEX_SHORT_MEMORY;
         *l = (leg){.hooks = {.aim = aim, .answered = answered},
-                   .metric = {detour, detour_radius_m},
+                   .metric = {detour, farthest_stop},
                    .to_x = to_x,
                    .to_y = to_y,
                    .legs = legs,

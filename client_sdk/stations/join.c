@@ -16,11 +16,11 @@ static uint32_t next_near(const airdex_network *network, const adx_results *resu
 {
     int64_t within = units_within(network);
     adx_entry lowest = {.at = {INT32_MIN, (int32_t)ADX_MAX(box->y0 - within, INT32_MIN)}};
-    adx_key_kind how = box->x0 == box->x1 && box->y0 == box->y1 ? ADX_EXACT : ADX_NEAREST;
+    adx_key_kind kind = box->x0 == box->x1 && box->y0 == box->y1 ? ADX_EXACT : ADX_NEAREST;
     index = index > 0 ? index : adx_results_find(results, &lowest, adx_by_position);
     for (; index < results->count && results->entries[index].at.y <= box->y1 + within; index++) {
         adx_origin origin = adx_origin_at(&network->space, results->entries[index].at);
-        if (adx_key(&network->space, &origin, box, how) <= network->join.reach)
+        if (adx_key(&network->space, &origin, box, kind) <= network->join.reach)
             return index;
     }
     return UINT32_MAX;
@@ -39,8 +39,8 @@ static adx_box widened(const airdex_network *network, const adx_box *box)
     int32_t y = box->y1 > -box->y0 ? box->y1 : box->y0;
     adx_origin corners[] = {adx_origin_at(space, (adx_point){box->x0, y}),
                             adx_origin_at(space, (adx_point){box->x1, y})};
-    adx_box west = adx_space_circle(space, &corners[0], network->join.within_m);
-    adx_box east = adx_space_circle(space, &corners[1], network->join.within_m);
+    adx_box west = adx_space_circle(space, &corners[0], network->join.reach);
+    adx_box east = adx_space_circle(space, &corners[1], network->join.reach);
     adx_box all = adx_space_all(space);
     int64_t within = units_within(network);
     adx_box wide = {west.x0, (int32_t)ADX_MAX(box->y0 - within, all.y0), east.x1,

@@ -1,40 +1,60 @@
 #include "index_formats/air/bytes.h"
 
-uint64_t adx_bits_take(adx_bits *bits, unsigned width)
+bool adx_bits_flag(adx_bits *bits)
 {
-    if (width > 64 || width > bits->end - bits->at) {
+    uint32_t at = bits->at;
+    if (at == bits->end) {
+        bits->overrun = true;
+        return false;
+    }
+    bits->at = at + 1;
+    return (bits->bytes[at / 8] << at % 8 & 0x80) != 0;
+}
+
+uint32_t adx_bits_take(adx_bits *bits, unsigned width)
+{
+    uint32_t at = bits->at;
+    ADX_ASSERT(width <= 32 && at <= bits->end);
+    if (width > bits->end - at) {
         bits->overrun = true;
         bits->at = bits->end;
         return 0;
     }
-    uint64_t value = 0;
+    bits->at = at + width;
+    uint32_t value = 0;
     while (width > 0) {
-        unsigned left = 8 - bits->at % 8;
-        unsigned taken = ADX_MIN(left, width);
-        value = value << taken | (((unsigned)bits->bytes[bits->at / 8] >> (left - taken)) & ((1U << taken) - 1));
-        bits->at += taken;
+        unsigned taken = ADX_MIN(8 - at % 8, width);
+        uint8_t unread = (uint8_t)(bits->bytes[at / 8] << at % 8);
+        value = value << taken | (unsigned)unread >> (8 - taken);
+        at += taken;
         width -= taken;
     }
     return value;
 }
 
+uint64_t adx_bits_take_wide(adx_bits *bits, unsigned width)
+{
+    uint64_t high = width > 32 ? adx_bits_take(bits, width - 32) : 0;
+    return high << 32 | adx_bits_take(bits, ADX_MIN(width, 32));
+}
+
 uint64_t adx_bits_golomb(adx_bits *bits, unsigned order)
 {
     unsigned width = order;
-    while (!adx_bits_take(bits, 1) && !bits->overrun)
+    while (!adx_bits_flag(bits) && !bits->overrun)
         width++;
     if (width > 62 || bits->overrun) {
         bits->overrun = true;
         return 0;
     }
-    return (UINT64_C(1) << width) - (UINT64_C(1) << order) + adx_bits_take(bits, width);
+    return (UINT64_C(1) << width) - (UINT64_C(1) << order) + adx_bits_take_wide(bits, width);
 }
 
 uint64_t adx_bits_varint(adx_bits *bits)
 {
     uint64_t value = 0;
     for (int i = 0; i < 9; i++) {
-        uint64_t byte = adx_bits_take(bits, 8);
+        uint32_t byte = adx_bits_take(bits, 8);
         value = value << 7 | (byte & 0x7F);
         if (byte < 0x80)
             return value;
@@ -60,17 +80,24 @@ int32_t adx_bits_signed(adx_bits *bits)
 
 uint64_t adx_divide(uint64_t a, uint64_t b)
 {
+    ADX_ASSERT(b != 0);
 #if SIZE_MAX > UINT32_MAX
     return a / b;
 #else
     if ((a | b) <= UINT32_MAX)
         return (uint32_t)a / (uint32_t)b;
-    uint64_t rest = 0;
-    for (unsigned bit = 0; bit < 64; bit++) {
-        rest = rest << 1 | a >> 63;
-        a = a << 1 | (rest >= b);
-        rest -= rest >= b ? b : 0;
+    /* Long division, with a step for each bit that the quotient can have. */
+    uint64_t quotient = 0;
+    unsigned steps = 1;
+    for (; b <= a / 2; b <<= 1)
+        steps++;
+    for (; steps > 0; steps--, b >>= 1) {
+        quotient <<= 1;
+        if (a >= b) {
+            a -= b;
+            quotient |= 1;
+        }
     }
-    return a;
+    return quotient;
 #endif
 }

@@ -56,10 +56,13 @@ static inline uint32_t adx_ceil_div(uint32_t a, uint32_t b)
     return a ? (a - 1) / b + 1 : 0;
 }
 
-/* a / b. On a 32-bit machine, the compiler's routine would take 700 bytes. `b` is at most 2^63. */
+/* a / b. On a 32-bit machine, the compiler's routine would take 700 bytes.  */
 uint64_t adx_divide(uint64_t a, uint64_t b);
 
-uint64_t adx_bits_take(adx_bits *bits, unsigned width);
+bool adx_bits_flag(adx_bits *bits);
+/* These take up to 32 and up to 64 bits. */
+uint32_t adx_bits_take(adx_bits *bits, unsigned width);
+uint64_t adx_bits_take_wide(adx_bits *bits, unsigned width);
 /* An exponential-Golomb code of the given order. */
 uint64_t adx_bits_golomb(adx_bits *bits, unsigned order);
 /* Seven bits a byte, most significant first; a set top bit says that more follow. */

@@ -41,7 +41,7 @@ static adx_layer read_layer(adx_bits *bits)
     return (adx_layer){length, adx_bits_upto(bits, ADX_SLOTS_MAX)};
 }
 
-static void read_section(adx_bits *bits, uint64_t kind, adx_header *header)
+static void read_section(adx_bits *bits, uint32_t kind, adx_header *header)
 {
     if (kind == ADX_SECTION_FORMAT) {
         for (unsigned i = 0; i < ADX_PARAMETERS && bits->at < bits->end; i++)
@@ -64,8 +64,8 @@ static void read_section(adx_bits *bits, uint64_t kind, adx_header *header)
 static bool read_sections(adx_bits *bits, adx_header *header)
 {
     while (bits->at < bits->end) {
-        uint64_t kind = adx_bits_take(bits, 3);
-        uint32_t size = (uint32_t)adx_bits_take(bits, 5);
+        uint32_t kind = adx_bits_take(bits, 3);
+        uint32_t size = adx_bits_take(bits, 5);
         if (size * 8 > bits->end - bits->at)
             return kind > ADX_SECTION_CATEGORIES; /* a later version's, beyond what is kept of the header */
         adx_bits section = adx_bits_over(bits->bytes + bits->at / 8, size);

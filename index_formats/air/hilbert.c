@@ -9,15 +9,21 @@ uint64_t adx_hilbert_value(unsigned order, uint32_t x, uint32_t y)
     return value;
 }
 
+/* This is the inner loop of decoding a leaf, so it keeps to 32 bits. */
 adx_point adx_hilbert_point(unsigned order, uint64_t value)
 {
+#define STEP(i) (ADX_HILBERT_QUADRANTS >> 4 * (i)&0xF)
+    static const uint8_t steps[16] = {STEP(0), STEP(1), STEP(2),  STEP(3),  STEP(4),  STEP(5),  STEP(6),  STEP(7),
+                                      STEP(8), STEP(9), STEP(10), STEP(11), STEP(12), STEP(13), STEP(14), STEP(15)};
+#undef STEP
     uint32_t x = 0;
     uint32_t y = 0;
-    unsigned state = 0;
+    unsigned step = 0;
     while (order-- > 0) {
-        unsigned quadrant = adx_hilbert_step(ADX_HILBERT_QUADRANTS, &state, (unsigned)(value >> 2 * order) & 3);
-        x = x << 1 | quadrant >> 1;
-        y = y << 1 | (quadrant & 1);
+        uint32_t digits = (uint32_t)(order < 16 ? value : value >> 32);
+        step = steps[(step & 0xC) | (digits >> 2 * (order % 16) & 3)];
+        x = x << 1 | (step >> 1 & 1);
+        y = y << 1 | (step & 1);
     }
     return (adx_point){(int32_t)x, (int32_t)y};
 }

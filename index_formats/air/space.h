@@ -22,6 +22,16 @@ typedef struct {
     int32_t half;  /* units in 180 degrees; 0 on the plane */
 } adx_space;
 
+static inline bool adx_is_globe(const adx_space *space)
+{
+    return space->half != 0;
+}
+
+static inline bool adx_space_equals(const adx_space *a, const adx_space *b)
+{
+    return a->half == b->half && a->step == b->step;
+}
+
 /* A place that distances are measured from. */
 typedef struct {
     adx_point at;
@@ -45,12 +55,12 @@ unsigned adx_space_unwrap(const adx_space *space, const adx_box *wrapping, adx_b
 
 adx_origin adx_origin_at(const adx_space *space, adx_point at);
 /* ADX_EXACT: the key of the corner x0, y0. Otherwise a bound that no position in the box passes. */
-uint64_t adx_key(const adx_space *space, const adx_origin *from, const adx_box *box, adx_key_kind how);
+uint64_t adx_key(const adx_space *space, const adx_origin *from, const adx_box *box, adx_key_kind kind);
 uint64_t adx_key_of_metres(const adx_space *space, double metres);
 double adx_key_metres(const adx_space *space, uint64_t key);
 
-/* A wrapping box that holds the circle. */
-adx_box adx_space_circle(const adx_space *space, const adx_origin *centre, double radius_m);
+/* A wrapping box that holds every position with at most this key. */
+adx_box adx_space_circle(const adx_space *space, const adx_origin *centre, uint64_t key);
 /* The wrapping box of this side; on the globe its width is measured along the centre's parallel. */
 adx_box adx_space_window(const adx_space *space, const adx_origin *centre, double side_m);
 

@@ -168,13 +168,13 @@ static void read_dirty(adx_search *search, uint32_t address, const uint8_t *payl
     uint32_t rank = header->layout.lead ? (address - adx_layout_lead_base(&header->layout)) * dirty_share(header) : 0;
     uint32_t end = ADX_MIN(rank + dirty_share(header), bgi_cells(header, BGI_DIRTY_GRID));
     adx_bits bits = adx_bits_over(payload + skipped, header->payload - skipped);
-    unsigned orders = (unsigned)adx_bits_take(&bits, 8);
+    unsigned orders = adx_bits_take(&bits, 8);
     adx_box of_interest = adx_grid_cells(&grid, &search->watched->bounds);
     for (const stored_cell *cell = stored_cells(search); cell < stored_cells(search) + search->cache_used; cell++)
         adx_box_grow(&of_interest, &(adx_box){cell->x, cell->y, cell->x, cell->y});
     uint32_t next = 0; /* the next cell of interest */
     while (rank < end && !bits.overrun) {
-        uint64_t clean = orders == BGI_BITMAP ? !adx_bits_take(&bits, 1) : adx_bits_golomb(&bits, orders >> 4);
+        uint64_t clean = orders == BGI_BITMAP ? !adx_bits_flag(&bits) : adx_bits_golomb(&bits, orders >> 4);
         rank += (uint32_t)ADX_MIN(clean, end - rank);
         uint64_t dirty = orders == BGI_BITMAP ? !clean : rank < end ? adx_bits_golomb(&bits, orders & 15) + 1 : 0;
         dirty = ADX_MIN(dirty, end - rank);

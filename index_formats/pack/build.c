@@ -152,7 +152,7 @@ static double guess_bits(const grower *g, uint32_t count, const adx_box *tight)
 
 static bool is_taller(const adx_header *header, const adx_box *box)
 {
-    double narrowing = header->space.half ? cos(middle(box).y * ADX_PI / header->space.half) : 1;
+    double narrowing = adx_is_globe(&header->space) ? cos(middle(box).y * ADX_PI / header->space.half) : 1;
     return span_of(box, true) > span_of(box, false) * narrowing || span_of(box, false) == 0;
 }
 

@@ -92,12 +92,12 @@ static void start_walk(walker *w, const adx_header *header, bool root)
 static adx_box descend(walker *w)
 {
     adx_box cell = cell_at(w);
-    while (!adx_bits_take(&w->bits, 1) && !w->bits.overrun) {
-        bool along_y = adx_bits_take(&w->bits, 1);
-        unsigned high = (unsigned)adx_bits_take(&w->bits, 1);
+    while (!adx_bits_flag(&w->bits) && !w->bits.overrun) {
+        bool along_y = adx_bits_flag(&w->bits);
+        unsigned high = (unsigned)adx_bits_flag(&w->bits);
         uint32_t span = (uint32_t)(along_y ? cell.y1 - cell.y0 : cell.x1 - cell.x0);
-        bool coarse = adx_width(span) > PACK_COARSE_BITS && adx_bits_take(&w->bits, 1);
-        uint32_t cut = (uint32_t)adx_bits_take(&w->bits, coarse ? PACK_COARSE_BITS : adx_width(span));
+        bool coarse = adx_width(span) > PACK_COARSE_BITS && adx_bits_flag(&w->bits);
+        uint32_t cut = adx_bits_take(&w->bits, coarse ? PACK_COARSE_BITS : adx_width(span));
         cut = coarse ? pack_coarse_cut(span, cut) : cut;
         if (w->depth == PACK_DEPTH_MAX) {
             w->bits.overrun = true;
@@ -126,14 +126,14 @@ static bool climb(walker *w)
 
 static void take_child(walker *w, const adx_header *header, pack_child *child)
 {
-    child->kind = !adx_bits_take(&w->bits, 1) ? PACK_LEAF : !adx_bits_take(&w->bits, 1) ? PACK_NODE : PACK_EMPTY;
+    child->kind = !adx_bits_flag(&w->bits) ? PACK_LEAF : !adx_bits_flag(&w->bits) ? PACK_NODE : PACK_EMPTY;
     child->span.local = adx_layout_base(&header->layout, ADX_LAYERS) + w->local;
     if (child->kind == PACK_LEAF) {
-        child->objects = w->least_count + (uint32_t)adx_bits_take(&w->bits, w->count_bits);
+        child->objects = w->least_count + adx_bits_take(&w->bits, w->count_bits);
         child->span.first = adx_layout_base(&header->layout, 2) + w->leaf++;
         child->span.level = ADX_LEVEL_POSITIONS;
         w->local += 1 + (header->record_size ? adx_ceil_div(child->objects * header->record_size, header->payload)
-                                             : w->least_buckets + (uint32_t)adx_bits_take(&w->bits, w->bucket_bits));
+                                             : w->least_buckets + adx_bits_take(&w->bits, w->bucket_bits));
     } else if (child->kind == PACK_NODE) {
         child->objects = take_number(&w->bits, PACK_ORDER_PLACE);
         child->span.first = w->node++;
@@ -154,7 +154,7 @@ void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool r
     do {
         child.span.box = descend(&w);
         take_child(&w, header, &child);
-        child.changed = root && (header->flags & ADX_CHANGES) && adx_bits_take(&w.bits, 1);
+        child.changed = root && (header->flags & ADX_CHANGES) && adx_bits_flag(&w.bits);
         if (w.bits.overrun || w.leaf > header->layout.layers[2].length)
             return;
         visit(search, &child);
@@ -192,17 +192,17 @@ static void take_place(adx_bits *bits, const adx_header *header, bool first, adx
         return;
     }
     uint32_t before = candidate->address;
-    while (!first && adx_bits_take(bits, 1))
+    while (!first && adx_bits_flag(bits))
         candidate->address++;
     if (!first && candidate->address == before) {
         candidate->at++;
     } else if (header->flags & ADX_COMPRESSED) {
-        candidate->placement = adx_bits_take(bits, 1) ? ADX_AT_PACKED : ADX_AT_RECORD;
+        candidate->placement = adx_bits_flag(bits) ? ADX_AT_PACKED : ADX_AT_RECORD;
         candidate->chain = candidate->address;
         candidate->at = 0;
     } else {
         candidate->placement = ADX_AT_RECORD;
-        candidate->at = !first && adx_bits_take(bits, 1);
+        candidate->at = !first && adx_bits_flag(bits);
     }
 }
 
@@ -214,12 +214,12 @@ typedef struct {
 
 static pack_verdict take_list(const adx_search *search, adx_bits *bits, lists *earlier, pack_judge judge)
 {
-    if (!adx_bits_take(bits, 1)) {
-        uint32_t number = (uint32_t)adx_bits_take(bits, adx_width((earlier->count - 1U) % PACK_LISTS_MAX));
+    if (!adx_bits_flag(bits)) {
+        uint32_t number = adx_bits_take(bits, adx_width((earlier->count - 1U) % PACK_LISTS_MAX));
         return (pack_verdict)(earlier->verdicts[number / 4] >> number % 4 * 2 & 3);
     }
     pack_verdict verdict = judge ? PACK_UNWANTED : PACK_UNVERIFIED;
-    while (adx_bits_take(bits, 1)) {
+    while (adx_bits_flag(bits)) {
         uint64_t tag = adx_bits_golomb(bits, PACK_ORDER_TAG);
         pack_verdict own = judge ? judge(search, tag) : verdict;
         verdict = ADX_MAX(verdict, own);
@@ -235,21 +235,21 @@ void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge j
 {
     const adx_header *header = search->header;
     adx_bits bits = adx_bits_over(payload, header->payload);
-    adx_candidate candidate = {.ordinal = (uint32_t)adx_bits_take(&bits, adx_width(header->objects))};
+    adx_candidate candidate = {.ordinal = adx_bits_take(&bits, adx_width(header->objects))};
     candidate.address = adx_layout_base(&header->layout, ADX_LAYERS) + take_number(&bits, PACK_ORDER_PLACE) + 1;
     candidate.chain = candidate.address;
     uint32_t after = candidate.address + take_number(&bits, PACK_ORDER_BUCKETS);
     search->next_local = after < adx_layout_lead_base(&header->layout) ? after : 0;
     uint32_t count = take_number(&bits, PACK_ORDER_COUNT);
     adx_point corner = take_point(&bits, header);
-    unsigned order = (unsigned)adx_bits_take(&bits, 5);
-    unsigned gap_order = (unsigned)adx_bits_take(&bits, 6);
+    unsigned order = adx_bits_take(&bits, 5);
+    unsigned gap_order = adx_bits_take(&bits, 6);
     uint64_t value = 0;
     lists earlier = {0};
     for (uint32_t i = 0; i < count; i++, candidate.ordinal++) {
         value += adx_bits_golomb(&bits, gap_order);
         adx_point offset = adx_hilbert_point(order, value);
-        candidate.unchanged = (header->flags & ADX_CHANGES) && adx_bits_take(&bits, 1);
+        candidate.unchanged = (header->flags & ADX_CHANGES) && adx_bits_flag(&bits);
         take_place(&bits, header, i == 0, &candidate);
         pack_verdict verdict =
             header->flags & ADX_CATEGORISED ? take_list(search, &bits, &earlier, judge) : PACK_UNVERIFIED;

@@ -1,8 +1,14 @@
 #include "index_formats/search/region.h"
 
-uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind how)
+uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind kind)
 {
-    return region->metric ? region->metric->key(region, box, how) : adx_key(region->space, &region->origin, box, how);
+    return region->metric ? region->metric->key(region, box, kind) : adx_key(region->space, &region->origin, box, kind);
+}
+
+void adx_region_fit_bounds(adx_region *region)
+{
+    uint64_t key = region->metric ? region->metric->distance_key(region) : region->reach;
+    region->bounds = adx_space_circle(region->space, &region->origin, key);
 }
 
 void adx_region_shrink(adx_region *region, uint64_t reach)
@@ -10,8 +16,7 @@ void adx_region_shrink(adx_region *region, uint64_t reach)
     if (reach >= region->reach)
         return;
     region->reach = reach;
-    double radius_m = region->metric ? region->metric->radius_m(reach) : adx_key_metres(region->space, reach);
-    region->bounds = adx_space_circle(region->space, &region->origin, radius_m);
+    adx_region_fit_bounds(region);
 }
 
 static bool bounds_meet(const adx_box *bounds, const adx_box *box)

@@ -6,11 +6,11 @@
 
 typedef struct adx_region adx_region;
 
-/* Ranks by something other than distance from the origin. What has a key within the reach must lie within
- * `radius_m` of the origin. */
+/* Ranks by something other than distance from the origin. */
 typedef struct {
-    uint64_t (*key)(const adx_region *region, const adx_box *box, adx_key_kind how);
-    double (*radius_m)(uint64_t key);
+    uint64_t (*key)(const adx_region *region, const adx_box *box, adx_key_kind kind);
+    /* The key, by distance from the origin, within which all of the region lies. */
+    uint64_t (*distance_key)(const adx_region *region);
 } adx_metric;
 
 struct adx_region {
@@ -21,9 +21,12 @@ struct adx_region {
     const adx_metric *metric; /* NULL: distance */
 };
 
-uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind how);
+uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind kind);
 /* Lowers the reach, and draws the bounds in to it. For regions that are circles. */
 void adx_region_shrink(adx_region *region, uint64_t reach);
+
+/* Draws the bounds in to the reach as it is. */
+void adx_region_fit_bounds(adx_region *region);
 
 /* Whether the position is inside; if so, its key is set. */
 bool adx_region_has(const adx_region *region, adx_point p, uint64_t *key);

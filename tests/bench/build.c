@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <err.h>
 
 enum { ROUNDS = 5 };
 
@@ -56,7 +57,7 @@ static void place(adx_station *station, uint32_t number)
     report.x = 13 + 0.7 * pow(adx_random_share(&generator), 2);
     report.y = 52 + 0.45 * pow(adx_random_share(&generator), 2);
     if (adx_station_take(station, &report) != ADX_APPLIED)
-        adx_fail("a report was dropped");
+        errx(1, "a report was dropped");
 }
 
 static double time_cycle(adx_station *station, adx_cycle *cycle)
@@ -66,7 +67,7 @@ static double time_cycle(adx_station *station, adx_cycle *cycle)
     adx_fault fault;
     double began = adx_seconds();
     if (!adx_station_prepare_cycle(station, &next_cycle, &fault))
-        adx_fail("%s", fault.text);
+        errx(1, "%s", fault.text);
     adx_cycle_advance(cycle, &next_cycle);
     for (uint32_t slot = 0; slot < adx_cycle_header(cycle)->layout.slots; slot++)
         adx_edition_bucket(&cycle->shared->edition, &cycle->stamp, &(adx_seal){0}, slot, bucket);
@@ -80,14 +81,14 @@ int main(int argc, char **argv)
     adx_cycle cycle = {0};
     adx_fault fault;
     if (argc != 3 || !adx_format_named(argv[1]))
-        adx_refuse("give a format and a number of objects");
+        errx(1, "give a format and a number of objects");
     uint32_t count = (uint32_t)strtoul(argv[2], NULL, 10);
     double empty = peak_bytes();
     double best = INFINITY;
     mallopt(M_MMAP_THRESHOLD, 256 << 10); /* as airdex-station does */
     options.index = argv[1];
     if (!adx_station_init(&station, &options, &fault))
-        adx_fail("%s", fault.text);
+        errx(1, "%s", fault.text);
     station.live = true;
     for (int round = 0; round <= ROUNDS; round++) {
         for (uint32_t i = 0; i < count; i++)

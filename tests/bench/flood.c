@@ -12,6 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <err.h>
 
 enum { OBJECTS = 100000, ROW = 316, BUNDLE = 25, BUNDLES = OBJECTS / BUNDLE, VERSIONS = 4, BATCH = 20, ROOM = 1472 };
 
@@ -35,7 +36,7 @@ static void write_bundle(datagram *out, int first, int version, bool rough)
         lo_bundle_add_message(bundle, gone ? "/airdex/del" : "/airdex/set", message);
     }
     if (lo_bundle_length(bundle) > ROOM)
-        adx_fail("a bundle is too long");
+        errx(1, "a bundle is too long");
     lo_bundle_serialise(bundle, out->bytes, &out->size);
     lo_bundle_free_recursive(bundle);
 }
@@ -46,7 +47,7 @@ int main(int argc, char **argv)
     adx_fault fault = {"give a port, seconds and perhaps a rate"};
     int fd = argc > 2 && adx_address_parse(argv[1], &to, &fault) ? adx_udp_sender(&to, NULL, 0, &fault) : -1;
     if (fd < 0)
-        adx_refuse("%s", fault.text);
+        errx(1, "%s", fault.text);
     double rate = argc > 3 ? strtod(argv[3], NULL) : 0;
     datagram *prepared = adx_alloc((size_t)VERSIONS * BUNDLES, sizeof *prepared);
     for (int n = 0; n < VERSIONS * BUNDLES && rate == 0; n++)
@@ -65,7 +66,7 @@ int main(int argc, char **argv)
             messages[i].msg_hdr = (struct msghdr){&to.at, to.size, &vectors[i], 1};
         }
         if (sendmmsg(fd, messages, BATCH, 0) != BATCH)
-            adx_fail("cannot send");
+            errx(1, "cannot send");
         if (rate > 0 && sent % 100 == 0)
             malformed += sendto(fd, "/airdex/set\0,b\0", 16, 0, (struct sockaddr *)&to.at, to.size) > 0;
         if (rate > 0)

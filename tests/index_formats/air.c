@@ -1,5 +1,7 @@
 /* Framing, codes, the curve, the layout and distance. */
+#include "index_formats/air/fixed.h"
 #include "index_formats/air/hilbert.h"
+#include "index_formats/air/real.h"
 #include "tests/support/tape.h"
 
 TEST(crc32c_has_its_check_value_on_both_paths)
@@ -106,5 +108,66 @@ TEST(a_full_set_of_boxes_merges_outward)
         adx_boxes_add(&set, &added[i]);
         for (size_t j = 0; j <= i; j++)
             CHECK(adx_boxes_meet(&set, &added[j]));
+    }
+}
+
+static double any_double(int exponents)
+{
+    double value = below(4) ? between(-1, 1) : (double)below(2000) - 1000;
+    return ldexp(value, (int)below(2 * exponents) - exponents);
+}
+
+TEST(integer_routines_give_the_bits_of_hardware_doubles)
+{
+    for (unsigned i = 0; i < 300000; i++) {
+        double a = any_double(i % 2 ? 400 : 40);
+        double b = any_double(i % 2 ? 400 : 40);
+        int64_t integer = (int64_t)adx_random_bits(&test_random) >> below(64);
+        test_note("%a, %a, %lld", a, b, (long long)integer);
+        CHECK(adx_soft_multiply(a, b) == a * b && (b == 0 || adx_soft_divide(a, b) == a / b));
+        CHECK(adx_soft_real(integer, -3) == (double)integer / 8 && adx_real_is_less(a, b) == (a < b));
+        CHECK((double)adx_real_floor(a, 2) == fmax(-0x1p63, fmin(floor(4 * a), 0x1p63)));
+    }
+    CHECK(adx_soft_multiply(1e300, 1e300) == INFINITY && adx_soft_divide(1e-300, 1e300) == 0);
+    CHECK(!adx_real_is_finite(NAN) && !adx_real_is_finite(-INFINITY) && adx_real_is_finite(1e308));
+    CHECK(!adx_real_is_less(-0.0, 0.0));
+}
+
+TEST(rough_sines_roots_and_angles_keep_their_bounds)
+{
+    for (unsigned i = 0; i < 100000; i++) {
+        uint64_t angle = i == 0 ? ADX_ONE : adx_random_bits(&test_random) >> (2 + below(i % 2 ? 40 : 1));
+        uint64_t sine = adx_fixed_sine(angle);
+        test_note("%llu", (unsigned long long)angle);
+        CHECK((uint64_t)llabs((int64_t)(adx_fixed_rough_sine(angle) - sine)) <=
+              (sine >> ADX_ROUGH_SINE_ERROR_SHIFT) + 2);
+        uint64_t root = adx_root(angle, 0);
+        CHECK(root * root <= angle && angle < (root + 1) * (root + 1));
+        if (angle < ADX_ONE / 10 * 9)
+            CHECK_NEAR((double)adx_fixed_angle(angle) / 0x1p62, asin(sqrt((double)angle / 0x1p62)) / (ADX_PI / 2),
+                       1e-14);
+    }
+}
+
+TEST(a_circles_box_holds_all_of_it_and_little_more)
+{
+    for (unsigned i = 0; i < 20000; i++) {
+        adx_space space;
+        CHECK(adx_space_init(&space, i % 4 > 0, i % 3 ? 80 : 2));
+        double reach = ldexp(90, -(int)below(24));
+        double x = between(-180, 180);
+        double y = between(-90, 90);
+        adx_origin from = adx_origin_at(&space, adx_space_round(&space, x, y));
+        adx_point other = adx_space_round(&space, remainder(x + between(-reach, reach), 360),
+                                          y + (below(3) ? between(-reach, reach) : 0));
+        adx_box spot = adx_box_at(other);
+        uint64_t key = adx_key(&space, &from, &spot, ADX_EXACT);
+        adx_box circle = adx_space_circle(&space, &from, key);
+        adx_box pieces[2];
+        adx_space_unwrap(&space, &circle, pieces);
+        test_note("case %u", i);
+        CHECK(adx_box_holds(&pieces[0], &spot) || adx_box_holds(&pieces[1], &spot));
+        CHECK((double)circle.y1 - from.at.y <= adx_key_metres(&space, key) / adx_space_unit_m(&space) + 1);
+        CHECK(adx_key(&space, &from, &spot, ADX_NEAREST) <= key && key <= adx_key(&space, &from, &spot, ADX_FARTHEST));
     }
 }

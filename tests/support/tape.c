@@ -66,7 +66,7 @@ static thing draw_thing(const tape *t, airdex_box box)
     bool clustered = below(3) > 0;
     double x = box.x0 + (box.x1 - box.x0) * (clustered ? u * u * u : u);
     double y = box.y0 + (box.y1 - box.y0) * (clustered ? 0.6 + 0.1 * v : v);
-    return (thing){t->station.space.half ? remainder(x, 360) : x, y, 1 + below(12)};
+    return (thing){adx_is_globe(&t->station.space) ? remainder(x, 360) : x, y, 1 + below(12)};
 }
 
 void tape_scatter(tape *t, uint32_t count, airdex_box box)
@@ -134,7 +134,7 @@ static void locate(void *context, uint32_t cycles, double *x, double *y)
 {
     play *p = context;
     (void)cycles;
-    bool globe = p->tape->station.space.half;
+    bool globe = adx_is_globe(&p->tape->station.space);
     if (below(2)) {
         p->query.x += between(-p->roam, p->roam);
         p->query.y += between(-p->roam, p->roam);
@@ -204,7 +204,7 @@ void tape_play(const tape *t, play *p)
 
 airdex_query_options any_query(const tape *t, airdex_box box)
 {
-    bool globe = t->station.space.half;
+    bool globe = adx_is_globe(&t->station.space);
     thing at = draw_thing(t, box);
     thing other = draw_thing(t, box);
     airdex_query_options query = {.kind = (airdex_kind)below(AIRDEX_BOX + 1), .x = at.x, .y = at.y};

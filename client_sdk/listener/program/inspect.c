@@ -85,7 +85,7 @@ void adx_print_inspection(const adx_listener *listener)
     printf(json ? "{\"index\": \"%s\"" : "index           %s", client->format->name);
     print_text(json, "name", listener->names[0] ? listener->names[0] : "");
     print_number(json, "objects", header->objects);
-    print_text(json, "space", header->space.half ? "globe" : "plane");
+    print_text(json, "space", adx_is_globe(&header->space) ? "globe" : "plane");
     print_number(json, "resolution_m", (double)(int64_t)(adx_space_unit_m(&header->space) * 1e3 + 0.5) / 1e3);
     print_box(json, "extent", header, &header->extent);
     if (header->flags & ADX_AREA)
