@@ -24,9 +24,6 @@ function(airdex_sdk target kind exported_name)
     set_target_properties(${target} PROPERTIES OUTPUT_NAME airdex EXPORT_NAME ${exported_name})
     target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${AIRDEX_ROOT}/client_sdk/include>
                                                 $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-    if(NOT MSVC)
-        target_link_libraries(${target} PRIVATE m)
-    endif()
 endfunction()
 
 airdex_sdk(airdex STATIC client)

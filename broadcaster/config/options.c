@@ -23,10 +23,6 @@ const adx_option adx_air_option_table[] = {
      "one size for every record (default: what the data needs)"},
     {"compress", NULL, ADX_FLAG, AT(compress), 0, 0, "pack: send records in Zstandard blocks"},
     {"m", "N", ADX_INTEGER, AT(copies), 1, ADX_COPIES_MAX, "copies of the index in a cycle (default: from the data)"},
-    {"grid", "N", ADX_INTEGER, AT(grid), 1, ADX_GRID_MAX, "bgi: cells a side (default: from the data)"},
-    {"dirty-grid", "N", ADX_INTEGER, AT(dirty_grid), 1, ADX_DIRTY_GRID_MAX, "bgi: likewise for the dirty grid"},
-    {"base", "N", ADX_INTEGER, AT(base), 2, 64, "dsi: the base of its tables (default 2)"},
-    {"frame", "N", ADX_INTEGER, AT(frame), 1, 4096, "dsi: objects in a frame (default: from the data)"},
     {"resolution", "METRES", ADX_REAL, AT(resolution_m), 0.001, 10000,
      "positions go on air this fine or finer (default 1)"},
     {"name", "NAME", ADX_TEXT, AT(name), 0, 0, "the station's name on air (default airdex)"},
@@ -36,6 +32,21 @@ const adx_option adx_air_option_table[] = {
     {"unknown-file", "FILE", ADX_TEXT, AT(unknown_file), 0, 0, "more such boxes, one a row"},
     {0},
 };
+
+adx_option adx_format_option_table[ADX_FORMATS_MAX * ADX_FORMAT_SETTINGS_MAX + 1];
+
+__attribute__((constructor)) static void gather_format_options(void)
+{
+    adx_option *option = adx_format_option_table;
+    for (size_t format = 0; format < adx_format_count; format++) {
+        const adx_format_setting *settings = adx_formats[format].settings;
+        for (size_t i = 0; settings && i < ADX_FORMAT_SETTINGS_MAX && settings[i].name; i++) {
+            size_t offset = AT(format_settings) + (format * ADX_FORMAT_SETTINGS_MAX + i) * sizeof(uint32_t);
+            *option++ = (adx_option){settings[i].name, "N", ADX_INTEGER, offset, settings[i].least, settings[i].most,
+                                     settings[i].help};
+        }
+    }
+}
 
 const adx_option adx_feed_option_table[] = {
     {"begin", "TIME", ADX_TEXT, AT(begin), 0, 0, "replay from this time (default: the feed's first)"},

@@ -2,6 +2,7 @@
 #ifndef ADX_STATION_OPTIONS_H
 #define ADX_STATION_OPTIONS_H
 
+#include "index_formats/build/edition.h"
 #include "platform/cli/options.h"
 #include "platform/text/columns.h"
 
@@ -19,11 +20,14 @@ typedef struct {
     const char *index, *name, *begin, *area, *unknown_file;
     adx_list unknown;
     double rate, step_s, ttl_s, resolution_m; /* a step or ttl below 0 is not set */
-    uint32_t bucket, record, grid, dirty_grid, copies, base, frame, objects_max;
+    uint32_t bucket, record, copies, objects_max;
+    uint32_t format_settings[ADX_FORMATS_MAX][ADX_FORMAT_SETTINGS_MAX];
     bool compress;
 } adx_station_options;
 
 extern const adx_option adx_air_option_table[];
+/* It is filled from the formats' own tables when the program starts. */
+extern adx_option adx_format_option_table[];
 extern const adx_option adx_feed_option_table[];
 extern const adx_station_options adx_station_defaults;
 

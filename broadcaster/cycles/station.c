@@ -31,12 +31,10 @@ bool adx_station_init(adx_station *station, const adx_station_options *options, 
                      .rate = options->rate,
                      .bucket = options->bucket,
                      .record = options->record,
-                     .grid = options->grid,
-                     .dirty_grid = options->dirty_grid,
-                     .copies = options->copies,
-                     .base = options->base,
-                     .frame = options->frame},
+                     .copies = options->copies},
     };
+    memcpy(station->settings.own, options->format_settings[station->settings.format - adx_formats],
+           sizeof station->settings.own);
     if (options->compress) {
         station->settings.compress = compress;
         station->settings.compressor = ZSTD_createCCtx();
@@ -143,7 +141,7 @@ bool adx_station_prepare_cycle(adx_station *station, adx_next_cycle *next_cycle,
             *next_cycle = (adx_next_cycle){.time_ms = next_cycle->time_ms};
         }
     }
-    double air_time_ms = (double)station->before.bucket_ns * station->before.layout.slots / 1e6;
+    double air_time_ms = (double)station->before.slot_ns * station->before.layout.slots / 1e6;
     station->elapsed_ms += station->options.step_s >= 0 ? station->options.step_s * 1e3 : air_time_ms;
     return fine;
 }

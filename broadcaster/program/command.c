@@ -53,6 +53,7 @@ static const adx_command command = {
     "  airdex-station --listen 7701 --state /var/lib/airdex --http 8080\n",
     (const adx_option_group[]){{"Output", output_options, 0},
                                {"On air", adx_air_option_table, AT(station)},
+                               {"Of one index", adx_format_option_table, AT(station)},
                                {"The feed", adx_feed_option_table, AT(station)},
                                {"Live updates", live_options, 0},
                                {"Operation", operation_options, 0},

@@ -72,7 +72,7 @@ static const char *describe(const adx_transmitter *transmitter, char text[160])
     const adx_header *header = adx_cycle_header(&transmitter->cycle);
     snprintf(text, 160, "%s, %" PRIu32 " objects, a cycle of %" PRIu32 " buckets and %.4g s of air time",
              transmitter->station->settings.format->reader->name, header->objects, header->layout.slots,
-             (double)header->bucket_ns * header->layout.slots / 1e9);
+             (double)header->slot_ns * header->layout.slots / 1e9);
     return text;
 }
 

@@ -23,7 +23,7 @@ static void each_figure(const adx_request *request, void (*write)(FILE *out, con
     const figure figures[] = {
         {"objects", "Objects on air.", header->objects},
         {"cycle_buckets", "The length of the cycle on air.", header->layout.slots},
-        {"cycle_seconds", "Its air time.", (double)header->bucket_ns * header->layout.slots / 1e9},
+        {"cycle_seconds", "Its air time.", (double)header->slot_ns * header->layout.slots / 1e9},
         {"build_seconds", "What the latest edition took to build.", (double)t->build_ns / 1e9},
         {"cycles_total", "Cycles begun.", request->cycle.stamp.cycle + 1.0},
         {"editions_total", "Editions put on air.", (double)t->editions},
@@ -68,7 +68,7 @@ unsigned adx_serve_metrics(adx_request *request)
 static const char *health_fault(const adx_request *request)
 {
     const adx_web *web = request->web;
-    int64_t silence_ns = 5000000000 + 2 * (int64_t)adx_cycle_header(&request->cycle)->bucket_ns;
+    int64_t silence_ns = 5000000000 + 2 * (int64_t)adx_cycle_header(&request->cycle)->slot_ns;
     if (web->transmitter->sent_ns > 0 && adx_nanoseconds() - web->transmitter->sent_ns > silence_ns)
         return "no bucket has gone out for five seconds";
     if (web->transmitter->build_failing)

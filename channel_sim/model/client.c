@@ -1,7 +1,6 @@
 #include "channel_sim/model/client.h"
 
 #include "client_sdk/listener/unpack.h"
-#include "client_sdk/query/query.h"
 
 #include <math.h>
 
@@ -80,7 +79,7 @@ static void on_answer(void *context, airdex_query *query, const airdex_answer *a
     uint64_t end;
     c->needs_truth = cycle_now(c, &end);
     for (uint32_t i = 0; i < c->session.leg_count && options->recompute; i++)
-        adx_monitor_forget(c->session.legs[i]);
+        airdex_query_forget(c->session.legs[i]);
 }
 
 static adx_spot draw_place(adx_sim_client *c)
@@ -125,7 +124,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
                           .radio = adx_radio_of(&options->radio),
                           .random = adx_random_for(options->channel.seed, ADX_FOR_CLIENT, number),
                           .fading.random = adx_random_for(options->channel.seed, ADX_FOR_LOSS, number),
-                          .slot_s = (double)header->bucket_ns / 1e9};
+                          .slot_s = (double)header->slot_ns / 1e9};
     c->asked_at = c->mover.at = c->mover.goal = draw_place(c);
     c->to = draw_place(c);
     uint32_t start = adx_random_below(&c->random, header->layout.slots);
@@ -179,7 +178,9 @@ static void switch_on(adx_sim_client *c, const airdex_wake *wake, uint32_t stati
 static bool is_lost(adx_sim_client *c, uint64_t slot)
 {
     const adx_channel_options *channel = &c->world->options->channel;
-    bool spared = channel->spare_records && c->session.clients[c->station]->queries->awaits_record;
+    airdex_slot next;
+    bool spared =
+        channel->spare_records && airdex_client_next_slot(c->session.clients[c->station], &next) && next.for_records;
     return adx_fading_loses(&c->fading, channel, slot) && !spared;
 }
 

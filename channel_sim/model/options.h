@@ -33,6 +33,7 @@ extern const adx_option adx_sim_option_table[];
         {"The receiver", adx_receiver_option_table, offsetof(adx_sim_options, channel)},   \
         {"The radio", adx_radio_option_table, offsetof(adx_sim_options, radio)},           \
         {"On air", adx_air_option_table, offsetof(adx_sim_options, station)},              \
+        {"Of one index", adx_format_option_table, offsetof(adx_sim_options, station)},     \
     {                                                                                      \
         "The feed", adx_feed_option_table, offsetof(adx_sim_options, station)              \
     }

@@ -198,7 +198,7 @@ bool adx_simulate(const adx_sim_options *options, adx_progress *progress, adx_fi
                                  .stations = s->world.stations};
         for (uint32_t i = 0; i < s->world.stations; i++)
             figures->cycle_buckets += adx_cycle_header(&s->world.cycles[i])->layout.slots;
-        figures->cycle_s = (double)figures->cycle_buckets * (double)header->bucket_ns / 1e9;
+        figures->cycle_s = (double)figures->cycle_buckets * (double)header->slot_ns / 1e9;
         s->samples = adx_alloc(options->clients * s->answers_each, sizeof *s->samples);
         s->scores = adx_alloc(options->clients, sizeof *s->scores);
         fine = run_clients(s, fault);

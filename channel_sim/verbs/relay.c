@@ -92,7 +92,7 @@ static double air_time_ns(const relay *r, double known_ns)
     return r->o.rate > 0            ? (double)r->size * 8e9 / r->o.rate
            : frame.next_header == 0 ? (double)adx_bits_varint(&bits)
            : known_ns > 0           ? known_ns
-                                    : (double)frame.bucket_ns;
+                                    : (double)frame.slot_ns;
 }
 
 static bool take_captured(relay *r, double *bucket_ns)

@@ -1,54 +1,61 @@
 /* Look-ahead: a radius query widened by how far the client can go, and narrowed again once it has gone some way. */
 #include "client_sdk/query/query.h"
 
+#define FARTHEST_M 1e12
+
 typedef struct {
     adx_hooks hooks;
     double speed_m_s, ahead_s;
-} ahead;
+} look_ahead;
+
+static void drop_outside_region(airdex_query *query)
+{
+    adx_results *results = &adx_query_findings(query)->results;
+    for (uint32_t i = results->count; i-- > 0;) {
+        adx_entry *entry = adx_results_at(results, i);
+        if (!adx_region_has(adx_query_region(query), entry->at, &entry->key))
+            adx_query_drop_result(query, i);
+    }
+}
 
 static void narrow(airdex_query *query)
 {
-    const ahead *a = (const ahead *)query->hooks;
-    const airdex_client *client = query->client;
-    adx_region *region = &query->search.region;
-    adx_region searched = *region;
-    if (!query->locate || query->phase != ADX_SEARCHING)
+    const look_ahead *ahead = (const look_ahead *)adx_query_hooks(query);
+    const adx_query_settings *settings = adx_query_settings_of(query);
+    adx_region *region = adx_query_region(query);
+    adx_origin searched_from = region->origin;
+    if (!settings->locate || !adx_query_has_searched(query))
         return;
-    adx_query_aim(query, query->cycles + (query->known_until - query->cycle));
-    adx_box moved = adx_box_at(region->origin.at);
-    uint64_t gone = adx_key(region->space, &searched.origin, &moved, ADX_EXACT);
+    adx_query_aim_again(query);
+    adx_box now_at = adx_box_at(region->origin.at);
+    uint64_t gone = adx_key(region->space, &searched_from, &now_at, ADX_EXACT);
     if (gone == 0)
         return;
     double gone_m = adx_key_metres(region->space, gone);
-    double waited_s =
-        (double)adx_clock_slots_in(client, client->now - query->asked) * (double)client->header.bucket_ns / 1e9;
+    double range_m = ahead->ahead_s * ahead->speed_m_s;
+    double waited_s = (double)adx_query_latency(query) * (double)adx_query_link(query)->header.slot_ns / 1e9;
     /* A client that outran its stated speed has used up that much more of its time. */
-    double spent_m = ADX_MAX(ADX_MIN(waited_s, a->ahead_s) * a->speed_m_s, gone_m);
-    double radius_m = query->shape.size_m - ADX_MIN(spent_m, a->ahead_s * a->speed_m_s);
-    adx_region_shrink(region, adx_key_of_metres(region->space, radius_m));
-    for (uint32_t i = query->results.count; i-- > 0;) {
-        adx_entry *entry = adx_results_at(&query->results, i);
-        if (!adx_region_has(region, entry->at, &entry->key))
-            adx_gather_drop(query, i);
-    }
-    if (gone_m > a->ahead_s * a->speed_m_s) {
+    double spent_m = ADX_MAX(waited_s * ahead->speed_m_s, gone_m);
+    adx_region_shrink(region, adx_key_of_metres(region->space, settings->size_m - ADX_MIN(spent_m, range_m)));
+    drop_outside_region(query);
+    if (gone_m > range_m) {
         adx_box all = adx_space_all(region->space);
-        adx_gather_unknown(query, &all, AIRDEX_UNHEARD);
+        adx_query_add_unknown(query, &all, AIRDEX_UNHEARD);
     }
-    query->cycle = query->known_until;
-    adx_answer_settle(query);
+    adx_query_findings(query)->cycle = adx_query_last_cycle(query);
+    adx_query_settle(query);
 }
 
 airdex_status airdex_query_look_ahead(airdex_query *query, double ahead_s, double max_speed_m_s)
 {
-    if (query->kind != AIRDEX_RADIUS || query->hooks || query->sink || query->client ||
-        !(ahead_s >= 0 && max_speed_m_s >= 0 && ahead_s * max_speed_m_s < 1e12))
+    airdex_status status;
+    bool is_in_range = ahead_s >= 0 && max_speed_m_s >= 0 && ahead_s * max_speed_m_s < FARTHEST_M;
+    if (adx_query_settings_of(query)->kind != AIRDEX_RADIUS || !is_in_range)
         return AIRDEX_BAD_CALL;
-    ahead *a = adx_query_feature(query, sizeof *a);
-    if (!a)
-        return AIRDEX_SHORT_MEMORY;
-    *a = (ahead){{.revise = narrow}, max_speed_m_s, ahead_s};
-    query->hooks = &a->hooks;
-    query->shape.size_m += ahead_s * max_speed_m_s;
+    look_ahead *ahead = (look_ahead *)adx_query_add_hooks(query, sizeof *ahead, &status);
+    if (!ahead)
+        return status;
+    *ahead = (look_ahead){{.revise = narrow}, max_speed_m_s, ahead_s};
+    adx_query_widen(query, ahead_s * max_speed_m_s);
     return AIRDEX_OK;
 }

@@ -4,23 +4,21 @@
 static void take(airdex_query *query, const adx_candidate *candidate)
 {
     (void)candidate;
-    query->count++;
+    adx_query_findings(query)->count++;
 }
 
 static bool absorb(airdex_query *query, const adx_box *box, uint32_t count)
 {
     (void)box;
-    query->count += count;
+    adx_query_findings(query)->count += count;
     return true;
 }
 
 airdex_status airdex_query_count(airdex_query *query)
 {
-    if (query->k > 0 || query->sink || query->hooks || query->client)
-        return AIRDEX_BAD_CALL;
-    query->sink = adx_query_feature(query, sizeof *query->sink);
-    if (!query->sink)
-        return AIRDEX_SHORT_MEMORY;
-    *query->sink = (adx_sink){.take = take, .absorb = absorb};
-    return AIRDEX_OK;
+    airdex_status status;
+    adx_sink *sink = adx_query_add_sink(query, sizeof *sink, &status);
+    if (sink)
+        *sink = (adx_sink){.take = take, .absorb = absorb};
+    return status;
 }

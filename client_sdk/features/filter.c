@@ -31,35 +31,35 @@ static const char *next_name(const char *name)
 
 static void look_in(airdex_query *query, uint32_t bucket)
 {
-    uint32_t address = adx_header_dictionary_at(query->search.header) + bucket;
-    adx_search_push(&query->search, &(adx_span){.box = query->search.header->extent,
-                                                .first = address,
-                                                .last = address,
-                                                .level = ADX_LEVEL_DICTIONARY});
+    uint32_t address = adx_header_dictionary_at(adx_query_search(query)->header) + bucket;
+    adx_search_push(adx_query_search(query), &(adx_span){.box = adx_query_search(query)->header->extent,
+                                                         .first = address,
+                                                         .last = address,
+                                                         .level = ADX_LEVEL_DICTIONARY});
 }
 
 static void open_filter(airdex_query *query)
 {
-    filter_state *f = (filter_state *)query->filter;
-    uint32_t buckets = query->search.header->dictionary;
+    filter_state *f = (filter_state *)adx_query_filter(query);
+    uint32_t buckets = adx_query_search(query)->header->dictionary;
     unsigned i = 0;
-    f->filter.ids.count = 0;
-    f->filter.ids.objects = 0;
-    f->filter.ids.likely_near = UINT32_MAX;
-    query->absent = 0;
+    f->filter.categories.count = 0;
+    f->filter.categories.objects = 0;
+
+    adx_query_findings(query)->absent_categories = 0;
     for (const char *name = f->names; name; name = next_name(name), i++) {
         f->probes[i] = buckets ? (uint16_t)adx_dictionary_home(name, name_length(name), buckets) : SETTLED;
         if (buckets)
             look_in(query, f->probes[i]);
         else
-            query->absent |= UINT32_C(1) << i;
+            adx_query_findings(query)->absent_categories |= UINT32_C(1) << i;
     }
 }
 
 static void read_dictionary(airdex_query *query, uint32_t address, const uint8_t *payload)
 {
-    filter_state *f = (filter_state *)query->filter;
-    const adx_header *header = query->search.header;
+    filter_state *f = (filter_state *)adx_query_filter(query);
+    const adx_header *header = adx_query_search(query)->header;
     uint32_t bucket = address - adx_header_dictionary_at(header);
     uint32_t after = bucket + 1;
     unsigned i = 0;
@@ -69,22 +69,22 @@ static void read_dictionary(airdex_query *query, uint32_t address, const uint8_t
         if (f->probes[i] != bucket)
             continue;
         f->probes[i] = SETTLED;
-        if (adx_dictionary_find(payload, header->payload, name, length, &f->filter.ids.ids[f->filter.ids.count],
-                                &objects)) {
-            f->filter.ids.count++;
-            f->filter.ids.objects += objects;
+        if (adx_dictionary_find(payload, header->payload, name, length,
+                                &f->filter.categories.ids[f->filter.categories.count], &objects)) {
+            f->filter.categories.count++;
+            f->filter.categories.objects += objects;
         } else if (payload[0] == ADX_DICTIONARY_SPILLED && after < header->dictionary) {
             f->probes[i] = (uint16_t)after;
             look_in(query, after);
         } else {
-            query->absent |= UINT32_C(1) << i;
+            adx_query_findings(query)->absent_categories |= UINT32_C(1) << i;
         }
     }
 }
 
 static bool passes(const airdex_query *query, const uint8_t *record, uint32_t size)
 {
-    const filter_state *f = (const filter_state *)query->filter;
+    const filter_state *f = (const filter_state *)adx_query_filter(query);
     size_t id_size = strlen((const char *)record) + 1;
     for (const char *own = id_size < size ? (const char *)record + id_size : NULL; own; own = next_name(own))
         for (const char *name = f->names; name; name = next_name(name))
@@ -99,13 +99,15 @@ airdex_status airdex_query_filter(airdex_query *query, const char *categories)
     for (const char *name = categories; name; name = next_name(name))
         if (++count > AIRDEX_CATEGORIES_MAX || name_length(name) == 0 || name_length(name) > ADX_CATEGORY_NAME_MAX)
             return AIRDEX_BAD_CALL;
-    if (count == 0 || query->client || query->filter || (query->sink && query->sink->recorded))
+    if (count == 0)
         return AIRDEX_BAD_CALL;
-    filter_state *f = adx_query_feature(query, sizeof *f);
+    airdex_status status;
+    filter_state *f = (filter_state *)adx_query_add_filter(query, sizeof *f, &status);
     if (!f)
-        return AIRDEX_SHORT_MEMORY;
-    *f =
-        (filter_state){.filter = {.open = open_filter, .read = read_dictionary, .passes = passes}, .names = categories};
-    query->filter = &f->filter;
+        return status;
+    f->filter.open = open_filter;
+    f->filter.read = read_dictionary;
+    f->filter.passes = passes;
+    f->names = categories;
     return AIRDEX_OK;
 }

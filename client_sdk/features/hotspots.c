@@ -23,9 +23,9 @@ static int64_t floor_to(int64_t value, int64_t step)
 
 static adx_box cell_of(const airdex_query *query, adx_point p)
 {
-    const adx_space *space = query->search.region.space;
+    const adx_space *space = adx_query_region(query)->space;
     adx_box all = adx_space_all(space);
-    double units = ((const hotspots *)query->sink)->cell_m / adx_space_unit_m(space) + 0.5;
+    double units = ((const hotspots *)adx_query_sink(query))->cell_m / adx_space_unit_m(space) + 0.5;
     int64_t height = (int64_t)ADX_MAX(1, ADX_MIN(units, INT32_MAX));
     int64_t y = floor_to(p.y, height);
     adx_box box = {all.x0, (int32_t)ADX_MAX(y, all.y0), all.x1, (int32_t)ADX_MIN(y + height - 1, all.y1)};
@@ -43,24 +43,24 @@ static adx_box cell_of(const airdex_query *query, adx_point p)
 
 static void add(airdex_query *query, const adx_box *box, uint32_t count)
 {
-    hotspots *h = (hotspots *)query->sink;
+    hotspots *h = (hotspots *)adx_query_sink(query);
     uint32_t at =
         (uint32_t)(((uint64_t)(uint32_t)box->x0 << 32 | (uint32_t)box->y0) * UINT64_C(0x9E3779B97F4A7C15) >> 32);
     cell *c = &h->cells[at %= h->capacity];
     while (c->count > 0 && (c->corner.x != box->x0 || c->corner.y != box->y0))
         c = &h->cells[at = (at + 1) % h->capacity];
     if (c->count == 0 && h->used + 1 >= h->capacity - h->capacity / 8) {
-        adx_gather_unknown(query, box, AIRDEX_SHORT_MEMORY);
+        adx_query_add_unknown(query, box, AIRDEX_SHORT_MEMORY);
         return;
     }
     h->used += c->count == 0;
     *c = (cell){{box->x0, box->y0}, c->count + count};
-    query->count += count;
+    adx_query_findings(query)->count += count;
 }
 
 static void open_table(airdex_query *query)
 {
-    hotspots *h = (hotspots *)query->sink;
+    hotspots *h = (hotspots *)adx_query_sink(query);
     memset(h->cells, 0, h->capacity * sizeof *h->cells);
     h->used = 0;
     h->ranked = false;
@@ -82,14 +82,14 @@ static bool absorb(airdex_query *query, const adx_box *box, uint32_t count)
 
 static bool precedes(const cell *a, const cell *b)
 {
-    return a->count != b->count         ? a->count > b->count
-           : a->corner.y != b->corner.y ? a->corner.y < b->corner.y
-                                        : a->corner.x < b->corner.x;
+    if (a->count != b->count)
+        return a->count > b->count;
+    return a->corner.y != b->corner.y ? a->corner.y < b->corner.y : a->corner.x < b->corner.x;
 }
 
 static void rank(airdex_query *query)
 {
-    hotspots *h = (hotspots *)query->sink;
+    hotspots *h = (hotspots *)adx_query_sink(query);
     if (h->ranked)
         return;
     h->ranked = true;
@@ -106,29 +106,33 @@ static void rank(airdex_query *query)
     }
 }
 
+/* The table takes two thirds of the spare working memory, which must hold a few cells. */
 airdex_status airdex_query_find_hotspots(airdex_query *query, uint32_t k, double cell_m)
 {
-    if (query->k > 0 || query->sink || query->hooks || query->client || k == 0 || !(cell_m > 0))
+    airdex_status status;
+    if (k == 0 || !(cell_m > 0))
         return AIRDEX_BAD_CALL;
-    hotspots *h = adx_query_feature(query, sizeof *h);
-    size_t spare = query->work_size - ADX_WORK_MIN;
-    uint32_t capacity = (uint32_t)ADX_MIN(ADX_MAX(spare * 2 / 3, ADX_MIN(spare, 4 * sizeof(cell))) / sizeof(cell),
-                                          2U * ADX_OBJECTS_MAX);
-    cell *cells = h && capacity >= 2 ? adx_query_reserve(query, capacity * sizeof *cells) : NULL;
-    if (!cells)
+    if (adx_query_settings_of(query)->k == 0 && adx_query_spare_bytes(query) < AIRDEX_FEATURE_SIZE + 2 * sizeof(cell))
         return AIRDEX_SHORT_MEMORY;
+    hotspots *h = (hotspots *)adx_query_add_sink(query, sizeof *h, &status);
+    if (!h)
+        return status;
+    size_t spare = adx_query_spare_bytes(query) / 8 * 8;
+    size_t table_size = ADX_MAX(spare * 2 / 3, ADX_MIN(spare, 4 * sizeof(cell)));
+    uint32_t capacity = (uint32_t)ADX_MIN(table_size / sizeof(cell), 2U * ADX_OBJECTS_MAX);
+    cell *cells = adx_query_reserve(query, capacity * sizeof *cells);
+    ADX_ASSERT(cells && capacity >= 2);
     *h = (hotspots){{open_table, take, absorb, NULL, rank}, cell_m, cells, k, capacity, 0, false};
-    query->sink = &h->sink;
     return AIRDEX_OK;
 }
 
 bool airdex_query_hotspot(const airdex_query *query, uint32_t index, airdex_hotspot *hotspot)
 {
-    const hotspots *h = (const hotspots *)query->sink;
+    const hotspots *h = (const hotspots *)adx_query_sink(query);
     if (!h || h->sink.close != rank || !h->ranked || index >= h->used)
         return false;
     adx_box box = cell_of(query, h->cells[index].corner);
-    *hotspot = (airdex_hotspot){adx_box_real(query->search.region.space, &box), h->cells[index].count};
-    hotspot->box.x1 = adx_space_real(query->search.region.space, box.x1); /* 180 degrees is in the first column */
+    *hotspot = (airdex_hotspot){adx_box_real(adx_query_region(query)->space, &box), h->cells[index].count};
+    hotspot->box.x1 = adx_space_real(adx_query_region(query)->space, box.x1); /* 180 degrees is in the first column */
     return true;
 }

@@ -5,31 +5,31 @@
 typedef struct {
     adx_sink sink;
     void (*streamed)(void *context, const airdex_result *result);
-    bool spoken; /* since the last answer */
+    bool has_streamed; /* Something has gone to the caller since the last answer. */
 } stream;
 
 static void emit(airdex_query *query, const adx_entry *entry)
 {
-    stream *s = (stream *)query->sink;
+    stream *s = (stream *)adx_query_sink(query);
     airdex_result result;
-    adx_query_describe(query, &query->results, entry, query->client, &result);
+    adx_query_describe(query, &adx_query_findings(query)->results, entry, adx_query_link(query), &result);
     if (result.id)
         result.x = result.y = result.distance_m = 0;
-    s->spoken = true;
-    s->streamed(query->context, &result);
+    s->has_streamed = true;
+    s->streamed(adx_query_settings_of(query)->context, &result);
 }
 
 static void open_stream(airdex_query *query)
 {
-    stream *s = (stream *)query->sink;
-    if (s->spoken)
-        s->streamed(query->context, NULL);
-    s->spoken = false;
+    stream *s = (stream *)adx_query_sink(query);
+    if (s->has_streamed)
+        s->streamed(adx_query_settings_of(query)->context, NULL);
+    s->has_streamed = false;
 }
 
 static void close_stream(airdex_query *query)
 {
-    ((stream *)query->sink)->spoken = false;
+    ((stream *)adx_query_sink(query))->has_streamed = false;
 }
 
 static uint64_t gap_between(const adx_entry *a, const adx_entry *b)
@@ -47,7 +47,7 @@ static void extend(adx_entry *a, const adx_entry *b)
 /* Joins the two stretches of one chain with the fewest records between them. */
 static void make_room(airdex_query *query)
 {
-    adx_results *results = &query->results;
+    adx_results *results = &adx_query_findings(query)->results;
     uint64_t least = UINT64_MAX;
     uint32_t best = 0;
     for (uint32_t i = 1; i < results->count; i++) {
@@ -57,13 +57,13 @@ static void make_room(airdex_query *query)
     }
     if (best > 0) {
         extend(adx_results_at(results, best - 1), adx_results_at(results, best));
-        adx_gather_drop(query, best);
+        adx_query_drop_result(query, best);
     }
 }
 
 static bool await_record(airdex_query *query, const adx_candidate *candidate)
 {
-    adx_results *results = &query->results;
+    adx_results *results = &adx_query_findings(query)->results;
     adx_entry entry = adx_entry_of(candidate, 0);
     entry.at = (adx_point){(int32_t)(candidate->chain & INT32_MAX), 0};
     if (results->count == results->capacity)
@@ -76,8 +76,7 @@ static bool await_record(airdex_query *query, const adx_candidate *candidate)
         return true;
     }
     if (!full) {
-        adx_results_insert(results, index, &entry);
-        query->pending++;
+        adx_query_await_record(query, index, &entry);
     }
     return !full;
 }
@@ -86,11 +85,11 @@ static void take(airdex_query *query, const adx_candidate *candidate)
 {
     adx_entry entry = adx_entry_of(candidate, 0);
     adx_box spot = adx_box_at(entry.at);
-    if (query->results.stride > 0 && !await_record(query, candidate)) {
-        adx_gather_unknown(query, &spot, AIRDEX_SHORT_MEMORY);
+    if (adx_query_findings(query)->results.stride > 0 && !await_record(query, candidate)) {
+        adx_query_add_unknown(query, &spot, AIRDEX_SHORT_MEMORY);
         return;
     }
-    query->count++;
+    adx_query_findings(query)->count++;
     emit(query, &entry);
 }
 
@@ -102,13 +101,13 @@ static bool recorded(airdex_query *query, adx_entry *entry, uint32_t end)
         return false;
     entry->key--;
     entry->ordinal++;
-    entry->have = 0;
+    entry->size = 0;
     entry->state = ADX_PENDING;
     if (entry->placement == ADX_AT_PACKED) {
         entry->offset++;
     } else {
         entry->placement = ADX_AT_BYTE;
-        entry->offset = end % query->search.header->payload & 0x7FF;
+        entry->offset = end % adx_query_search(query)->header->payload & 0x7FF;
         entry->address = (entry->address + (entry->offset == 0 ? 1U : 0U)) & 0x1FFFFFFU;
     }
     return true;
@@ -116,12 +115,11 @@ static bool recorded(airdex_query *query, adx_entry *entry, uint32_t end)
 
 airdex_status airdex_query_stream(airdex_query *query, void (*streamed)(void *context, const airdex_result *result))
 {
-    if (query->k > 0 || query->sink || query->filter || query->hooks || query->client || !streamed)
+    airdex_status status;
+    if (adx_query_filter(query) || !streamed)
         return AIRDEX_BAD_CALL;
-    stream *s = adx_query_feature(query, sizeof *s);
-    if (!s)
-        return AIRDEX_SHORT_MEMORY;
-    *s = (stream){{open_stream, take, NULL, recorded, close_stream}, streamed, false};
-    query->sink = &s->sink;
-    return AIRDEX_OK;
+    stream *s = (stream *)adx_query_add_sink(query, sizeof *s, &status);
+    if (s)
+        *s = (stream){{open_stream, take, NULL, recorded, close_stream}, streamed, false};
+    return status;
 }

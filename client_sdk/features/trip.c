@@ -2,7 +2,10 @@
  * object with the least detour, visited nearest first. A leg is a 1-NN query that ranks by detour. */
 #include "client_sdk/query/query.h"
 
-enum { TRIES_MAX = 8 };
+enum {
+    TRIES_MAX = 8,   /* A snapshot searches again so often if its legs were of different editions. */
+    ROUNDING_MM = 4, /* Each of the two distances in a detour may be rounded by half of this. */
+};
 
 typedef struct {
     adx_hooks hooks;
@@ -10,9 +13,9 @@ typedef struct {
     adx_origin to;
     double to_x, to_y;
     airdex_query *const *legs;
-    airdex_cost spent; /* of the first leg: the trip's, so far */
-    uint32_t began;    /* the edition of the leg's answer */
-    uint8_t count, tries, runs, status;
+    airdex_cost spent;      /* of the first leg: the trip's, so far */
+    uint32_t edition_cycle; /* the edition of the leg's answer */
+    uint8_t count, tries, run_changes, status;
     bool done;
     uint8_t order[AIRDEX_LEGS_MAX], stops;
 } leg;
@@ -21,10 +24,10 @@ _Static_assert(sizeof(leg) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too s
 
 static leg *leg_of(const airdex_query *query)
 {
-    return (leg *)query->hooks;
+    return (leg *)adx_query_hooks(query);
 }
 
-/* The maths library gives a guess, and the keys' own arithmetic settles the last millimetre. */
+/* The distance in metres gives a guess, and the keys' own arithmetic settles the last millimetre. */
 static uint64_t millimetres(const adx_space *space, uint64_t key)
 {
     uint64_t mm = (uint64_t)(adx_key_metres(space, key) * 1e3) + 1;
@@ -38,7 +41,9 @@ static uint64_t detour(const adx_region *region, const adx_box *box, adx_key_kin
     const leg *l = (const leg *)(const void *)((const char *)region->metric - offsetof(leg, metric));
     uint64_t mm = millimetres(region->space, adx_key(region->space, &region->origin, box, kind)) +
                   millimetres(region->space, adx_key(region->space, &l->to, box, kind));
-    return kind == ADX_FARTHEST ? mm + 4 : kind == ADX_NEAREST ? mm - ADX_MIN(mm, 4) : mm;
+    if (kind == ADX_EXACT)
+        return mm;
+    return kind == ADX_FARTHEST ? mm + ROUNDING_MM : mm - ADX_MIN(mm, ROUNDING_MM);
 }
 
 /* No stop is farther from the start than its detour is long. A centimetre is added for rounding. */
@@ -50,12 +55,12 @@ static uint64_t farthest_stop(const adx_region *region)
 static void aim(airdex_query *query)
 {
     leg *l = leg_of(query);
-    const adx_space *space = query->search.region.space;
+    const adx_space *space = adx_query_region(query)->space;
     l->to = adx_origin_at(space, adx_space_round(space, l->to_x, l->to_y));
-    l->began = query->client->began;
-    l->runs = query->client->runs;
+    l->edition_cycle = adx_query_link(query)->edition_cycle;
+    l->run_changes = adx_query_link(query)->run_changes;
     l->done = false;
-    query->search.region.metric = &l->metric;
+    adx_query_region(query)->metric = &l->metric;
 }
 
 static uint64_t key_between(const adx_space *space, adx_point a, adx_point b)
@@ -67,14 +72,14 @@ static uint64_t key_between(const adx_space *space, adx_point a, adx_point b)
 
 static adx_point stop_of(const leg *first, unsigned index)
 {
-    return first->legs[first->order[index]]->results.entries[0].at;
+    return adx_query_findings(first->legs[first->order[index]])->results.entries[0].at;
 }
 
 static void order_stops(leg *first, const adx_region *region)
 {
     first->stops = 0;
     for (uint8_t i = 0; i < first->count; i++)
-        if (first->legs[i]->results.count > 0)
+        if (adx_query_findings(first->legs[i])->results.count > 0)
             first->order[first->stops++] = i;
     for (unsigned i = 0; i < first->stops; i++) {
         adx_point at = i ? stop_of(first, i - 1) : region->origin.at;
@@ -96,27 +101,27 @@ static void deliver(airdex_query *lead, airdex_answer *answer)
     for (unsigned i = 0; i < first->count; i++) {
         airdex_query *query = first->legs[i];
         leg *l = leg_of(query);
-        if (l->began != first->began || l->runs != first->runs) {
-            adx_box all = adx_space_all(lead->search.region.space);
-            adx_results_clear(&query->results, 0);
-            adx_boxes_add(&query->unknown, &all);
+        if (l->edition_cycle != first->edition_cycle || l->run_changes != first->run_changes) {
+            adx_box all = adx_space_all(adx_query_region(lead)->space);
+            adx_results_clear(&adx_query_findings(query)->results, 0);
+            adx_boxes_add(&adx_query_findings(query)->unknown, &all);
             l->status = AIRDEX_UNHEARD;
         }
-        for (uint32_t j = 0; i > 0 && j < query->unknown.count; j++)
-            adx_boxes_add(&lead->unknown, &query->unknown.boxes[j]);
+        for (uint32_t j = 0; i > 0 && j < adx_query_findings(query)->unknown.count; j++)
+            adx_boxes_add(&adx_query_findings(lead)->unknown, &adx_query_findings(query)->unknown.boxes[j]);
         answer->status = answer->status ? answer->status : (airdex_status)l->status;
-        answer->absent_categories |= (uint32_t)(query->absent != 0) << i;
+        answer->absent_categories |= (uint32_t)(adx_query_findings(query)->absent_categories != 0) << i;
         l->done = false;
     }
-    order_stops(first, &lead->search.region);
+    order_stops(first, adx_query_region(lead));
     first->stops = first->stops == first->count ? first->stops : 0;
     answer->results = answer->count = first->stops;
-    answer->unknown = lead->unknown.count;
-    answer->cycle = lead->cycle;
-    answer->time_ms = lead->time_ms;
+    answer->unknown = adx_query_findings(lead)->unknown.count;
+    answer->cycle = adx_query_findings(lead)->cycle;
+    answer->time_ms = adx_query_findings(lead)->time_ms;
     first->spent = (airdex_cost){0};
     first->tries = 0;
-    lead->answered(lead->context, lead, answer);
+    adx_query_settings_of(lead)->answered(adx_query_settings_of(lead)->context, lead, answer);
 }
 
 static void answered(airdex_query *query, airdex_answer *answer)
@@ -134,29 +139,27 @@ static void answered(airdex_query *query, airdex_answer *answer)
             airdex_query_cancel(query); /* a continuous leg must not run ahead of the others */
             return;
         }
-        alike = alike && leg_of(other)->began == first->began && leg_of(other)->runs == first->runs;
-        others_paid += other != query && other->results.count > 0 ? other->results.entries[0].paid : 0;
+        alike = alike && leg_of(other)->edition_cycle == first->edition_cycle &&
+                leg_of(other)->run_changes == first->run_changes;
+        others_paid += other != query && adx_query_findings(other)->results.count > 0
+                           ? adx_query_findings(other)->results.entries[0].record_buckets
+                           : 0;
     }
     /* The last leg to answer has counted what the client heard for all of them. */
     airdex_cost *cost = &answer->cost;
     *cost = (airdex_cost){first->spent.tuning + cost->tuning,
                           first->spent.index_tuning + cost->index_tuning - ADX_MIN(others_paid, cost->index_tuning),
                           first->spent.guard + cost->guard, first->spent.latency + cost->latency};
-    for (unsigned i = 0; i < own->count && query->listed; i++) {
-        if (!own->legs[i]->listed)
-            adx_query_enlist(own->legs[i]);
-        own->legs[i]->cycles = query->cycles;
-    }
-    if (alike || query->follow || query->ending || ++first->tries == TRIES_MAX) {
+    for (unsigned i = 0; i < own->count && adx_query_is_asked(query); i++)
+        adx_query_resume_with(own->legs[i], query);
+    if (alike || adx_query_settings_of(query)->follow || adx_query_is_ending(query) || ++first->tries == TRIES_MAX) {
         deliver(lead, answer);
         return;
     }
     first->spent = *cost;
     for (unsigned i = 0; i < own->count; i++) {
-        airdex_client_ask(query->client, own->legs[i], (uint32_t)query->client->now);
+        adx_query_ask_for_next_cycle(own->legs[i]);
         leg_of(own->legs[i])->done = false;
-        own->legs[i]->from_start = true;
-        own->legs[i]->cycles = query->client->cycles;
     }
 }
 
@@ -165,27 +168,29 @@ airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double
     if (!legs || count == 0 || count > AIRDEX_LEGS_MAX || !(to_x > -1e12 && to_x < 1e12 && to_y > -1e12 && to_y < 1e12))
         return AIRDEX_BAD_CALL;
     for (uint32_t i = 0; i < count; i++)
-        if (legs[i]->k != 1 || !legs[i]->filter || legs[i]->hooks || legs[i]->client ||
-            legs[i]->follow != legs[0]->follow)
+        if (adx_query_settings_of(legs[i])->k != 1 || !adx_query_filter(legs[i]) || adx_query_hooks(legs[i]) ||
+            adx_query_link(legs[i]) || adx_query_sink(legs[i]) ||
+            adx_query_settings_of(legs[i])->follow != adx_query_settings_of(legs[0])->follow)
             return AIRDEX_BAD_CALL;
     for (uint32_t i = 0; i < count; i++) {
-        leg *l = adx_query_feature(legs[i], sizeof *l);
+        airdex_status status;
+        leg *l = (leg *)adx_query_add_hooks(legs[i], sizeof *l, &status);
         if (!l)
-            return AIRDEX_SHORT_MEMORY;
+            return status;
         *l = (leg){.hooks = {.aim = aim, .answered = answered},
                    .metric = {detour, farthest_stop},
                    .to_x = to_x,
                    .to_y = to_y,
                    .legs = legs,
                    .count = (uint8_t)count};
-        legs[i]->hooks = &l->hooks;
     }
     return AIRDEX_OK;
 }
 
 static const leg *trip_of(const airdex_query *query)
 {
-    return query->hooks && query->hooks->aim == aim && query->phase == ADX_WAITING ? leg_of(query) : NULL;
+    return adx_query_hooks(query) && adx_query_hooks(query)->aim == aim && adx_query_has_answer(query) ? leg_of(query)
+                                                                                                       : NULL;
 }
 
 bool airdex_trip_stop(const airdex_query *first_leg, uint32_t index, airdex_result *stop)
@@ -197,7 +202,7 @@ bool airdex_trip_stop(const airdex_query *first_leg, uint32_t index, airdex_resu
 double airdex_trip_length_m(const airdex_query *first_leg)
 {
     const leg *first = trip_of(first_leg);
-    const adx_region *region = &first_leg->search.region;
+    const adx_region *region = adx_query_region(first_leg);
     adx_point at = region->origin.at;
     double length_m = 0;
     for (unsigned i = 0; first && first->stops > 0 && i <= first->stops; i++) {

@@ -1,5 +1,10 @@
 /* Airdex: answer spatial queries from a broadcast, asleep for nearly all of it.
  *
+ * A station sends packets of one size, called buckets. A slot is the time from one bucket to the next, and also names
+ * a bucket's place in the cycle, which is the whole sequence that the station sends again and again. An edition is one
+ * state of the data, and lasts for one cycle or many. A snapshot is a query that answers once, and a continuous query
+ * answers for each cycle.
+ *
  * A client follows one channel; queries are asked on it. The library has no heap, clock, thread or I/O. You give it
  * memory, and run this loop:
  *
@@ -19,7 +24,10 @@
  *
  * Positions are x, y in metres on the plane, and x = longitude, y = latitude in degrees on the globe. Zero an options
  * struct before you fill it in: zero is always the default. Memory that you hand over may have any alignment, and is
- * the library's until you stop using the object; nothing needs freeing. Use one client from one thread at a time. */
+ * the library's until you stop using the object; nothing needs freeing. Use one client from one thread at a time.
+ *
+ * A call that returns a status says below when it fails, and then changes nothing. A call that returns none cannot
+ * fail, and its pointers must not be NULL. */
 #ifndef AIRDEX_H
 #define AIRDEX_H
 
@@ -106,11 +114,14 @@ typedef struct {
  * NULL; 0 saves hearing them. */
 #define AIRDEX_CLIENT_SIZE(names) (432 + 16 * sizeof(void *) + (size_t)(names))
 
+/* Fails with AIRDEX_BAD_CALL for a NULL argument or no format, and with AIRDEX_SHORT_MEMORY for less than
+ * AIRDEX_CLIENT_SIZE(0). The options are copied. */
 airdex_status airdex_client_init(airdex_client **client, void *memory, size_t size,
                                  const airdex_client_options *options);
 
 typedef struct {
-    uint32_t at;    /* switch the radio on at this tick; the guard and the wake-up time are allowed for */
+    uint32_t at;    /* switch the radio on at this tick; the guard and the wake-up time are allowed for. If the
+                 tick is already past, by a signed difference, listen at once */
     uint32_t until; /* call airdex_client_miss if no bucket has ended by this one */
     bool doze;      /* false: the gap is too short to sleep, so stay on */
 } airdex_wake;
@@ -118,8 +129,24 @@ typedef struct {
 /* When to listen next. False if no query is waiting. It changes nothing. */
 bool airdex_client_next(const airdex_client *client, airdex_wake *wake);
 
+typedef struct {
+    uint32_t slot; /* Its place in its cycle, from 0. Until a header has been heard, it may count on past the end. */
+    uint32_t slots_ahead; /* From the last bucket heard: 1 is the very next. */
+    bool for_records;     /* It is wanted only for the records of results, and not for the index. */
+} airdex_slot;
+
+/* Which slot airdex_client_next wakes for, as a radio that hops between frequencies needs to know. False if no query is
+ * waiting, or if no slot in particular is expected: the client is searching, or only breaks a long doze. */
+bool airdex_client_next_slot(const airdex_client *client, airdex_slot *next);
+
+/* While the channel is silent, the client listens for under 3% of the time, and may take minutes or hours to find it.
+ * This makes it listen without a doze for so many seconds from `now` instead: after switching on near a slow channel,
+ * or with UINT32_MAX for a receiver on mains power. 0 ends that. It cannot fail. */
+void airdex_client_keep_searching(airdex_client *client, uint32_t seconds, uint32_t now);
+
 /* Hands over one bucket that ended at `now`. It need not be whole or wanted: such faults go to the counters. The
- * status is about the channel; the client keeps trying whatever it is. */
+ * status is about the channel: AIRDEX_UNKNOWN_FORMAT, _UNKNOWN_VERSION, _UNKNOWN_FLAG or _WRONG_KEY if this client
+ * cannot read it. The client keeps trying whatever the status is. */
 airdex_status airdex_client_hear(airdex_client *client, const uint8_t *bucket, size_t size, uint32_t now);
 
 /* Says that nothing came by `wake.until`. */
@@ -137,7 +164,8 @@ typedef struct {
 } airdex_framer;
 
 /* Like airdex_client_hear for every bucket that these bytes complete. The last of them arrived at `now`. Under
- * a wrong key no bucket is found, and the channel seems silent. */
+ * a wrong key no bucket is found, and the channel seems silent. It fails with AIRDEX_BAD_CALL if the framer has room
+ * for less than 64 bytes, or has used more than its room. */
 airdex_status airdex_client_hear_bytes(airdex_client *client, airdex_framer *framer, const uint8_t *bytes, size_t size,
                                        uint32_t now);
 
@@ -220,13 +248,30 @@ typedef struct {
 #define AIRDEX_QUERY_SIZE(results, record_size, follow) \
     (896 + 36 * sizeof(void *) + ((follow) ? 2U : 1U) * (size_t)(results) * (32 + (size_t)(record_size)))
 
+/* Fails with AIRDEX_BAD_CALL for a NULL argument, no `answered`, a position or box that is not finite, a box upside
+ * down, a negative size, a k of 0 for AIRDEX_NEAREST, or a `record_size` above AIRDEX_RECORD_MAX. Fails with
+ * AIRDEX_SHORT_MEMORY for less than AIRDEX_QUERY_SIZE. */
 airdex_status airdex_query_init(airdex_query **query, void *memory, size_t size, const airdex_query_options *options);
 
-/* Starts a query, afresh if it has run before. The queries of one client share the buckets heard. */
+/* Starts a query, afresh if it has run before. The queries of one client share the buckets heard. Fails with
+ * AIRDEX_BAD_CALL for a NULL argument, and with AIRDEX_SHORT_MEMORY if the query has no room for a result. */
 airdex_status airdex_client_ask(airdex_client *client, airdex_query *query, uint32_t now);
 
 /* Stops a query without an answer. */
 void airdex_query_cancel(airdex_query *query);
+
+/* Makes a continuous query's next search start from nothing, as its first did. Call it from `answered`. The changes in
+ * the next answer are then against an older answer or none. */
+void airdex_query_forget(airdex_query *query);
+
+/* What the latest answer lacks, as a sum of these; 0 if it lacks nothing. The status says why. */
+enum {
+    AIRDEX_LACKS_RESULTS = 1,    /* There are unknown boxes, which may hold further results. */
+    AIRDEX_LACKS_RECORDS = 2,    /* A result has its position, and no id. */
+    AIRDEX_LACKS_ATTRIBUTES = 4, /* A result has its id, and not all of its attributes fitted in `record_size`. */
+};
+
+unsigned airdex_query_lacks(const airdex_query *query);
 
 /* Against the same query's answer before, by id. */
 typedef enum { AIRDEX_ENTERED = 0, AIRDEX_STAYED, AIRDEX_CHANGED } airdex_change;
@@ -254,13 +299,16 @@ bool airdex_query_unknown(const airdex_query *query, uint32_t index, airdex_box 
 bool airdex_result_attribute(const airdex_result *result, uint32_t index, const char **name, const char **value);
 
 /* ---- Features: each is linked only if called. Call them between airdex_query_init and the first ask. They take
- * what they need from the query's working memory, so add AIRDEX_FEATURE_SIZE for each. ---- */
+ * what they need from the query's working memory, so add AIRDEX_FEATURE_SIZE for each. Each fails with
+ * AIRDEX_SHORT_MEMORY without that, and with AIRDEX_BAD_CALL after the first ask, for an argument out of range, or on a
+ * query that it does not suit. A query takes a filter and one other feature at most. ---- */
 
 #define AIRDEX_FEATURE_SIZE 256
 #define AIRDEX_CATEGORIES_MAX 32
 
 /* Keeps objects in any of these categories, such as "pharmacy,hospital". The text is kept. Formats other than
- * airdex_format_pack_by_category must read records to tell, so give them room for many more results than you want. */
+ * airdex_format_pack_by_category must read records to tell, so give them room for many more results than you want.
+ * There may be up to AIRDEX_CATEGORIES_MAX names, of 1 to 40 bytes each. */
 airdex_status airdex_query_filter(airdex_query *query, const char *categories);
 
 /* Widens a radius query to all that the client could come within size_m of in `ahead_s`. If `locate` gives a new
@@ -321,25 +369,32 @@ typedef struct {
 #define AIRDEX_JOIN_MAX 6
 #define AIRDEX_NETWORK_SIZE(stations) (192 + 352 * (size_t)(stations))
 
+/* Fails with AIRDEX_BAD_CALL for a NULL argument, an unknown plan or a switch of over 2^28 ticks, and with
+ * AIRDEX_SHORT_MEMORY for less than AIRDEX_NETWORK_SIZE(1). */
 airdex_status airdex_network_init(airdex_network **network, void *memory, size_t size,
                                   const airdex_network_options *options);
 
 /* Adds a station's client, and a query for the network to ask on it. Of that query, only its room and its
- * filter count. All clients must share one clock. */
+ * filter count. All clients must share one clock. Fails with AIRDEX_SHORT_MEMORY if the network is full, and with
+ * AIRDEX_BAD_CALL while it is asked, or if the query has another feature or no room for a result. */
 airdex_status airdex_network_add(airdex_network *network, airdex_client *client, airdex_query *part);
 
 /* Answers `query` from all stations: each object once, and unknown only where no station knows. Where they disagree
  * on an object, the later data wins, and then the station added first. A continuous query searches afresh for each
- * answer. A network has one query at a time, which this replaces. It takes no feature: filters go on the parts. */
+ * answer. A network has one query at a time, which this replaces. It takes no feature: filters go on the parts.
+ * Fails with AIRDEX_BAD_CALL if there is no station, or the query has a feature or no room for a result. */
 airdex_status airdex_network_ask(airdex_network *network, airdex_query *query, uint32_t now);
 
-/* Answers a range query with the first station's objects that have a partner within `within_m` on every other. */
+/* Answers a range query with the first station's objects that have a partner within `within_m` on every other.
+ * It fails as airdex_network_ask does, and also for AIRDEX_NEAREST, a negative distance, or fewer than 2 or more than
+ * AIRDEX_JOIN_MAX stations. */
 airdex_status airdex_network_join(airdex_network *network, airdex_query *query, double within_m, uint32_t now);
 /* A join result's partners, one a call, with their distance from it. Start with `*cursor` at 0. Those of a
  * continuous join can be read only from within `answered`. */
 bool airdex_network_partner(const airdex_network *network, uint32_t index, uint64_t *cursor, airdex_result *partner);
 
-/* As for a client. Tune to `*station`; what you then hear or miss is that station's. */
+/* As for a client. Tune to `*station`; what you then hear or miss is that station's. Hearing fails with
+ * AIRDEX_BAD_CALL until a station has been added. */
 bool airdex_network_next(const airdex_network *network, airdex_wake *wake, uint32_t *station);
 airdex_status airdex_network_hear(airdex_network *network, const uint8_t *bucket, size_t size, uint32_t now);
 void airdex_network_miss(airdex_network *network, uint32_t now);

@@ -42,7 +42,7 @@ typedef struct {
     airdex_client *clients[AIRDEX_STATIONS_MAX];
     airdex_query *legs[AIRDEX_LEGS_MAX]; /* the first is the query that answers */
     airdex_network *network;
-    uint32_t leg_count;
+    uint32_t client_count, leg_count;
     double within_m;
     uint8_t *memory;
     size_t size;
@@ -51,6 +51,8 @@ typedef struct {
 /* The question must have been checked. Room that the machine will not give is halved until it does. */
 void adx_session_open(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup);
 void adx_session_close(adx_session *session);
+/* For a receiver on mains power: a silent channel is listened for without a doze. */
+void adx_session_keep_searching(adx_session *session, uint32_t now);
 void adx_session_ask(adx_session *session, uint32_t now);
 bool adx_session_next(const adx_session *session, airdex_wake *wake, uint32_t *station);
 /* With no size, nothing came. */

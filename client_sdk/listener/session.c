@@ -1,4 +1,5 @@
 #include "client_sdk/listener/query_spec.h"
+#include "client_sdk/query/query.h"
 #include "index_formats/air/invariant.h"
 #include "platform/text/text.h"
 #include "platform/text/values.h"
@@ -98,6 +99,16 @@ static void add_features(adx_session *session, const adx_query_spec *query_spec,
         require(airdex_query_look_ahead(query, query_spec->ahead_s, query_spec->speed_m_s));
 }
 
+/* Where there is less room than was wanted, it is shared out by the size that the channel's records really have. */
+static airdex_query *make_query(void *memory, size_t size, const airdex_query_options *options, uint32_t results_wanted)
+{
+    airdex_query *query;
+    require(airdex_query_init(&query, memory, size, options));
+    if (options->max_results < results_wanted)
+        adx_query_fit_room_to_records(query);
+    return query;
+}
+
 void adx_session_open(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup)
 {
     airdex_query_options options = shape(query_spec, setup);
@@ -112,9 +123,11 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
     size_t work = setup->work + 2 * (size_t)AIRDEX_FEATURE_SIZE +
                   (query_spec->hotspots ? CELL_BYTES * (size_t)ADX_MIN(options.max_results + 8, HOTSPOT_CELLS_MAX) : 0);
     size_t query_size;
+    uint32_t results_wanted = options.max_results;
     for (;; options.max_results /= 2) {
         query_size = rounded(AIRDEX_QUERY_SIZE(options.max_results, options.record_size, options.follow) + work);
-        if (reserve(session, setup->stations * client_size + network_size + names_size + (legs + parts) * query_size))
+        size_t size = setup->stations * client_size + network_size + names_size + (legs + parts) * query_size;
+        if (reserve(session, size))
             break;
         if (options.max_results < 2)
             adx_or_out_of_memory(NULL);
@@ -122,12 +135,13 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
     const char *names = copy_names(memset(session->memory, 0, names_size), list, query_spec->trip != NULL);
     uint8_t *next = session->memory + names_size;
     session->leg_count = legs;
+    session->client_count = setup->stations;
     session->within_m = query_spec->within_m;
     session->network = NULL;
     for (uint32_t i = 0; i < setup->stations; i++, next += client_size)
         require(airdex_client_init(&session->clients[i], next, client_size, &setup->client));
     for (uint32_t i = 0; i < legs; i++, next += query_size)
-        require(airdex_query_init(&session->legs[i], next, query_size, &options));
+        session->legs[i] = make_query(next, query_size, &options, results_wanted);
     if (parts == 0) {
         add_features(session, query_spec, setup, names);
         return;
@@ -138,12 +152,17 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
     require(airdex_network_init(&session->network, next, network_size, &plan));
     next += network_size;
     for (uint32_t i = 0; i < parts; i++, next += query_size) {
-        airdex_query *part;
-        require(airdex_query_init(&part, next, query_size, &options));
+        airdex_query *part = make_query(next, query_size, &options, results_wanted);
         if (*names && (i == 0 || !adx_query_spec_joins(query_spec)))
             require(airdex_query_filter(part, names));
         require(airdex_network_add(session->network, session->clients[i], part));
     }
+}
+
+void adx_session_keep_searching(adx_session *session, uint32_t now)
+{
+    for (uint32_t i = 0; i < session->client_count; i++)
+        airdex_client_keep_searching(session->clients[i], UINT32_MAX, now);
 }
 
 void adx_session_ask(adx_session *session, uint32_t now)

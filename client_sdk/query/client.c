@@ -1,11 +1,9 @@
-/* The calls that drive a client, and all counting of what it hears. */
-#include "client_sdk/query/query.h"
+/* The calls that drive a client: they pass what the link makes of the air on to the queries. */
+#include "client_sdk/query/state.h"
 
 #include <string.h>
 
-enum { STRANGER_SLOTS = 16 };
-
-_Static_assert(offsetof(airdex_client, names) + 8 <= AIRDEX_CLIENT_SIZE(0), "AIRDEX_CLIENT_SIZE is too small");
+_Static_assert(sizeof(airdex_client) + 8 <= AIRDEX_CLIENT_SIZE(0), "AIRDEX_CLIENT_SIZE is too small");
 
 airdex_status airdex_client_init(airdex_client **client, void *memory, size_t size,
                                  const airdex_client_options *options)
@@ -14,139 +12,161 @@ airdex_status airdex_client_init(airdex_client **client, void *memory, size_t si
         return AIRDEX_BAD_CALL;
     if (size < AIRDEX_CLIENT_SIZE(0))
         return AIRDEX_SHORT_MEMORY;
-    size_t names = size - AIRDEX_CLIENT_SIZE(0);
-    *client = memset(adx_align(memory, &size), 0, offsetof(airdex_client, names));
-    (*client)->options = *options;
-    (*client)->names_room = (uint16_t)ADX_MIN(names, INT16_MAX);
+    size_t names_room = size - AIRDEX_CLIENT_SIZE(0);
+    *client = memset(adx_align(memory, &size), 0, sizeof **client);
+    adx_link_init(&(*client)->link, options, (char *)(*client + 1), names_room);
     return AIRDEX_OK;
 }
 
-/* Callbacks may change the list, so it is walked again after each answer. */
+adx_link *adx_client_link(const airdex_client *client)
+{
+    return (adx_link *)&client->link;
+}
+
+bool adx_client_is_asked(const airdex_client *client)
+{
+    return client->queries != NULL;
+}
+
+/* A callback may change the list of queries, so it is walked again after each answer. */
 void adx_client_plan(airdex_client *client)
 {
-    uint32_t want = ADX_NEVER;
+    adx_link *link = &client->link;
+    uint32_t soonest = ADX_NEVER;
     for (airdex_query *query = client->queries; query; query = query->next)
-        query->fresh = false;
+        query->just_asked = false;
     for (airdex_query *query = client->queries; query;) {
         uint32_t slot = adx_round_plan(query);
-        if (slot == ADX_NEVER && !query->fresh) {
+        if (slot == ADX_NEVER && !query->just_asked) {
             adx_round_close(query);
             query = client->queries;
-            want = ADX_NEVER;
-        } else {
-            want = ADX_MIN(want, slot == ADX_NEVER ? client->from : slot);
-            query = query->next;
+            soonest = ADX_NEVER;
+            continue;
         }
+        if (slot == ADX_NEVER)
+            slot = link->first_open_slot;
+        if (slot < soonest || (slot == soonest && !query->wants_record))
+            client->wants_only_records = query->wants_record;
+        soonest = ADX_MIN(soonest, slot);
+        query = query->next;
     }
-    client->want = want == ADX_NEVER ? client->from : want;
+    adx_link_want(link, soonest == ADX_NEVER ? link->first_open_slot : ADX_MAX(soonest, link->first_open_slot));
 }
 
-static void count(airdex_client *client, uint32_t heard, uint32_t lost, bool early)
+/* Every query of a client counts all that its radio was on for. */
+static void charge_queries(airdex_client *client, const adx_reception *reception)
 {
-    client->counters.tuning += heard + lost;
-    client->counters.lost += lost;
     for (airdex_query *query = client->queries; query; query = query->next) {
-        query->tuning += heard + lost;
-        query->guard += early;
-        if (query->awaits_record && query->want == client->want && !early)
-            query->unindexed += lost;
+        query->tuning += reception->tuning;
+        if (reception->early)
+            query->guard++;
+        else if (client->wants_only_records)
+            query->unindexed += reception->lost;
     }
 }
 
-static void give_up_slots(airdex_client *client)
+/* A continuous query's round ends with its cycle. One that began in mid-cycle may go on for two more. */
+static bool must_answer(const airdex_query *query)
 {
-    client->from = ADX_MAX(client->from, adx_clock_slot(client));
-    client->misses = (uint16_t)ADX_MIN(client->misses + 1, UINT16_MAX);
+    if (query->client->is_ending)
+        return adx_query_is_in_round(query) || !query->settings.follow;
+    uint32_t cycles_allowed = query->search.in_cycle ? 1 : 3;
+    return adx_query_is_in_round(query) && query->settings.follow &&
+           adx_link_of(query)->cycles - query->cycles >= cycles_allowed;
 }
 
-static bool is_early(const airdex_client *client)
-{
-    return client->state != ADX_LOST && adx_clock_slot(client) < client->want;
-}
-
-static void close_rounds(airdex_client *client, bool all)
+static void close_overdue_rounds(airdex_client *client)
 {
     for (airdex_query *query = client->queries; query;) {
-        bool in_round = query->phase != ADX_WAITING;
-        if (all ? query->ending && (in_round || !query->follow)
-                : in_round && query->follow && adx_round_is_over(query)) {
+        if (must_answer(query)) {
             adx_round_close(query);
             query = client->queries;
         } else {
             query = query->next;
         }
     }
+}
+
+bool airdex_client_next(const airdex_client *client, airdex_wake *wake)
+{
+    adx_link_wake(&client->link, wake);
+    return adx_client_is_asked(client);
 }
 
 airdex_status airdex_client_hear(airdex_client *client, const uint8_t *bucket, size_t size, uint32_t now)
 {
-    airdex_status status = AIRDEX_OK;
-    int32_t gone = 0;
-    adx_clock_advance(client, now);
-    adx_verdict verdict = adx_tuner_place(client, bucket, size, &gone, &status);
-    if (verdict == ADX_OWN) {
-        bool renewed = false;
-        count(client, 1, gone > 0 ? (uint32_t)gone : 0, gone < 0);
-        client->misses = 0;
-        close_rounds(client, false);
-        status = adx_tuner_read(client, bucket + ADX_PAYLOAD_AT, (uint16_t)(size - ADX_FRAMING), &renewed);
+    adx_reception reception;
+
+    adx_link_hear(&client->link, bucket, size, now, &reception);
+    charge_queries(client, &reception);
+    if (reception.payload) {
+        /* These answers are about the old header, so they come before a new one replaces it. */
+        close_overdue_rounds(client);
+        bool is_new_edition = adx_link_read_header(&client->link, size, &reception);
         for (airdex_query *query = client->queries; query; query = query->next)
-            adx_round_hear(query, bucket + ADX_PAYLOAD_AT, renewed, gone < 0);
-    } else {
-        bool early = is_early(client);
-        bool wanted = verdict == ADX_DAMAGED && !early;
-        count(client, !wanted, wanted, early);
-        client->counters.lost -= wanted;
-        ++*(verdict == ADX_DAMAGED ? &client->counters.damaged : &client->counters.foreign);
-        /* A stranger says nothing about the station's own bucket, which may be just behind it. */
-        if (verdict == ADX_DAMAGED)
-            give_up_slots(client);
-        else if (adx_clock_slot(client) > client->want + STRANGER_SLOTS)
-            client->from = adx_clock_slot(client);
+            adx_round_hear(query, &reception, is_new_edition);
     }
     adx_client_plan(client);
-    return status;
+    return reception.status;
 }
 
 void airdex_client_miss(airdex_client *client, uint32_t now)
 {
-    adx_clock_advance(client, now);
-    bool early = is_early(client);
-    count(client, 0, 1, early);
-    if (!early && client->state != ADX_LOST)
-        client->from = ADX_MAX(client->from, client->want + 1);
-    give_up_slots(client);
+    adx_reception reception;
+    adx_link_miss(&client->link, now, &reception);
+    charge_queries(client, &reception);
     adx_client_plan(client);
 }
 
 void airdex_client_end(airdex_client *client)
 {
-    for (airdex_query *query = client->queries; query; query = query->next)
-        query->ending = true;
-    close_rounds(client, true);
+    bool was_ending = client->is_ending;
+    client->is_ending = true;
+    close_overdue_rounds(client);
     while (client->queries)
         airdex_query_cancel(client->queries);
+    client->is_ending = was_ending;
+}
+
+void airdex_client_keep_searching(airdex_client *client, uint32_t seconds, uint32_t now)
+{
+    adx_link_stay_awake(&client->link, seconds, now);
 }
 
 airdex_counters airdex_client_counters(const airdex_client *client)
 {
-    return client->counters;
+    return client->link.counters;
+}
+
+bool airdex_client_next_slot(const airdex_client *client, airdex_slot *next)
+{
+    const adx_link *link = &client->link;
+    airdex_wake wake;
+    uint32_t slot = adx_link_wake(link, &wake);
+    if (!client->queries || slot == ADX_NEVER)
+        return false;
+    *next = (airdex_slot){.slot = slot, .slots_ahead = slot - link->slot};
+    if (adx_link_has_header(link))
+        next->slot %= link->header.layout.slots;
+    next->for_records = slot == link->wanted_slot && client->wants_only_records;
+    return true;
 }
 
 bool airdex_client_station(const airdex_client *client, airdex_station *station)
 {
-    const adx_header *header = &client->header;
-    if (!client->format)
+    const adx_link *link = &client->link;
+    const adx_header *header = &link->header;
+    if (!link->format)
         return false;
     *station = (airdex_station){
-        .name = memchr(client->names, 0, client->names_have) ? client->names : NULL,
-        .format = client->format->name,
-        .run = client->stamp.run,
-        .bucket_ns = header->bucket_ns,
+        .name = memchr(link->names, 0, link->names_heard) ? link->names : NULL,
+        .format = link->format->name,
+        .run = link->stamp.run,
+        .bucket_ns = header->slot_ns,
         .objects = header->objects,
         .cycle_buckets = header->layout.slots,
         .bucket_size = header->payload + (uint32_t)ADX_FRAMING,
-        .space = header->space.half ? AIRDEX_GLOBE : AIRDEX_PLANE,
+        .space = adx_is_globe(&header->space) ? AIRDEX_GLOBE : AIRDEX_PLANE,
     };
     return true;
 }

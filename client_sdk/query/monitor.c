@@ -1,224 +1,235 @@
 /* What a continuous query keeps from one answer to the next.
  *
- * The last answer holds every object in the watched region, outside the stale boxes. Such objects are carried over
+ * The last answer holds every object in the watched region, outside the outdated boxes. Such objects are carried over
  * and never offered again. Where that would let an old order on air decide a tie, they only bound the search. */
-#include "client_sdk/query/query.h"
+#include "client_sdk/query/state.h"
 
 #include <string.h>
 
-static adx_relation relation_now(const airdex_query *query)
+adx_relation adx_monitor_relation(const airdex_query *query)
 {
-    const airdex_client *client = query->client;
-    if (!query->follow || !query->answered_once || query->runs != client->runs)
+    const adx_link *link = adx_link_of(query);
+    if (!query->settings.follow || !query->has_searched || query->run_changes != link->run_changes)
         return ADX_UNRELATED;
-    uint32_t gap = client->began - query->known_until;
+    uint32_t gap = link->edition_cycle - query->last_cycle;
     if (gap == 0 || gap > INT32_MAX)
         return ADX_SAME;
-    bool told = client->format->watch && (client->header.flags & ADX_CHANGES) && client->header.objects > 0;
-    return gap == 1 && told && !query->sink ? ADX_NEXT : ADX_UNRELATED;
+    bool tells_changes = link->format->watch && (link->header.flags & ADX_CHANGES) && link->header.objects > 0;
+    return gap == 1 && tells_changes && !query->sink ? ADX_NEXT : ADX_UNRELATED;
 }
 
+void adx_monitor_turn_over(airdex_query *query)
+{
+    adx_monitor *monitor = &query->monitor;
+    if (query->settings.follow && query->has_searched) {
+        adx_results results = monitor->previous;
+        adx_boxes boxes = monitor->outdated;
+        monitor->previous = query->found.results;
+        monitor->outdated = query->found.unknown;
+        monitor->watched = query->search.region;
+        query->found.results = results;
+        query->found.unknown = boxes;
+    }
+    monitor->left = 0;
+    query->has_searched = query->is_carrying = false;
+}
+
+/* Whether the last answer left out an object that was as far as its last neighbour. */
 static bool is_tied(const airdex_query *query)
 {
-    return query->k > 0 && query->tie <= query->watched.reach && query->tie != ADX_ANY_KEY;
+    return query->search.k > 0 && query->tie_key <= query->monitor.watched.reach && query->tie_key != ADX_ANY_KEY;
+}
+
+static bool is_outdated_at(const adx_monitor *monitor, adx_point at)
+{
+    adx_box spot = adx_box_at(at);
+    return adx_boxes_meet(&monitor->outdated, &spot);
+}
+
+/* Puts the previous results in order of position. One that lacks its record must be found again. */
+static void review_previous(airdex_query *query)
+{
+    adx_monitor *monitor = &query->monitor;
+    adx_entry *first = monitor->previous.entries;
+    adx_entry *end = first + monitor->previous.count;
+    adx_results_sort(&monitor->previous, adx_by_position);
+    for (adx_entry *entry = first; entry < end; entry++) {
+        entry->may_have_twin =
+            is_outdated_at(monitor, entry->at) || (is_tied(query) && entry->key == monitor->watched.reach);
+        entry->outdated = false;
+    }
+    for (adx_entry *entry = first; entry < end; entry++) {
+        adx_box spot = adx_box_at(entry->at);
+        if (query->settings.record_room > 0 && entry->state != ADX_WHOLE)
+            adx_boxes_add(&monitor->outdated, &spot);
+    }
 }
 
 void adx_monitor_open(airdex_query *query)
 {
     adx_search *search = &query->search;
-    query->relation = (uint8_t)relation_now(query);
-    if (query->follow && query->answered_once) {
-        adx_results results = query->previous;
-        adx_boxes unknown = query->stale;
-        query->previous = query->results;
-        query->stale = query->unknown;
-        query->results = results;
-        query->unknown = unknown;
-        query->watched = search->region;
-    }
-    query->answered_once = false;
     if (query->relation == ADX_UNRELATED || (query->relation == ADX_NEXT && search->format->keeps_buckets))
         search->cache_used = 0;
     if (query->relation == ADX_UNRELATED)
         return;
     if (search->format->keeps_buckets)
         adx_cache_renew(search);
-    adx_results *previous = &query->previous;
-    adx_results_sort(previous, adx_by_position);
-    for (adx_entry *entry = previous->entries; entry < previous->entries + previous->count; entry++) {
-        adx_box spot = adx_box_at(entry->at);
-        entry->unverified =
-            adx_boxes_meet(&query->stale, &spot) || (is_tied(query) && entry->key == query->watched.reach);
-        entry->stale = false;
-    }
-    for (adx_entry *entry = previous->entries; entry < previous->entries + previous->count; entry++) {
-        adx_box spot = adx_box_at(entry->at);
-        if (query->record_room > 0 && entry->state != ADX_WHOLE)
-            adx_boxes_add(&query->stale, &spot);
-    }
+    review_previous(query);
     if (query->relation == ADX_NEXT) {
         search->format->watch(search);
-        query->phase = ADX_PREPARING;
         adx_search_review(search, 0);
     }
 }
 
 void adx_monitor_changed(airdex_query *query, const adx_box *box)
 {
-    adx_results *previous = &query->previous;
+    adx_monitor *monitor = &query->monitor;
+    const adx_results *previous = &monitor->previous;
     adx_box parts[2];
     if (query->search.format->forget)
         query->search.format->forget(&query->search, box);
-    unsigned count = adx_region_clip(&query->watched, box, parts);
-    for (unsigned i = 0; i < count; i++)
-        adx_boxes_add(&query->stale, &parts[i]);
+    unsigned count = adx_region_clip(&monitor->watched, box, parts);
     if (count == 0)
         return;
-    uint32_t i = adx_results_find(previous, &(adx_entry){.at = {box->x0, box->y0}}, adx_by_position);
-    for (adx_entry *entry = previous->entries + i; i < previous->count && entry->at.y <= box->y1; i++, entry++)
-        entry->stale = entry->stale || (entry->at.x >= box->x0 && entry->at.x <= box->x1);
+    for (unsigned i = 0; i < count; i++)
+        adx_boxes_add(&monitor->outdated, &parts[i]);
+    adx_entry corner;
+    corner.at = (adx_point){box->x0, box->y0};
+    adx_entry *entry = previous->entries + adx_results_find(previous, &corner, adx_by_position);
+    for (; entry < previous->entries + previous->count && entry->at.y <= box->y1; entry++)
+        if (entry->at.x >= box->x0 && entry->at.x <= box->x1)
+            entry->outdated = true;
 }
 
 static bool has_stayed(const airdex_query *query)
 {
-    const adx_region *region = &query->search.region;
-    return memcmp(&region->origin.at, &query->watched.origin.at, sizeof(adx_point)) == 0;
+    adx_point now = query->search.region.origin.at;
+    adx_point then = query->monitor.watched.origin.at;
+    return now.x == then.x && now.y == then.y;
+}
+
+static bool knows_point(const adx_monitor *monitor, adx_point at)
+{
+    uint64_t key;
+    return adx_region_has(&monitor->watched, at, &key) && !is_outdated_at(monitor, at);
 }
 
 bool adx_monitor_knows(const airdex_query *query, const adx_box *box)
 {
+    const adx_monitor *monitor = &query->monitor;
     const adx_region *region = &query->search.region;
-    const adx_region *watched = &query->watched;
-    bool within = (has_stayed(query) || query->kind >= AIRDEX_BOX) && region->reach <= watched->reach;
-    adx_box parts[2];
-    uint64_t key;
     if (box->x0 == box->x1 && box->y0 == box->y1)
-        return adx_region_has(watched, (adx_point){box->x0, box->y0}, &key) && !adx_boxes_meet(&query->stale, box);
-    for (unsigned i = 0, count = adx_region_clip(region, box, parts); i < count; i++)
-        if (!(within || adx_region_holds(watched, &parts[i])) || adx_boxes_meet(&query->stale, &parts[i]))
+        return knows_point(monitor, (adx_point){box->x0, box->y0});
+    bool is_in_place = has_stayed(query) || query->settings.kind >= AIRDEX_BOX;
+    bool is_all_watched = is_in_place && region->reach <= monitor->watched.reach;
+    adx_box parts[2];
+    for (unsigned i = 0, count = adx_region_clip(region, box, parts); i < count; i++) {
+        if (!is_all_watched && !adx_region_holds(&monitor->watched, &parts[i]))
             return false;
+        if (adx_boxes_meet(&monitor->outdated, &parts[i]))
+            return false;
+    }
     return true;
 }
 
 static void copy_record(airdex_query *query, const adx_entry *from, adx_entry *to)
 {
-    if (from->state != ADX_WHOLE || from->have > query->results.stride)
+    const adx_results *results = &query->found.results;
+    if (from->state != ADX_WHOLE || from->size > results->stride)
         return;
-    memcpy(adx_results_record(&query->results, to), adx_results_record(&query->previous, from), from->have);
-    to->have = from->have;
+    memcpy(adx_results_record(results, to), adx_results_record(&query->monitor.previous, from), from->size);
+    to->size = from->size;
     to->state = ADX_WHOLE;
     to->unverified = false;
 }
 
+/* The previous neighbours that have not changed, and the format's cache, bound the distance of the new ones. */
 static void bound_by_previous(airdex_query *query)
 {
     adx_search *search = &query->search;
-    const adx_results *previous = &query->previous;
+    const adx_results *previous = &query->monitor.previous;
     if (search->format->recall && search->counts_hold)
         search->format->recall(search);
     for (adx_entry *entry = previous->entries; entry < previous->entries + previous->count; entry++) {
         adx_box spot = adx_box_at(entry->at);
         entry->key = adx_region_key(&search->region, &spot, ADX_EXACT);
-        /* A stored cell's count includes the old neighbours in it. */
-        for (adx_span *hint = search->spans; hint < search->spans + search->span_count && !entry->stale; hint++)
-            hint->count = (uint16_t)(hint->count - (hint->count > 0 && adx_box_meets(&hint->box, &spot)));
+        if (entry->outdated)
+            continue;
+        /* A cached cell's count includes the old neighbours in it, which must not count twice. */
+        for (adx_span *hint = search->spans; hint < search->spans + search->span_count; hint++)
+            if (hint->count > 0 && adx_box_meets(&hint->box, &spot))
+                hint->count--;
     }
     adx_gather_bound(query, previous);
     search->span_count = 0;
+    adx_search_review(search, 0);
 }
 
-static bool may_carry(airdex_query *query)
+typedef enum {
+    SEARCH_AFRESH,
+    CARRY_ALL,
+    CARRY_ALL_BUT_TIES, /* Objects as far as the last neighbour were left out, so that distance is searched again. */
+} carry;
+
+static carry choose_carry(const airdex_query *query)
 {
-    bool same = query->relation == ADX_SAME;
-    bool undisturbed = has_stayed(query) && query->stale.count == 0;
-    if (query->relation == ADX_UNRELATED || (!same && query->search.header->unknown_boxes > 0))
-        return false;
+    bool is_same = query->relation == ADX_SAME;
+    bool is_undisturbed = has_stayed(query) && query->monitor.outdated.count == 0;
+    bool keeps_order = is_same && query->ordinals_are_current;
+    if (query->relation == ADX_UNRELATED || (!is_same && query->search.header->unknown_boxes > 0))
+        return SEARCH_AFRESH;
     if (query->sink)
-        return undisturbed && !query->sink->recorded;
-    if (query->k == 0 || (same && undisturbed))
-        return true;
+        return is_undisturbed && !query->sink->recorded ? CARRY_ALL : SEARCH_AFRESH;
+    if (query->search.k == 0 || (is_same && is_undisturbed))
+        return CARRY_ALL;
     if (!is_tied(query))
-        return undisturbed || (same && query->ordinals_hold);
-    /* Objects as far as the last neighbour were left out, so that distance is searched again. */
-    return same && query->ordinals_hold && query->watched.reach-- > 0;
+        return is_undisturbed || keeps_order ? CARRY_ALL : SEARCH_AFRESH;
+    return keeps_order && query->monitor.watched.reach > 0 ? CARRY_ALL_BUT_TIES : SEARCH_AFRESH;
+}
+
+static void carry_results(airdex_query *query)
+{
+    const adx_results *previous = &query->monitor.previous;
+    adx_results *results = &query->found.results;
+    for (const adx_entry *old = previous->entries; old < previous->entries + previous->count; old++) {
+        adx_entry entry = {.at = old->at, .ordinal = old->ordinal, .carried = true, .state = ADX_MISSING};
+        if (old->outdated || !knows_point(&query->monitor, old->at) ||
+            !adx_region_has(&query->search.region, old->at, &entry.key))
+            continue;
+        if (results->count < results->capacity)
+            copy_record(query, old, adx_results_insert(results, results->count, &entry));
+        else
+            adx_gather_unknown_at(query, old->at, AIRDEX_SHORT_MEMORY);
+    }
 }
 
 void adx_monitor_carry(airdex_query *query)
 {
-    const adx_results *previous = &query->previous;
-    bool tied = is_tied(query);
-    uint64_t reach = query->watched.reach;
-    query->carrying = may_carry(query);
-    if (!tied || !query->carrying || query->watched.reach != reach)
-        query->tie = ADX_ANY_KEY;
-    if (query->k > 0 && query->relation != ADX_UNRELATED)
+    carry choice = choose_carry(query);
+    if (choice != CARRY_ALL || !is_tied(query))
+        query->tie_key = ADX_ANY_KEY;
+    if (choice == CARRY_ALL_BUT_TIES)
+        query->monitor.watched.reach--;
+    query->is_carrying = choice != SEARCH_AFRESH;
+    if (query->search.k > 0 && query->relation != ADX_UNRELATED)
         bound_by_previous(query);
-    query->old_ordinals = query->relation == ADX_SAME && query->ordinals_hold;
-    query->ordinals_hold = !query->carrying || query->old_ordinals;
-    for (uint32_t i = 0; i < previous->count && query->carrying; i++) {
-        adx_entry entry = {.at = previous->entries[i].at,
-                           .ordinal = previous->entries[i].ordinal,
-                           .carried = true,
-                           .state = ADX_MISSING};
-        adx_box spot = adx_box_at(entry.at);
-        if (!previous->entries[i].stale && adx_monitor_knows(query, &spot) &&
-            adx_region_has(&query->search.region, entry.at, &entry.key))
-            copy_record(query, &previous->entries[i],
-                        adx_results_insert(&query->results, query->results.count, &entry));
-    }
+    query->previous_are_current = query->relation == ADX_SAME && query->ordinals_are_current;
+    query->ordinals_are_current = !query->is_carrying || query->previous_are_current;
+    if (query->is_carrying)
+        carry_results(query);
 }
 
+/* In the same edition an ordinal names an object. In a new one, only a position that it has to itself does. */
 void adx_monitor_reuse(airdex_query *query, const adx_candidate *candidate, adx_entry *entry)
 {
-    const adx_results *previous = &query->previous;
-    uint32_t first = adx_results_find(previous, entry, adx_by_position);
-    uint32_t end = first;
-    for (; end < previous->count && adx_by_position(previous, &previous->entries[end], entry) == 0; end++)
-        if (query->old_ordinals && previous->entries[end].ordinal == entry->ordinal)
-            copy_record(query, &previous->entries[end], entry);
-    const adx_entry *old = &previous->entries[first];
-    if (!query->old_ordinals && end == first + 1 && !old->unverified && !entry->unverified &&
-        (!old->stale || candidate->unchanged))
-        copy_record(query, old, entry);
-}
-
-static int by_change(const adx_results *results, const adx_entry *a, const adx_entry *b)
-{
-    return a->change != b->change ? a->change - b->change : adx_by_key(results, a, b);
-}
-
-static bool is_unchanged(const airdex_query *query, const adx_entry *now, const adx_entry *then)
-{
-    return adx_by_position(NULL, now, then) == 0 && now->have == then->have &&
-           memcmp(adx_results_record(&query->results, now), adx_results_record(&query->previous, then), now->have) == 0;
-}
-
-void adx_monitor_compare(airdex_query *query)
-{
-    adx_results *results = &query->results;
-    adx_results *previous = &query->previous;
-    adx_results_sort(results, adx_by_id);
-    adx_results_sort(previous, adx_by_id);
-    query->left = 0;
-    for (uint32_t i = 0; i < results->count; i++)
-        results->entries[i].change = AIRDEX_ENTERED;
-    adx_entry *now = results->entries;
-    for (adx_entry *then = previous->entries; then < previous->entries + previous->count; then++) {
-        int order = 1;
-        for (; adx_entry_has_id(then) && now < results->entries + results->count && adx_entry_has_id(now); now++) {
-            order = adx_id_order(adx_results_record(results, now), adx_results_record(previous, then));
-            if (order >= 0)
-                break;
-        }
-        if (order == 0) {
-            now->change = is_unchanged(query, now, then) ? AIRDEX_STAYED : AIRDEX_CHANGED;
-            now++;
-        }
-        /* Among the previous results, 0 marks one that left. */
-        then->change = order == 0 || !adx_entry_has_id(then);
-        query->left += then->change == 0;
-    }
-    adx_results_sort(results, adx_by_key);
-    if (query->left > 0)
-        adx_results_sort(previous, by_change);
+    const adx_results *previous = &query->monitor.previous;
+    const adx_entry *first = previous->entries + adx_results_find(previous, entry, adx_by_position);
+    const adx_entry *old = first;
+    for (; old < previous->entries + previous->count && adx_by_position(previous, old, entry) == 0; old++)
+        if (query->previous_are_current && old->ordinal == entry->ordinal)
+            copy_record(query, old, entry);
+    if (query->previous_are_current || old != first + 1 || first->may_have_twin || entry->unverified)
+        return;
+    if (!first->outdated || candidate->unchanged)
+        copy_record(query, first, entry);
 }

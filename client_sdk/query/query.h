@@ -1,162 +1,156 @@
-/* A query. It works in rounds: each is one search of one edition, and ends in an answer. */
+/* The query layer's calls, for features and for several stations. docs/queries.md has its states.
+ *
+ * A query works in rounds. Each is one search of one edition, and ends in an answer. */
 #ifndef ADX_QUERY_H
 #define ADX_QUERY_H
 
-#include "client_sdk/query/client.h"
+#include "client_sdk/link/link.h"
 #include "client_sdk/query/results.h"
 
-enum { ADX_WORK_MIN = 576 }; /* bytes of working memory */
-
-typedef enum {
-    ADX_WAITING,   /* for a header, or for the next cycle */
-    ADX_PREPARING, /* hearing what changed, and the dictionary */
-    ADX_SEARCHING,
-} adx_phase;
-
-/* How the edition being searched relates to that of the last answer. */
-typedef enum { ADX_UNRELATED, ADX_SAME, ADX_NEXT } adx_relation;
-
-/* Features hook in through these, so that a device links none that it does not call. Each is the first member of
- * the feature's state. */
-
+/* What the caller asked for. */
 typedef struct {
-    adx_categories ids;
-    void (*open)(airdex_query *query);
-    void (*read)(airdex_query *query, uint32_t address, const uint8_t *payload);
-    bool (*passes)(const airdex_query *query, const uint8_t *record, uint32_t size);
-} adx_filter;
-
-/* Takes objects in place of the results. All but `take` may be NULL. */
-typedef struct {
-    void (*open)(airdex_query *query);
-    void (*take)(airdex_query *query, const adx_candidate *candidate);
-    bool (*absorb)(airdex_query *query, const adx_box *box, uint32_t count);
-    /* An entry's record is in, and `end` is where the next one starts. True to go on with the entry. */
-    bool (*recorded)(airdex_query *query, adx_entry *entry, uint32_t end);
-    void (*close)(airdex_query *query);
-} adx_sink;
-
-/* Shapes a query's region, and finishes its answer. Each may be NULL. */
-typedef struct {
-    void (*aim)(airdex_query *query);
-    bool (*admits)(const airdex_query *query, const adx_box *box);
-    /* Reads a bucket that `aim` pushed at the dictionary's level, for a query without a filter. */
-    void (*read)(airdex_query *query, uint32_t address, const uint8_t *payload);
-    void (*revise)(airdex_query *query);
-    void (*answered)(airdex_query *query, airdex_answer *answer); /* in place of the caller's */
-} adx_hooks;
-
-struct airdex_query {
-    adx_search search;  /* first, so that the searcher's calls can find the query */
-    adx_region watched; /* what the last answer covered */
+    uint8_t kind, space;
+    bool follow;
+    uint32_t k; /* 0 for a range query. */
+    uint32_t record_room, deadline_ms;
+    const struct adx_variant *variant; /* The query layer's own. */
+    void (*answered)(void *context, airdex_query *query, const airdex_answer *answer);
+    void (*locate)(void *context, uint32_t cycles, double *x, double *y);
+    void *context;
     double x, y;
     union {
         double size_m;
         airdex_box box;
-    } shape;
-    uint64_t asked; /* a tick */
-    uint64_t floor; /* keys below it were settled by an earlier pass */
-    uint64_t tie;   /* the least key of an object that was turned away */
-    int64_t time_ms;
-    void (*answered)(void *context, airdex_query *query, const airdex_answer *answer);
-    void (*locate)(void *context, uint32_t cycles, double *x, double *y);
-    void *context;
-    airdex_client *client;
-    airdex_client *const *sources; /* of a network's query: by station */
-    airdex_query *next;
-    adx_filter *filter;
-    adx_sink *sink;
-    adx_hooks *hooks;
-    uint8_t *work; /* what is left of the working memory */
-    size_t work_size;
-    adx_results results, previous;
-    adx_boxes unknown;
-    adx_boxes stale; /* where the last answer no longer holds, or never did */
-    uint32_t k, record_room, deadline_ms;
-    uint32_t cycle, cycles; /* the round's, by the station's count and the client's */
-    uint32_t known_until;   /* the last cycle in which its edition was heard */
-    uint32_t want;          /* a slot */
-    uint32_t pending, left; /* entries */
-    uint32_t count, absent; /* for the answer */
-    uint32_t tuning, guard, unindexed;
-    uint8_t kind, space, phase, relation, runs, status;
-    bool follow : 1;
-    bool listed : 1;        /* among its client's queries */
-    bool ending : 1;        /* its client is */
-    bool answered_once : 1; /* `results` hold an answer */
-    bool started : 1;       /* a round has begun since it was asked */
-    bool from_start : 1;    /* the next round must begin with a cycle */
-    bool fresh : 1;         /* asked from a callback, so it must not answer within the same call */
-    bool awaits_record : 1;
-    bool carrying : 1;      /* what the last answer covered is not searched again */
-    bool ordinals_hold : 1; /* those of the results are this edition's */
-    bool old_ordinals : 1;  /* and so are those of the previous results */
-    bool cut : 1;           /* the reach was drawn in for want of room, not by proof */
-    bool loose : 1;         /* the reach may be tightened */
-    bool positions_only : 1;
-    bool pinned : 1; /* a new edition ends it */
-};
+    };
+} adx_query_settings;
 
-/* query.c */
-/* Takes zeroed working memory; NULL if there is too little or the query has been asked. */
-void *adx_query_reserve(airdex_query *query, size_t size);
-/* Likewise for a feature's state, which counts the same on every machine. */
-static inline void *adx_query_feature(airdex_query *query, size_t size)
+/* What a round has found so far, and after it the answer. */
+typedef struct {
+    adx_results results;
+    adx_boxes unknown;
+    airdex_status status; /* Why there are unknown boxes or missing records, if there are any. */
+    uint32_t cycle;       /* By the station's count. */
+    uint32_t count;       /* Of the objects that a sink took. */
+    uint32_t absent_categories;
+    uint32_t awaited_records; /* Results that are pending. */
+    int64_t time_ms;
+} adx_findings;
+
+/* A feature joins a query through one of the next three structs, so a device links none that it does not call. Each is
+ * the first member of the feature's own state. */
+
+/* Keeps only the objects in some categories. */
+typedef struct {
+    adx_categories categories;
+    /* Pushes the dictionary's buckets in which to look for the categories of a new edition. */
+    void (*open)(airdex_query *query);
+    void (*read)(airdex_query *query, uint32_t address, const uint8_t *payload);
+    /* Judges an object by its record, where the index could not tell. */
+    bool (*passes)(const airdex_query *query, const uint8_t *record, uint32_t size);
+    /* The rest is the query layer's own. */
+    const struct adx_filtering *filtering;
+    uint64_t least_key; /* Smaller keys were settled by an earlier pass. */
+} adx_filter;
+
+/* Takes the objects in place of the results. All but `take` may be NULL. */
+typedef struct {
+    void (*open)(airdex_query *query);
+    void (*take)(airdex_query *query, const adx_candidate *candidate);
+    /* Offers `count` objects by their box alone. True if that is enough. */
+    bool (*absorb)(airdex_query *query, const adx_box *box, uint32_t count);
+    /* An entry's record is in, and the next one starts at `end`. True to use the entry again for that one. */
+    bool (*recorded)(airdex_query *query, adx_entry *entry, uint32_t end);
+    void (*close)(airdex_query *query);
+} adx_sink;
+
+/* Shapes the region, and finishes the answer. Each may be NULL. */
+typedef struct {
+    /* The region has been set for a round, and may be changed. */
+    void (*aim)(airdex_query *query);
+    /* False if nothing in the box is wanted, although it meets the region. */
+    bool (*admits)(const airdex_query *query, const adx_box *box);
+    /* Reads a bucket that `aim` pushed at the dictionary's level, for a query without a filter. */
+    void (*read)(airdex_query *query, uint32_t address, const uint8_t *payload);
+    /* The findings are settled, and may be changed before they are compared with the last answer. */
+    void (*revise)(airdex_query *query);
+    /* It is called in place of the caller's `answered`. */
+    void (*answered)(airdex_query *query, airdex_answer *answer);
+} adx_hooks;
+
+/* The first address in `memory` that suits any type. `*size` loses what that skips. */
+static inline void *adx_align(void *memory, size_t *size)
 {
-    return adx_query_reserve(query, ADX_MAX(size, AIRDEX_FEATURE_SIZE));
+    size_t skipped = -(uintptr_t)memory % 8;
+    *size -= ADX_MIN(skipped, *size);
+    return (uint8_t *)memory + skipped;
 }
 
-/* Shares out the working memory, and forgets any earlier answer. */
-void adx_query_reset(airdex_query *query, airdex_client *client);
-void adx_query_enlist(airdex_query *query);
-/* Makes the client want a new query's first bucket. It calls nobody back. */
-void adx_query_plan_first(airdex_query *query);
-/* Sets the region from the query's shape and position. */
-void adx_query_aim(airdex_query *query, uint32_t cycles);
+/* ---- The parts of a client and of a query ---- */
+
+adx_link *adx_client_link(const airdex_client *client);
+bool adx_client_is_asked(const airdex_client *client);
+/* Lets each query that is finished answer, and tells the link which slot the others need next. */
+void adx_client_plan(airdex_client *client);
+
+const adx_query_settings *adx_query_settings_of(const airdex_query *query);
+adx_findings *adx_query_findings(const airdex_query *query);
+adx_search *adx_query_search(const airdex_query *query);
+adx_region *adx_query_region(const airdex_query *query);
+/* The link of the client on which it was last asked; NULL if it never was. */
+adx_link *adx_query_link(const airdex_query *query);
+adx_filter *adx_query_filter(const airdex_query *query);
+adx_sink *adx_query_sink(const airdex_query *query);
+adx_hooks *adx_query_hooks(const airdex_query *query);
+
+/* Whether it has been asked, and has neither given its last answer nor been cancelled. */
+bool adx_query_is_asked(const airdex_query *query);
+/* Whether the findings are an answer that may be read. */
+bool adx_query_has_answer(const airdex_query *query);
+/* Whether its round got as far as the search, so that the findings are about the edition. */
+bool adx_query_has_searched(const airdex_query *query);
+/* Whether its client is being ended, so that it must answer now. */
+bool adx_query_is_ending(const airdex_query *query);
+
+/* ---- Adding a feature, before the first ask ---- */
+
+/* These take zeroed working memory for the feature's state, which begins with the struct named. They return NULL, and
+ * say why, if there is too little or the feature does not go with those already added. */
+adx_filter *adx_query_add_filter(airdex_query *query, size_t size, airdex_status *status);
+adx_sink *adx_query_add_sink(airdex_query *query, size_t size, airdex_status *status);
+adx_hooks *adx_query_add_hooks(airdex_query *query, size_t size, airdex_status *status);
+/* Takes more zeroed working memory; NULL if there is too little. */
+void *adx_query_reserve(airdex_query *query, size_t size);
+size_t adx_query_spare_bytes(const airdex_query *query);
+/* Makes a circle's radius larger. */
+void adx_query_widen(airdex_query *query, double metres);
+/* Lets each round share out the room for records between as many results as the channel's records leave room for. */
+airdex_status adx_query_fit_room_to_records(airdex_query *query);
+
+/* ---- Working on the findings ---- */
+
+/* Notes that what of the box is in the region may hold further results. */
+void adx_query_add_unknown(airdex_query *query, const adx_box *box, airdex_status why);
+/* Adds an entry whose record is awaited. There must be room. */
+void adx_query_await_record(airdex_query *query, uint32_t index, const adx_entry *entry);
+void adx_query_drop_result(airdex_query *query, uint32_t index);
+/* Orders the results, and clips them and the unknown boxes to the final region. */
+void adx_query_settle(airdex_query *query);
+/* Sets the region anew, for where the client is in the last cycle in which the round's edition was heard. */
+void adx_query_aim_again(airdex_query *query);
+/* That cycle, by the station's count. */
+uint32_t adx_query_last_cycle(const airdex_query *query);
+/* The slots since it was asked, or for a later answer since the start of the round's cycle. */
+uint32_t adx_query_latency(const airdex_query *query);
+/* Describes an entry of `results`, which were heard over `link`. */
 void adx_query_describe(const airdex_query *query, const adx_results *results, const adx_entry *entry,
-                        const airdex_client *client, airdex_result *result);
+                        const adx_link *link, airdex_result *result);
 airdex_box adx_box_real(const adx_space *space, const adx_box *box);
 
-/* round.c */
-void adx_round_hear(airdex_query *query, const uint8_t *payload, bool renewed, bool early);
-/* The slot that the query wants, or ADX_NEVER if it should answer now. */
-uint32_t adx_round_plan(airdex_query *query);
-bool adx_round_is_over(const airdex_query *query);
-void adx_round_close(airdex_query *query);
+/* ---- Queries that go together ---- */
 
-/* answer.c */
-/* Orders the results, and cuts them and the unknown boxes to the final region. */
-void adx_answer_settle(airdex_query *query);
-airdex_answer adx_answer_of(const airdex_query *query);
-
-/* gather.c: the searcher */
-extern const adx_searcher adx_gatherer;
-void adx_gather_unknown(airdex_query *query, const adx_box *box, airdex_status why);
-/* Lowers the reach to the k-th key among these entries and the frontier's counts. */
-void adx_gather_bound(airdex_query *query, const adx_results *results);
-void adx_gather_drop(airdex_query *query, uint32_t index);
-
-/* records.c */
-/* Feeds a bucket to the entries that wait for it. If `charged`, it was heard for records alone. */
-void adx_records_hear(airdex_query *query, uint32_t address, const uint8_t *payload, bool charged);
-uint32_t adx_records_next(const airdex_query *query, uint32_t from);
-
-/* monitor.c */
-/* Makes the last answer the previous one, and asks the format what has changed since. */
-void adx_monitor_open(airdex_query *query);
-void adx_monitor_changed(airdex_query *query, const adx_box *box);
-/* Starts the results and the reach from what still holds of the previous answer. */
-void adx_monitor_carry(airdex_query *query);
-bool adx_monitor_knows(const airdex_query *query, const adx_box *box);
-/* Gives a new entry its record from the previous answer, if that is provably the same. */
-void adx_monitor_reuse(airdex_query *query, const adx_candidate *candidate, adx_entry *entry);
-/* Makes the next round start from scratch. */
-static inline void adx_monitor_forget(airdex_query *query)
-{
-    query->answered_once = false;
-}
-
-/* Marks what entered and changed, and puts what left at the front of the previous results. */
-void adx_monitor_compare(airdex_query *query);
+/* Asks a query again on its client, for a round that begins with the next cycle. */
+void adx_query_ask_for_next_cycle(airdex_query *query);
+/* Lets a continuous query that was cancelled after an answer go on, in the same cycle as `leader`. */
+void adx_query_resume_with(airdex_query *query, const airdex_query *leader);
 
 #endif

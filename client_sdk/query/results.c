@@ -2,9 +2,38 @@
 
 #include <string.h>
 
-#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
-
 _Static_assert(sizeof(adx_entry) == 32, "AIRDEX_QUERY_SIZE counts 32 bytes an entry");
+
+adx_entry *adx_results_at(const adx_results *results, uint32_t index)
+{
+    return &results->entries[index < results->gap ? index : index + (results->capacity - results->count)];
+}
+
+uint8_t *adx_results_record(const adx_results *results, const adx_entry *entry)
+{
+    return results->records + (size_t)entry->cell * results->stride;
+}
+
+bool adx_entry_has_id(const adx_entry *entry)
+{
+    return entry->state == ADX_WHOLE || entry->state == ADX_TRUNCATED;
+}
+
+adx_entry adx_entry_of(const adx_candidate *candidate, uint64_t key)
+{
+    return (adx_entry){.key = key,
+                       .at = candidate->position,
+                       .ordinal = candidate->ordinal & 0xFFFFFF,
+                       .address = candidate->address & 0x1FFFFFF,
+                       .placement = candidate->placement & 3U,
+                       .offset = candidate->at & 0x7FFU};
+}
+
+void adx_results_truncate(adx_results *results, uint32_t count)
+{
+    ADX_ASSERT(results->gap == results->count && count <= results->count);
+    results->count = results->gap = count;
+}
 
 void adx_results_clear(adx_results *results, uint32_t stride)
 {
@@ -14,36 +43,44 @@ void adx_results_clear(adx_results *results, uint32_t stride)
 
 static void move_gap(adx_results *results, uint32_t index)
 {
-    size_t width = results->capacity - results->count;
-    adx_entry *entries = results->entries;
-    if (index < results->gap)
-        memmove(entries + index + width, entries + index, (results->gap - index) * sizeof *entries);
-    else
-        memmove(entries + results->gap, entries + results->gap + width, (index - results->gap) * sizeof *entries);
+    adx_entry *before = results->entries;
+    adx_entry *after = before + (results->capacity - results->count);
+    uint32_t gap = results->gap;
     results->gap = index;
+    if (before == after)
+        return;
+    for (; gap > index; gap--)
+        after[gap - 1] = before[gap - 1];
+    for (; gap < index; gap++)
+        before[gap] = after[gap];
 }
 
-/* Free cells are linked through their first bytes. A stride of less than that means that cells are not in use. */
+/* Free cells are linked through their first bytes. With a smaller stride, cells are not handed out. */
 adx_entry *adx_results_insert(adx_results *results, uint32_t index, const adx_entry *entry)
 {
+    ADX_ASSERT(results->count < results->capacity && index <= results->count);
     move_gap(results, index);
     adx_entry *inserted = &results->entries[results->gap++];
     results->count++;
     *inserted = *entry;
-    if (results->stride < sizeof results->free_cell)
+    if (results->stride < ADX_STRIDE_MIN)
         return inserted;
-    inserted->cell = results->free_cell ? results->free_cell - 1 : results->cells++;
-    if (results->free_cell)
-        memcpy(&results->free_cell, adx_results_record(results, inserted), sizeof results->free_cell);
+    if (results->free_cell == 0) {
+        inserted->cell = results->cells++;
+        return inserted;
+    }
+    inserted->cell = results->free_cell - 1;
+    memcpy(&results->free_cell, adx_results_record(results, inserted), sizeof results->free_cell);
     return inserted;
 }
 
 void adx_results_remove(adx_results *results, uint32_t index)
 {
+    ADX_ASSERT(index < results->count);
     move_gap(results, index + 1);
     const adx_entry *removed = &results->entries[--results->gap];
     results->count--;
-    if (results->stride < sizeof results->free_cell)
+    if (results->stride < ADX_STRIDE_MIN)
         return;
     memcpy(adx_results_record(results, removed), &results->free_cell, sizeof results->free_cell);
     results->free_cell = removed->cell + 1;
@@ -54,7 +91,8 @@ static void sift(adx_results *results, uint32_t at, uint32_t count, adx_compare 
     adx_entry *entries = results->entries;
     adx_entry sinking = entries[at];
     for (uint32_t child; (child = 2 * at + 1) < count; at = child) {
-        child += child + 1 < count && compare(results, &entries[child], &entries[child + 1]) < 0;
+        if (child + 1 < count && compare(results, &entries[child], &entries[child + 1]) < 0)
+            child++;
         if (compare(results, &sinking, &entries[child]) >= 0)
             break;
         entries[at] = entries[child];
@@ -91,21 +129,26 @@ uint32_t adx_results_find(const adx_results *results, const adx_entry *entry, ad
 int adx_by_ordinal(const adx_results *results, const adx_entry *a, const adx_entry *b)
 {
     (void)results;
-    return a->carried != b->carried ? ORDER(b->carried, a->carried) : ORDER(a->ordinal, b->ordinal);
+    if (a->carried != b->carried)
+        return b->carried - a->carried;
+    return a->ordinal - b->ordinal;
 }
 
 int adx_by_key(const adx_results *results, const adx_entry *a, const adx_entry *b)
 {
     (void)results;
-    return a->key != b->key           ? ORDER(a->key, b->key)
-           : a->station != b->station ? ORDER(a->station, b->station)
-                                      : ORDER(a->ordinal, b->ordinal);
+    if (a->key != b->key)
+        return a->key < b->key ? -1 : 1;
+    if (a->station != b->station)
+        return a->station - b->station;
+    return a->ordinal - b->ordinal;
 }
 
+/* Two coordinates of one space are less than 2^31 apart. */
 int adx_by_position(const adx_results *results, const adx_entry *a, const adx_entry *b)
 {
     (void)results;
-    return a->at.y != b->at.y ? ORDER(a->at.y, b->at.y) : ORDER(a->at.x, b->at.x);
+    return a->at.y != b->at.y ? a->at.y - b->at.y : a->at.x - b->at.x;
 }
 
 int adx_id_order(const uint8_t *a, const uint8_t *b)
@@ -118,6 +161,6 @@ int adx_id_order(const uint8_t *a, const uint8_t *b)
 int adx_by_id(const adx_results *results, const adx_entry *a, const adx_entry *b)
 {
     if (!adx_entry_has_id(a) || !adx_entry_has_id(b))
-        return ORDER(adx_entry_has_id(b), adx_entry_has_id(a));
+        return adx_entry_has_id(b) - adx_entry_has_id(a);
     return adx_id_order(adx_results_record(results, a), adx_results_record(results, b));
 }

@@ -11,22 +11,26 @@ typedef enum {
     ADX_MISSING,   /* it will not be heard */
 } adx_record_state;
 
+enum { ADX_STRIDE_MIN = 4 }; /* A free cell holds the number of the next, so a smaller one cannot be used. */
+
+/* One object. AIRDEX_QUERY_SIZE allows it 32 bytes. */
 typedef struct {
     uint64_t key;
     adx_point at;
-    uint32_t cell; /* of its record */
-    unsigned ordinal : 24;
-    unsigned paid : 8;     /* buckets heard for its record alone */
-    unsigned address : 25; /* of the record's next part */
-    unsigned state : 2;
-    unsigned placement : 2;
-    unsigned change : 2;
-    unsigned unverified : 1; /* it may not pass the filter; once answered: other objects may share its position */
-    unsigned offset : 11;    /* the candidate's `at` */
-    unsigned have : 13;      /* bytes of the record heard; once whole, its size */
-    unsigned carried : 1;    /* from the answer before */
-    unsigned stale : 1;      /* it may have changed since it was in an answer */
+    uint32_t cell;               /* Where its record is kept. */
+    unsigned ordinal : 24;       /* Its place in the order on air. */
+    unsigned record_buckets : 7; /* How many were heard for its record alone. */
+    unsigned carried : 1;        /* It comes from the answer before. */
+    unsigned address : 25;       /* Of the next part of its record. */
+    unsigned placement : 2;      /* An adx_placement, which says what `offset` counts. */
+    unsigned unverified : 1;     /* It may not pass the filter. */
+    unsigned may_have_twin : 1; /* Of a previous result: an object that was not in the answer may share its position. */
+    unsigned outdated : 1;      /* Of a previous result: it may have changed since. */
+    unsigned state : 2;         /* An adx_record_state. */
+    unsigned offset : 11;       /* Where its record starts in that bucket. */
+    unsigned change : 2;        /* An airdex_change. */
     unsigned station : 6;
+    unsigned size : 13; /* The bytes of its record heard so far. */
 } adx_entry;
 
 /* During a search, entries are in their order on air, after any carried ones. They arrive in long ascending
@@ -41,35 +45,18 @@ typedef struct {
 
 typedef int (*adx_compare)(const adx_results *results, const adx_entry *a, const adx_entry *b);
 
-static inline adx_entry *adx_results_at(const adx_results *results, uint32_t index)
-{
-    return &results->entries[index < results->gap ? index : index + (results->capacity - results->count)];
-}
-
-static inline uint8_t *adx_results_record(const adx_results *results, const adx_entry *entry)
-{
-    return results->records + (size_t)entry->cell * results->stride;
-}
-
-static inline bool adx_entry_has_id(const adx_entry *entry)
-{
-    return entry->state == ADX_WHOLE || entry->state == ADX_TRUNCATED;
-}
-
-static inline adx_entry adx_entry_of(const adx_candidate *candidate, uint64_t key)
-{
-    return (adx_entry){.key = key,
-                       .at = candidate->position,
-                       .ordinal = candidate->ordinal & 0xFFFFFF,
-                       .address = candidate->address & 0x1FFFFFF,
-                       .placement = candidate->placement & 3U,
-                       .offset = candidate->at & 0x7FFU};
-}
+adx_entry *adx_results_at(const adx_results *results, uint32_t index);
+uint8_t *adx_results_record(const adx_results *results, const adx_entry *entry);
+bool adx_entry_has_id(const adx_entry *entry);
+/* An entry whose record is pending. */
+adx_entry adx_entry_of(const adx_candidate *candidate, uint64_t key);
 
 void adx_results_clear(adx_results *results, uint32_t stride);
 /* There must be room. The entry gets a cell, and is otherwise a copy of `entry`. */
 adx_entry *adx_results_insert(adx_results *results, uint32_t index, const adx_entry *entry);
 void adx_results_remove(adx_results *results, uint32_t index);
+/* Keeps the first `count` entries. The results must be sorted, which closes the gap. */
+void adx_results_truncate(adx_results *results, uint32_t count);
 void adx_results_sort(adx_results *results, adx_compare compare);
 /* The index of the first entry that is not less than `entry`, which may belong to other results. */
 uint32_t adx_results_find(const adx_results *results, const adx_entry *entry, adx_compare compare);
@@ -80,7 +67,7 @@ int adx_by_key(const adx_results *results, const adx_entry *a, const adx_entry *
 int adx_by_position(const adx_results *results, const adx_entry *a, const adx_entry *b);
 /* Those without an id come last. */
 int adx_by_id(const adx_results *results, const adx_entry *a, const adx_entry *b);
-/* strcmp, of which newlib's takes 700 bytes. */
+/* It stands in for strcmp, which in newlib takes 700 bytes. */
 int adx_id_order(const uint8_t *a, const uint8_t *b);
 
 #endif

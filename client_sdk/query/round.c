@@ -1,78 +1,100 @@
 /* One round, from the header that opens it to its answer. */
-#include "client_sdk/query/query.h"
+#include "client_sdk/query/state.h"
+#include "index_formats/air/real.h"
 #include "index_formats/search/annex.h"
 
-#include <string.h>
+/* The units that a station has by default: just under a metre on the globe, and a metre on the plane. */
+enum { USUAL_GLOBE_STEP = 80, USUAL_PLANE_STEP = 1000 };
 
-enum { DEADLINE_CYCLES = 16, LIVE_DEADLINE_S = 10, UNHEARD_DEADLINE_S = 30, UNHEARD_CYCLE = 4096, DEFAULT_STEP = 80 };
-
-static bool suits_space(const airdex_query *query)
+bool adx_round_suits_space(const airdex_query *query)
 {
-    bool globe = query->client->header.space.half != 0;
-    if (query->kind == AIRDEX_BOX && query->shape.box.x0 > query->shape.box.x1 && !globe)
-        return false;
-    return query->space == AIRDEX_ANY_SPACE || (query->space == AIRDEX_GLOBE) == globe;
+    const adx_query_settings *settings = &query->settings;
+    if (adx_is_globe(&adx_link_of(query)->header.space))
+        return settings->space != AIRDEX_PLANE;
+    bool wraps = settings->kind == AIRDEX_BOX && adx_real_is_less(settings->box.x1, settings->box.x0);
+    return settings->space != AIRDEX_GLOBE && !wraps;
 }
 
-static void open_round(airdex_query *query)
+void adx_round_clear(airdex_query *query, uint32_t stride)
 {
-    airdex_client *client = query->client;
+    adx_findings *found = &query->found;
+    const adx_stamp *stamp = &adx_link_of(query)->stamp;
+    adx_monitor_turn_over(query);
+    if (query->room)
+        query->room->fit(query, stride);
+    adx_results_clear(&found->results, stride);
+    found->unknown.count = 0;
+    found->status = AIRDEX_OK;
+    found->cycle = stamp->cycle;
+    found->time_ms = stamp->time_ms;
+    query->search.span_count = 0;
+    query->found.awaited_records = 0;
+    if (query->filter)
+        query->filter->least_key = 0;
+    query->reach_limited = false;
+}
+
+/* How many bytes each result gets for its record. */
+static uint32_t record_stride(const airdex_query *query)
+{
+    uint32_t longest = ADX_MAX(query->search.header->record_max, ADX_STRIDE_MIN);
+    return query->settings.record_room < ADX_STRIDE_MIN ? 0 : ADX_MIN(query->settings.record_room, longest);
+}
+
+ADX_OWN_FRAME static void open_round(airdex_query *query)
+{
+    const adx_link *link = adx_link_of(query);
     adx_search *search = &query->search;
-    uint32_t stride = ADX_MIN(query->record_room, ADX_MAX(client->header.record_max, sizeof(uint32_t)));
-    if (query->follow && query->started && client->slot_ticks > 0)
-        query->asked = client->anchor_end - (uint64_t)((client->slot + 1) * client->slot_ticks);
-    search->format = client->format;
-    search->span_count = 0;
-    search->in_cycle = query->started || query->from_start || client->slot < client->header.layout.head ||
-                       (query->follow && query->cycles != client->cycles);
-    query->status = AIRDEX_OK;
+    bool follow = query->settings.follow;
+    if (follow && (query->state == ADX_QUERY_RESTING || query->state == ADX_QUERY_RESTARTING))
+        query->asked = adx_link_cycle_start(link);
+    search->format = link->format;
+    search->in_cycle = query->state != ADX_QUERY_ASKED || link->slot < link->header.layout.head ||
+                       (follow && query->cycles != link->cycles);
+    query->relation = (uint8_t)adx_monitor_relation(query);
+    adx_query_on(query, ADX_ON_OPEN);
+    adx_round_clear(query, record_stride(query));
     adx_monitor_open(query);
-    adx_results_clear(&query->results, stride < sizeof(uint32_t) ? 0 : stride);
-    query->unknown.count = query->pending = query->left = 0;
-    query->floor = 0;
-    query->cycle = query->known_until = client->stamp.cycle;
-    query->cycles = client->cycles;
-    query->runs = client->runs;
-    query->time_ms = client->stamp.time_ms;
-    query->started = true;
-    query->from_start = query->cut = query->carrying = false;
-    query->phase = ADX_PREPARING;
-    adx_query_aim(query, client->cycles);
+    query->cycles = link->cycles;
+    query->last_cycle = link->stamp.cycle;
+    query->run_changes = link->run_changes;
+    adx_query_aim(query, link->cycles);
     if (query->filter && query->relation != ADX_SAME)
         query->filter->open(query);
 }
 
+/* A pass goes down the index once. */
 static void begin_pass(airdex_query *query)
 {
     adx_search *search = &query->search;
-    const adx_header *header = search->header;
-    memset(search->steps, 0, sizeof search->steps);
-    search->spent = 0;
-    search->merged = false;
-    search->once = search->ordered = query->sink != NULL;
+    search->once = query->sink != NULL;
     search->paced = query->sink && query->sink->recorded;
-    if (header->objects > 0 && (!query->filter || query->filter->ids.count > 0) &&
-        adx_search_wants(search, &header->extent))
-        search->format->begin(search);
-}
-
-static void begin_search(airdex_query *query)
-{
-    adx_search *search = &query->search;
-    query->phase = ADX_SEARCHING;
-    search->ungated = !query->hooks || !query->hooks->admits;
-    search->counts_hold = search->ungated && !query->filter;
-    adx_monitor_carry(query);
-    if (!query->sink || !query->carrying)
-        query->count = 0;
-    if (query->sink && query->sink->open && !query->carrying)
-        query->sink->open(query);
-    begin_pass(query);
+    adx_search_begin(search);
     adx_coverage_begin(search);
     adx_search_review(search, 0);
 }
 
-static bool read_if_wanted(airdex_query *query, uint32_t address, const uint8_t *payload, bool keep)
+static void open_sink(airdex_query *query)
+{
+    query->found.count = 0;
+    if (query->sink && query->sink->open)
+        query->sink->open(query);
+}
+
+ADX_OWN_FRAME static void begin_search(airdex_query *query)
+{
+    adx_search *search = &query->search;
+    adx_query_on(query, ADX_ON_PREPARED);
+    search->wants_whole_region = !query->hooks || !query->hooks->admits;
+    search->counts_hold = search->wants_whole_region && !query->filter;
+    adx_monitor_carry(query);
+    if (!query->is_carrying)
+        open_sink(query);
+    begin_pass(query);
+}
+
+/* Reads a bucket of the index if the frontier wants it, and returns whether it did. */
+static bool read_if_wanted(airdex_query *query, uint32_t address, const uint8_t *payload, bool is_from_air)
 {
     adx_search *search = &query->search;
     adx_level level = adx_search_take(search, &address);
@@ -80,216 +102,147 @@ static bool read_if_wanted(airdex_query *query, uint32_t address, const uint8_t 
         return false;
     if (level == ADX_LEVEL_COVERAGE)
         adx_coverage_read(search, address, payload);
-    else if (level == ADX_LEVEL_DICTIONARY && !query->filter)
-        query->hooks->read(query, address, payload);
-    else if (level == ADX_LEVEL_DICTIONARY)
+    else if (level != ADX_LEVEL_DICTIONARY)
+        search->format->read(search, level, address, payload);
+    else if (query->filter)
         query->filter->read(query, address, payload);
     else
-        search->format->read(search, level, address, payload);
-    bool reusable = level == ADX_LEVEL_POSITIONS || (level == ADX_LEVEL_DIRECTORY && !query->filter);
-    if (keep && reusable && search->monitoring && search->format->keeps_buckets)
+        query->hooks->read(query, address, payload);
+    bool is_reusable = level == ADX_LEVEL_POSITIONS || (level == ADX_LEVEL_DIRECTORY && !query->filter);
+    if (is_from_air && is_reusable && search->monitoring && search->format->keeps_buckets)
         adx_cache_keep(search, address, payload);
-    query->loose = query->loose || !query->filter || search->counts_hold;
+    if (!query->filter || search->counts_hold)
+        query->may_tighten = true;
     adx_search_review(search, address);
     return true;
 }
 
-/* Goes as far as it can without hearing anything. True if the search has just begun. */
-static bool advance(airdex_query *query)
+bool adx_round_advance(airdex_query *query)
 {
     adx_search *search = &query->search;
-    bool begins = query->phase == ADX_PREPARING && search->span_count == 0;
+    bool begins = query->state == ADX_QUERY_PREPARING && search->span_count == 0;
     if (begins)
         begin_search(query);
-    if (query->phase != ADX_SEARCHING)
+    if (query->state != ADX_QUERY_SEARCHING)
         return false;
     uint32_t address;
     if (search->format->keeps_buckets)
         for (const uint8_t *kept; (kept = adx_cache_find(search, &address));)
             read_if_wanted(query, address, kept, false);
-    bool exhausted = search->span_count == 0 || search->spans[0].level == ADX_LEVEL_COVERAGE;
-    if (exhausted && search->format->resume)
+    bool index_is_done = search->span_count == 0 || search->spans[0].level == ADX_LEVEL_COVERAGE;
+    if (index_is_done && search->format->resume)
         search->format->resume(search);
-    /* With a filter, the nearest objects that there was room for may all have failed it: go on beyond them. */
-    if (query->cut && query->filter && search->span_count == 0 && query->pending == 0 && !query->follow &&
-        query->results.count < ADX_MIN(query->k, query->results.capacity) && search->region.reach >= query->floor) {
-        query->floor = search->region.reach + 1;
-        query->cut = false;
-        query->tie = search->region.reach = ADX_ANY_KEY;
-        search->region.bounds = adx_space_all(search->region.space);
+    if (query->filter && search->span_count == 0 && query->found.awaited_records == 0 &&
+        query->filter->filtering->widen(query))
         begin_pass(query);
-        adx_coverage_begin(search);
-        adx_search_review(search, 0);
-    }
     return begins;
 }
 
-/* A continuous query that comes in mid-cycle to data that may change could not finish, and waits. */
-static bool may_open(airdex_query *query)
+/* Opens a round if it is time for one. A continuous query that comes in mid-cycle to data that may change could not
+ * finish, so it waits for the next cycle. */
+static void open_if_due(airdex_query *query)
 {
-    const airdex_client *client = query->client;
-    if (query->from_start)
-        return client->cycles != query->cycles;
-    query->from_start = query->follow && !query->started && !client->stamp.unchanged_next_cycle &&
-                        client->cycles == query->cycles && client->slot >= client->header.layout.head;
-    return !query->from_start;
-}
-
-void adx_round_hear(airdex_query *query, const uint8_t *payload, bool renewed, bool early)
-{
-    const airdex_client *client = query->client;
-    if (renewed && query->phase != ADX_WAITING) {
-        query->phase = ADX_WAITING;
-        query->ending = query->pinned;
-    }
-    if (!adx_tuner_ready(client) || (query->phase == ADX_WAITING && (query->ending || !may_open(query))))
-        return;
-    if (query->phase == ADX_WAITING)
+    const adx_link *link = adx_link_of(query);
+    bool is_new_cycle = link->cycles != query->cycles;
+    bool is_too_late = !is_new_cycle && !link->stamp.unchanged_next_cycle && link->slot >= link->header.layout.head;
+    if (query->state == ADX_QUERY_ASKED && query->settings.follow && is_too_late)
+        adx_query_on(query, ADX_ON_DEFER);
+    bool waits_for_cycle = query->state == ADX_QUERY_DEFERRED || query->state == ADX_QUERY_RESTING;
+    if (query->state == ADX_QUERY_ASKED || query->state == ADX_QUERY_RESTARTING || (waits_for_cycle && is_new_cycle))
         open_round(query);
-    query->known_until = client->stamp.cycle;
-    if (!suits_space(query))
+}
+
+void adx_round_hear(airdex_query *query, const adx_reception *reception, bool is_new_edition)
+{
+    const adx_link *link = adx_link_of(query);
+    const adx_layout *layout = &link->header.layout;
+    if (is_new_edition && adx_query_is_in_round(query))
+        adx_query_on(query, ADX_ON_NEW_EDITION);
+    if (!adx_link_is_ready(link))
         return;
-    uint32_t address = adx_layout_address(&client->header.layout, client->slot);
-    advance(query);
-    bool indexed = read_if_wanted(query, address, payload, true);
-    if (advance(query) && read_if_wanted(query, address, payload, true)) {
-        indexed = true;
-        advance(query);
+    open_if_due(query);
+    if (!adx_query_is_in_round(query))
+        return;
+    query->last_cycle = link->stamp.cycle;
+    if (!adx_round_suits_space(query))
+        return;
+    /* A bucket that ends the preparation may also hold the root of the search that then begins. */
+    uint32_t address = adx_layout_address(layout, link->slot);
+    bool is_index = false;
+    adx_round_advance(query);
+    do
+        is_index |= read_if_wanted(query, address, reception->payload, true);
+    while (adx_round_advance(query));
+    if (query->found.awaited_records > 0 && address >= adx_layout_base(layout, ADX_LAYERS)) {
+        adx_records_hear(query, address, reception->payload, !is_index && !reception->early);
+        adx_round_advance(query);
     }
-    if (query->pending > 0 && address >= adx_layout_base(&client->header.layout, ADX_LAYERS)) {
-        adx_records_hear(query, address, payload, !indexed && !early);
-        advance(query);
-    }
 }
 
-bool adx_round_is_over(const airdex_query *query)
+/* Without a header, a position that could be in degrees is taken to be. */
+static bool seems_on_globe(const adx_query_settings *settings)
 {
-    return query->client->cycles - query->cycles >= (query->search.in_cycle ? 1U : 3U);
-}
-
-static bool misses_deadline(const airdex_query *query, uint32_t slot)
-{
-    const airdex_client *client = query->client;
-    double hz = client->options.tick_hz;
-    double ticks = (client->slot_ticks > 0 ? LIVE_DEADLINE_S : UNHEARD_DEADLINE_S) * hz;
-    if (query->deadline_ms > 0 && (hz > 0 || client->header.bucket_ns > 0)) {
-        ticks = query->deadline_ms * (hz > 0 ? hz / 1e3 : 1e6 / (double)client->header.bucket_ns);
-    } else {
-        uint32_t cycle = ADX_MAX(client->format ? client->header.layout.slots : UNHEARD_CYCLE, client->next_header);
-        double cycles = (double)DEADLINE_CYCLES * cycle * (hz > 0 ? client->slot_ticks : 1);
-        ticks = ADX_MAX(ticks, cycles);
-    }
-    uint64_t end = client->state == ADX_LOST ? client->now : ADX_MAX(adx_clock_end(client, slot), client->now);
-    return (double)(end - query->asked) > ticks;
-}
-
-/* What says where the edition changed is of use only before the index. If it is lost, all of it changed. */
-static void give_up_changes(airdex_query *query)
-{
-    adx_search *search = &query->search;
-    const adx_header *header = search->header;
-    uint32_t index = ADX_MIN(header->index_at, header->layout.layers[0].length - 1);
-    uint32_t first_copy = adx_layout_next(&header->layout, index, index, query->client->slot);
-    while (search->span_count > 0 && search->spans[0].level == ADX_LEVEL_CHANGES &&
-           adx_span_next(search, &search->spans[0], query->client->from) > first_copy) {
-        adx_monitor_changed(query, &search->spans[0].box);
-        adx_search_remove(search, 0);
-    }
-    advance(query);
-}
-
-static uint32_t plan_search(airdex_query *query)
-{
-    const airdex_client *client = query->client;
-    uint32_t slots = client->header.layout.slots;
-    if (!suits_space(query))
-        return ADX_NEVER;
-    if (query->phase == ADX_PREPARING)
-        give_up_changes(query);
-    uint32_t slot = adx_search_next(&query->search, client->from);
-    uint32_t record = query->pending > 0 && slot != client->from ? adx_records_next(query, client->from) : ADX_NEVER;
-    query->awaits_record = record < slot;
-    slot = ADX_MIN(slot, record);
-    if (slot == ADX_NEVER || slot < slots)
-        return slot;
-    if (query->follow)
-        return query->search.in_cycle || client->from / slots > 1 ? ADX_NEVER : slot;
-    if (client->stamp.unchanged_next_cycle || slot == slots)
-        return slot;
-    /* If the edition has changed, the start of the cycle is the place to begin again. */
-    query->awaits_record = false;
-    return ADX_MAX(slots, client->from);
-}
-
-uint32_t adx_round_plan(airdex_query *query)
-{
-    const airdex_client *client = query->client;
-    const adx_layout *layout = &client->header.layout;
-    query->awaits_record = false;
-    if (query->ending && query->phase == ADX_WAITING && !query->follow)
-        return ADX_NEVER;
-    if (!adx_tuner_ready(client))
-        query->want = adx_tuner_want(client);
-    else if (query->phase != ADX_WAITING)
-        query->want = plan_search(query);
-    else if (query->from_start && query->cycles == client->cycles)
-        query->want = ADX_MAX(layout->slots, client->from);
-    else
-        query->want = adx_layout_next(layout, 0, 0, client->from);
-    return query->want != ADX_NEVER && !query->follow && misses_deadline(query, query->want) ? ADX_NEVER : query->want;
+    if (settings->space != AIRDEX_ANY_SPACE)
+        return settings->space == AIRDEX_GLOBE;
+    return (uint64_t)adx_real_floor(settings->x, 0) + 180 <= 360 &&
+           (uint64_t)adx_real_floor(settings->y, 0) + 90 <= 180;
 }
 
 /* A query that ends without a round knows nothing, in whatever space it can. */
 static void open_empty(airdex_query *query)
 {
-    airdex_client *client = query->client;
-    bool globe =
-        query->space ? query->space == AIRDEX_GLOBE : query->x * query->x + query->y * query->y <= 180 * 180 + 90 * 90;
-    if (!client->format)
-        adx_space_init(&client->header.space, globe, globe ? DEFAULT_STEP : 1000);
-    adx_results_clear(&query->results, 0);
-    query->unknown.count = query->search.span_count = 0;
-    query->pending = query->count = 0;
-    query->cycle = client->stamp.cycle;
-    query->time_ms = client->stamp.time_ms;
-    query->status = client->format ? AIRDEX_UNHEARD : AIRDEX_NO_SIGNAL;
-    query->cut = false;
-    adx_query_aim(query, client->cycles);
+    adx_link *link = adx_link_of(query);
+    if (!link->format) {
+        bool globe = seems_on_globe(&query->settings);
+        adx_space_init(&link->header.space, globe, globe ? USUAL_GLOBE_STEP : USUAL_PLANE_STEP);
+    }
+    adx_round_clear(query, 0);
+    query->found.status = link->format ? AIRDEX_UNHEARD : AIRDEX_NO_SIGNAL;
+    adx_query_aim(query, link->cycles);
 }
 
-void adx_round_close(airdex_query *query)
+/* Whatever the round did not get to hear becomes unknown. */
+static void finish_findings(airdex_query *query)
 {
     adx_search *search = &query->search;
-    if (query->phase == ADX_WAITING)
+    if (!adx_query_is_in_round(query))
         open_empty(query);
-    if (query->phase != ADX_SEARCHING) {
-        adx_box all = adx_space_all(search->region.space);
-        query->count = 0;
-        if (query->sink && query->sink->open)
-            query->sink->open(query);
-        adx_gather_unknown(query, &all, suits_space(query) ? AIRDEX_UNHEARD : AIRDEX_WRONG_SPACE);
+    query->has_searched = query->state >= ADX_QUERY_SEARCHING;
+    if (!query->has_searched) {
+        open_sink(query);
+        adx_gather_all_unknown(query, adx_round_suits_space(query) ? AIRDEX_UNHEARD : AIRDEX_WRONG_SPACE);
     }
     for (uint32_t i = 0; i < search->span_count; i++)
-        adx_gather_unknown(query, &search->spans[i].box, AIRDEX_UNHEARD);
+        adx_query_add_unknown(query, &search->spans[i].box, AIRDEX_UNHEARD);
     search->span_count = 0;
-    adx_answer_settle(query);
+    if (query->filter)
+        query->filter->filtering->close(query);
+    adx_query_settle(query);
     if (query->hooks && query->hooks->revise)
         query->hooks->revise(query);
     if (query->sink && query->sink->close)
         query->sink->close(query);
-    if (query->follow)
-        adx_monitor_compare(query);
+    if (query->settings.follow)
+        adx_changes_mark(query);
+}
 
-    airdex_answer answer = adx_answer_of(query);
+void adx_round_close(airdex_query *query)
+{
+    airdex_client *client = query->client;
+    airdex_answer answer;
+    finish_findings(query);
+    adx_answer_of(query, &answer);
     query->tuning = query->guard = query->unindexed = 0;
-    query->answered_once = query->phase == ADX_SEARCHING;
-    query->phase = ADX_WAITING;
-    query->from_start = true;
-    query->cycles = search->in_cycle ? query->cycles : query->client->cycles;
-    if (!query->follow || query->ending)
+    if (!query->search.in_cycle)
+        query->cycles = client->link.cycles;
+    adx_query_on(query, ADX_ON_ANSWER);
+    if (!query->settings.follow || client->is_ending)
         airdex_query_cancel(query);
+    bool was_answering = client->is_answering;
+    client->is_answering = true;
     if (query->hooks && query->hooks->answered)
         query->hooks->answered(query, &answer);
     else
-        query->answered(query->context, query, &answer);
+        query->settings.answered(query->settings.context, query, &answer);
+    client->is_answering = was_answering;
 }

@@ -30,12 +30,12 @@ static int by_position_then_id(const adx_results *results, const adx_entry *a, c
 
 static bool has_own_ids(const airdex_network *network, const adx_entry *entry)
 {
-    return !(network->clients[entry->station]->header.flags & ADX_ROW_IDS);
+    return !(adx_client_link(network->clients[entry->station])->header.flags & ADX_ROW_IDS);
 }
 
 static void drop_twins(airdex_network *network)
 {
-    adx_results *results = &network->query->results;
+    adx_results *results = &adx_query_findings(network->query)->results;
     adx_entry *entries = results->entries;
     uint32_t kept = 0;
     adx_results_sort(results, by_id_then_station);
@@ -49,13 +49,13 @@ static void drop_twins(airdex_network *network)
             entries[twin] = entries[i];
         }
     }
-    results->count = results->gap = kept;
+    adx_results_truncate(results, kept);
 }
 
 /* An object without its record is taken to be one that another station has at the same position. */
 static void drop_nameless_twins(airdex_network *network)
 {
-    adx_results *results = &network->query->results;
+    adx_results *results = &adx_query_findings(network->query)->results;
     adx_entry *entries = results->entries;
     uint32_t kept = 0;
     adx_results_sort(results, by_position_then_id);
@@ -72,19 +72,19 @@ static void drop_nameless_twins(airdex_network *network)
         if (others <= own || !has_own_ids(network, &entries[i]))
             entries[kept++] = entries[i];
     }
-    results->count = results->gap = kept;
+    adx_results_truncate(results, kept);
 }
 
 static void settle(airdex_network *network)
 {
     airdex_query *query = network->query;
-    adx_results *results = &query->results;
+    adx_results *results = &adx_query_findings(query)->results;
     drop_twins(network);
     drop_nameless_twins(network);
     adx_results_sort(results, adx_by_key);
-    if (query->k > 0 && results->count >= query->k) {
-        results->count = results->gap = query->k;
-        adx_region_shrink(&query->search.region, results->entries[query->k - 1].key);
+    if (adx_query_settings_of(query)->k > 0 && results->count >= adx_query_settings_of(query)->k) {
+        adx_results_truncate(results, adx_query_settings_of(query)->k);
+        adx_region_shrink(adx_query_region(query), results->entries[adx_query_settings_of(query)->k - 1].key);
     }
 }
 
@@ -92,9 +92,9 @@ void adx_merge_results(adx_member *member)
 {
     airdex_network *network = member->network;
     airdex_query *query = network->query;
-    adx_results *results = &query->results;
-    const adx_results *own = &member->part->results;
-    uint64_t room = ADX_MIN((uint64_t)results->capacity * query->record_room, UINT32_MAX);
+    adx_results *results = &adx_query_findings(query)->results;
+    const adx_results *own = &adx_query_findings(member->part)->results;
+
     bool settled = false;
     for (uint32_t i = 0; i < own->count; i++) {
         adx_entry entry = own->entries[i];
@@ -102,20 +102,21 @@ void adx_merge_results(adx_member *member)
             settle(network);
             settled = results->count + results->capacity / 8 >= results->capacity;
         }
-        if (entry.key > query->search.region.reach)
+        if (entry.key > adx_query_region(query)->reach)
             continue;
         if (results->count == results->capacity) {
             adx_box spot = adx_box_at(entry.at);
-            adx_boxes_add(&query->stale, &spot);
-            query->status = AIRDEX_SHORT_MEMORY;
+            adx_boxes_add_nearby(adx_query_spare_boxes(query), &spot);
+            adx_query_findings(query)->status = AIRDEX_SHORT_MEMORY;
             continue;
         }
-        if (adx_entry_has_id(&entry) && results->cells + (uint64_t)entry.have <= room) {
-            memcpy(results->records + results->cells, adx_results_record(own, &entry), entry.have);
+        if (adx_entry_has_id(&entry) && results->cells + (uint64_t)entry.size <= network->record_bytes) {
+            memcpy(results->records + results->cells, adx_results_record(own, &entry), entry.size);
             entry.cell = results->cells;
-            results->cells += entry.have;
+            results->cells += entry.size;
         } else {
-            query->status = adx_entry_has_id(&entry) ? AIRDEX_SHORT_MEMORY : query->status;
+            if (adx_entry_has_id(&entry))
+                adx_query_findings(query)->status = AIRDEX_SHORT_MEMORY;
             entry.state = ADX_MISSING;
         }
         entry.station = (unsigned)(member - network->members) & 0x3F;

@@ -1,10 +1,9 @@
 /* One answer from overlapping stations, after Zhu, Lee and Lee's plans for data with unknown regions. */
 #include "client_sdk/stations/network.h"
 
-#include <math.h>
-
 enum {
-    PARTLY_KNOWN = 128,    /* a guess for a station whose division was not heard */
+    PARTLY_KNOWN = 128,                         /* a guess for a station whose division was not heard */
+    DETAIL_BUCKETS_MIN = 16 * ADX_DIVISION_MAX, /* a cell must hold far more buckets than its edge cuts through */
     KNOWLEDGE_WEIGHT = 12, /* what a cell leaves unknown is searched twice, so being known outweighs being large */
 };
 
@@ -12,10 +11,11 @@ static void read_division(airdex_query *part, uint32_t address, const uint8_t *p
 {
     (void)address;
     adx_member *member = adx_member_of(part);
-    const adx_header *header = part->search.header;
+    const adx_header *header = adx_query_search(part)->header;
     adx_box all = adx_space_all(&header->space);
     unsigned count = ADX_MIN(payload[0], ADX_MIN(ADX_DIVISION_MAX, (header->payload - 1U) / ADX_DIVISION_BYTES));
     member->cell_count = 0;
+    member->is_divided = true;
     for (const uint8_t *cell = payload + 1; count-- > 0; cell += ADX_DIVISION_BYTES) {
         member->cells[member->cell_count] = adx_box_load(cell);
         member->known[member->cell_count] = cell[ADX_BOX_BYTES];
@@ -23,34 +23,50 @@ static void read_division(airdex_query *part, uint32_t address, const uint8_t *p
     }
 }
 
+/* A plan in detail costs a bucket for each division, and each further station that it brings in costs its own way down
+ * the index. It saves going back for what the first station left unknown. So it can pay only where a station has many
+ * blind spots, and the region many of its buckets. */
+static bool can_detail_pay(const adx_member *member)
+{
+    const adx_header *header = &adx_member_link(member)->header;
+    const adx_region *region = adx_query_region(member->part);
+    uint32_t k = adx_query_settings_of(member->part)->k;
+    double share = (double)k / ADX_MAX(header->objects, 1);
+    adx_box parts[2];
+    for (unsigned i = k > 0 ? 0 : adx_region_clip(region, &header->extent, parts); i-- > 0;)
+        share += (double)adx_box_area(&parts[i]) / (double)adx_box_area(&header->extent);
+    return header->unknown_boxes > ADX_DIVISION_MAX && share * header->layout.body >= DETAIL_BUCKETS_MIN;
+}
+
 /* A station that states no coverage, or whose ids mean nothing elsewhere, is not a copy of the others. */
 static bool met(adx_member *member)
 {
     airdex_query *part = member->part;
-    const adx_header *header = part->search.header;
-    airdex_plan plan = member->network->options.plan;
+    const adx_header *header = adx_query_search(part)->header;
+    uint8_t plan = member->network->plan;
     if (plan == AIRDEX_PLAN_ALL || (header->flags & ADX_ROW_IDS) || !(header->flags & (ADX_AREA | ADX_UNKNOWN_BOXES)))
         return true;
     member->cell_count = (uint8_t)adx_space_unwrap(&header->space, &header->area, member->cells);
     member->known[0] = member->known[1] = header->unknown_boxes ? PARTLY_KNOWN : ADX_WHOLLY_KNOWN;
-    const adx_region *region = &part->search.region;
-    bool near = part->k > 0
+    const adx_region *region = adx_query_region(part);
+    bool near = adx_query_settings_of(part)->k > 0
                     ? adx_region_key(region, &member->cells[0], ADX_NEAREST) == 0
                     : adx_region_meets(region, &member->cells[0]) || adx_region_meets(region, &member->cells[1]);
     member->hooks.read = read_division;
-    if (plan == AIRDEX_PLAN_AREA && header->unknown_boxes && near)
-        adx_search_push(&part->search, &(adx_span){.box = header->extent,
-                                                   .first = header->unknown_at,
-                                                   .last = header->unknown_at,
-                                                   .level = ADX_LEVEL_DICTIONARY});
+    member->is_divided = false;
+    if (plan == AIRDEX_PLAN_AREA && near && can_detail_pay(member))
+        adx_search_push(adx_query_search(part), &(adx_span){.box = header->extent,
+                                                            .first = header->unknown_at,
+                                                            .last = header->unknown_at,
+                                                            .level = ADX_LEVEL_DICTIONARY});
     return false;
 }
 
 static bool meets_open(const airdex_query *query, const adx_box *box)
 {
-    for (uint32_t i = 0; i < query->unknown.count; i++) {
-        adx_box common = query->unknown.boxes[i];
-        if (adx_box_clip(&common, box) && adx_region_meets(&query->search.region, &common))
+    for (uint32_t i = 0; i < adx_query_findings(query)->unknown.count; i++) {
+        adx_box common = adx_query_findings(query)->unknown.boxes[i];
+        if (adx_box_clip(&common, box) && adx_region_meets(adx_query_region(query), &common))
             return true;
     }
     return false;
@@ -58,8 +74,8 @@ static bool meets_open(const airdex_query *query, const adx_box *box)
 
 static bool admit_share(const airdex_query *part, const adx_box *box)
 {
-    for (uint32_t i = 0; i < part->stale.count; i++) {
-        adx_box common = part->stale.boxes[i];
+    for (uint32_t i = 0; i < adx_query_spare_boxes(part)->count; i++) {
+        adx_box common = adx_query_spare_boxes(part)->boxes[i];
         if (adx_box_clip(&common, box) && meets_open(adx_member_of(part)->network->query, &common))
             return true;
     }
@@ -84,29 +100,32 @@ static void merge(adx_member *member)
 {
     airdex_query *query = member->network->query;
     airdex_query *part = member->part;
-    adx_boxes *still_open = &query->stale;
+    adx_boxes *still_open = adx_query_spare_boxes(query);
     if (!member->hooks.admits) {
-        part->stale.boxes[0] = adx_space_all(query->search.region.space);
-        part->stale.count = 1;
+        adx_query_spare_boxes(part)->boxes[0] = adx_space_all(adx_query_region(query)->space);
+        adx_query_spare_boxes(part)->count = 1;
     }
-    for (uint32_t i = 0; i < part->results.count && part->record_room > 0; i++) {
-        adx_box spot = adx_box_at(part->results.entries[i].at);
-        if (part->results.entries[i].state != ADX_WHOLE && !member->whole)
-            adx_boxes_add(&part->unknown, &spot);
+    for (uint32_t i = 0; i < adx_query_findings(part)->results.count && adx_query_settings_of(part)->record_room > 0;
+         i++) {
+        adx_box spot = adx_box_at(adx_query_findings(part)->results.entries[i].at);
+        if (adx_query_findings(part)->results.entries[i].state != ADX_WHOLE && !member->whole)
+            adx_boxes_add(&adx_query_findings(part)->unknown, &spot);
     }
     still_open->count = 0;
-    for (uint32_t i = 0; i < part->stale.count; i++)
-        intersect(still_open, &part->stale.boxes[i], &query->unknown, &part->unknown);
-    for (uint32_t i = 0; i < part->stale.count; i++)
-        adx_boxes_subtract(&query->unknown, &part->stale.boxes[i]);
+    for (uint32_t i = 0; i < adx_query_spare_boxes(part)->count; i++)
+        intersect(still_open, &adx_query_spare_boxes(part)->boxes[i], &adx_query_findings(query)->unknown,
+                  &adx_query_findings(part)->unknown);
+    for (uint32_t i = 0; i < adx_query_spare_boxes(part)->count; i++)
+        adx_boxes_subtract(&adx_query_findings(query)->unknown, &adx_query_spare_boxes(part)->boxes[i]);
     adx_merge_results(member);
-    if (query->k > 0)
-        adx_region_shrink(&query->search.region, part->search.region.reach);
+    if (adx_query_settings_of(query)->k > 0)
+        adx_region_shrink(adx_query_region(query), adx_query_region(part)->reach);
     for (uint32_t i = 0; i < still_open->count; i++)
-        if (adx_region_meets(&query->search.region, &still_open->boxes[i]))
-            adx_boxes_add(&query->unknown, &still_open->boxes[i]);
-    if (member->status != AIRDEX_OK && (query->status == AIRDEX_OK || query->status == AIRDEX_UNCOVERED))
-        query->status = member->status;
+        if (adx_region_meets(adx_query_region(query), &still_open->boxes[i]))
+            adx_boxes_add(&adx_query_findings(query)->unknown, &still_open->boxes[i]);
+    if (member->status != AIRDEX_OK &&
+        (adx_query_findings(query)->status == AIRDEX_OK || adx_query_findings(query)->status == AIRDEX_UNCOVERED))
+        adx_query_findings(query)->status = (airdex_status)member->status;
     member->unmerged = false;
 }
 
@@ -116,7 +135,7 @@ static double open_area(const airdex_query *query, const adx_boxes *open, const 
     for (uint32_t i = 0; i < open->count; i++) {
         adx_box common = open->boxes[i];
         adx_box parts[2];
-        unsigned count = adx_box_clip(&common, box) ? adx_region_clip(&query->search.region, &common, parts) : 0;
+        unsigned count = adx_box_clip(&common, box) ? adx_region_clip(adx_query_region(query), &common, parts) : 0;
         while (count-- > 0)
             area += (double)adx_box_area(&parts[count]);
     }
@@ -126,12 +145,12 @@ static double open_area(const airdex_query *query, const adx_boxes *open, const 
 /* The member's coverage less what it has been asked about, in the query's spare boxes. */
 static const adx_boxes *unasked(const adx_member *member)
 {
-    adx_boxes *rest = &member->network->query->stale;
+    adx_boxes *rest = adx_query_spare_boxes(member->network->query);
     rest->count = 0;
     for (unsigned i = 0; i < member->cell_count; i++)
         adx_boxes_add(rest, &member->cells[i]);
-    for (uint32_t i = 0; member->asks > 0 && i < member->part->stale.count; i++)
-        adx_boxes_subtract(rest, &member->part->stale.boxes[i]);
+    for (uint32_t i = 0; member->asks > 0 && i < adx_query_spare_boxes(member->part)->count; i++)
+        adx_boxes_subtract(rest, &adx_query_spare_boxes(member->part)->boxes[i]);
     return rest;
 }
 
@@ -141,18 +160,19 @@ static bool may_ask(const adx_member *member)
 }
 
 /* How much a member is likely to resolve. Without a bound on the neighbours, the nearer it knows the more. */
-static double promise(const adx_member *member)
+static double expected_gain(const adx_member *member)
 {
     const airdex_query *query = member->network->query;
-    const adx_region *region = &query->search.region;
+    const adx_region *region = adx_query_region(query);
     const adx_boxes *rest = unasked(member);
     double sum = 0;
     for (unsigned i = 0; i < member->cell_count; i++) {
         double known = member->known[i] + 1;
         for (uint32_t j = 0; j < rest->count; j++) {
             adx_box box = rest->boxes[j];
-            double area = adx_box_clip(&box, &member->cells[i]) ? open_area(query, &query->unknown, &box) : 0;
-            if (area > 0 && query->k > 0 && region->reach == ADX_ANY_KEY)
+            double area =
+                adx_box_clip(&box, &member->cells[i]) ? open_area(query, &adx_query_findings(query)->unknown, &box) : 0;
+            if (area > 0 && adx_query_settings_of(query)->k > 0 && region->reach == ADX_ANY_KEY)
                 sum = ADX_MAX(sum, known / (1 + (double)adx_region_key(region, &box, ADX_NEAREST)));
             else
                 sum += known * area;
@@ -167,7 +187,7 @@ static bool ask_best_site(airdex_network *network)
     double most = 0;
     bool first = true;
     for (adx_member *member = network->members; member < network->members + network->count; member++) {
-        double expected = may_ask(member) ? promise(member) : 0;
+        double expected = may_ask(member) ? expected_gain(member) : 0;
         best = expected > most ? member : best;
         most = ADX_MAX(most, expected);
         first = first && (member->asks == 0 || member->whole);
@@ -178,7 +198,7 @@ static bool ask_best_site(airdex_network *network)
     adx_member_ask(best, first ? NULL : admit_share);
     best->asks = 2;
     for (uint32_t i = 0; i < rest->count; i++)
-        adx_boxes_add(&best->part->stale, &rest->boxes[i]);
+        adx_boxes_add(adx_query_spare_boxes(best->part), &rest->boxes[i]);
     return true;
 }
 
@@ -186,19 +206,20 @@ typedef struct {
     adx_member *member;
     unsigned cell;
     double worth;
-} offer;
+} bid;
 
 /* The best known cell that meets what is left; among equals, the one that takes most. */
-static offer best_offer(airdex_network *network, const adx_boxes *left)
+static bid best_bid(airdex_network *network, const adx_boxes *left)
 {
-    offer best = {0};
+    bid best = {0};
     for (adx_member *member = network->members; member < network->members + network->count; member++) {
         for (unsigned i = 0; i < member->cell_count && may_ask(member); i++) {
             double area = open_area(network->query, left, &member->cells[i]);
-            double known = (double)member->known[i] / ADX_WHOLLY_KNOWN;
-            double worth = area * pow(known, KNOWLEDGE_WEIGHT) * (member->part->listed ? 2 : 1);
+            double worth = adx_query_is_asked(member->part) ? 2 * area : area;
+            for (unsigned power = 0; power < KNOWLEDGE_WEIGHT; power++)
+                worth *= (double)member->known[i] / ADX_WHOLLY_KNOWN;
             if (worth > best.worth && meets_open(network->query, &member->cells[i]))
-                best = (offer){member, i, worth};
+                best = (bid){member, i, worth};
         }
     }
     return best;
@@ -207,17 +228,17 @@ static offer best_offer(airdex_network *network, const adx_boxes *left)
 static bool ask_by_area(airdex_network *network)
 {
     airdex_query *query = network->query;
-    adx_boxes *left = &query->stale;
+    adx_boxes *left = adx_query_spare_boxes(query);
     bool asked = false;
-    left->count = adx_space_unwrap(query->search.region.space, &query->search.region.bounds, left->boxes);
-    offer o;
-    for (unsigned n = 0; n < ADX_DIVISION_MAX * network->count && (o = best_offer(network, left)).member; n++) {
-        if (!o.member->part->listed)
+    left->count = adx_space_unwrap(adx_query_region(query)->space, &adx_query_region(query)->bounds, left->boxes);
+    bid o;
+    for (unsigned n = 0; n < ADX_DIVISION_MAX * network->count && (o = best_bid(network, left)).member; n++) {
+        if (!adx_query_is_asked(o.member->part))
             adx_member_ask(o.member, admit_share);
         for (uint32_t i = 0; i < left->count; i++) {
             adx_box share = left->boxes[i];
             if (adx_box_clip(&share, &o.member->cells[o.cell]))
-                adx_boxes_add(&o.member->part->stale, &share);
+                adx_boxes_add(adx_query_spare_boxes(o.member->part), &share);
         }
         adx_boxes_subtract(left, &o.member->cells[o.cell]);
         asked = true;
@@ -228,28 +249,29 @@ static bool ask_by_area(airdex_network *network)
 static bool step(airdex_network *network)
 {
     airdex_query *query = network->query;
-    const adx_region *region = &query->search.region;
+    const adx_region *region = adx_query_region(query);
     bool divided = false;
+    bool has_detail = false;
     bool fresh = true;
     for (const adx_member *member = network->members; member < network->members + network->count; member++) {
         fresh = fresh && (member->asks == 0 || member->whole);
+        has_detail = has_detail || member->is_divided;
         divided = divided || (member->asks > 0 && member->hooks.admits == admit_share);
     }
     if (fresh)
-        query->unknown.count = adx_space_unwrap(region->space, &region->bounds, query->unknown.boxes);
+        adx_query_findings(query)->unknown.count =
+            adx_space_unwrap(region->space, &region->bounds, adx_query_findings(query)->unknown.boxes);
     for (adx_member *member = network->members; member < network->members + network->count; member++)
         if (member->unmerged && !member->whole)
             merge(member);
-    bool bounded = query->k == 0 || region->reach != ADX_ANY_KEY;
-    if (!network->ending &&
-        ((network->options.plan == AIRDEX_PLAN_AREA && !divided && bounded && ask_by_area(network)) ||
-         ask_best_site(network)))
+    bool bounded = adx_query_settings_of(query)->k == 0 || region->reach != ADX_ANY_KEY;
+    if (!network->ending && ((has_detail && !divided && bounded && ask_by_area(network)) || ask_best_site(network)))
         return true;
     for (adx_member *member = network->members; member < network->members + network->count; member++)
         if (member->unmerged)
             merge(member);
-    if (query->status == AIRDEX_OK)
-        query->status = AIRDEX_UNCOVERED;
+    if (adx_query_findings(query)->status == AIRDEX_OK)
+        adx_query_findings(query)->status = AIRDEX_UNCOVERED;
     return false;
 }
 

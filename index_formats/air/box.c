@@ -33,7 +33,7 @@ unsigned adx_box_subtract(const adx_box *box, const adx_box *hole, adx_box piece
 
 adx_point adx_point_load(const uint8_t *bytes)
 {
-    return (adx_point){(int32_t)(uint32_t)adx_load(bytes, 4), (int32_t)(uint32_t)adx_load(bytes + 4, 4)};
+    return (adx_point){(int32_t)adx_load32(bytes, 4), (int32_t)adx_load32(bytes + 4, 4)};
 }
 
 adx_box adx_box_load(const uint8_t *bytes)
@@ -53,6 +53,7 @@ static bool line_up(const adx_box *a, const adx_box *b)
 
 void adx_boxes_add(adx_boxes *set, const adx_box *box)
 {
+    ADX_ASSERT(set->capacity > 0 && set->count <= set->capacity);
     bool full = set->count == set->capacity;
     uint32_t best = 0;
     uint64_t least_growth = UINT64_MAX;
@@ -75,6 +76,15 @@ void adx_boxes_add(adx_boxes *set, const adx_box *box)
         adx_box_grow(&set->boxes[best], box);
     else
         set->boxes[set->count++] = *box;
+}
+
+void adx_boxes_add_nearby(adx_boxes *set, const adx_box *box)
+{
+    enum { RECENT = 32 };
+    uint32_t skipped = set->count - ADX_MIN(set->count, RECENT);
+    adx_boxes recent = {set->boxes + skipped, set->count - skipped, set->capacity - skipped};
+    adx_boxes_add(&recent, box);
+    set->count = skipped + recent.count;
 }
 
 bool adx_boxes_meet(const adx_boxes *set, const adx_box *box)

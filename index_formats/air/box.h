@@ -56,6 +56,8 @@ adx_point adx_point_load(const uint8_t *bytes);
 adx_box adx_box_load(const uint8_t *bytes);
 
 void adx_boxes_add(adx_boxes *set, const adx_box *box);
+/* Likewise, but it looks only at the boxes added last, and so takes the same time however many there are. */
+void adx_boxes_add_nearby(adx_boxes *set, const adx_box *box);
 bool adx_boxes_meet(const adx_boxes *set, const adx_box *box);
 
 #endif

@@ -1,5 +1,13 @@
 #include "index_formats/air/bytes.h"
 
+uint32_t adx_load32(const uint8_t *bytes, unsigned size)
+{
+    uint32_t value = 0;
+    while (size-- > 0)
+        value = value << 8 | *bytes++;
+    return value;
+}
+
 bool adx_bits_flag(adx_bits *bits)
 {
     uint32_t at = bits->at;

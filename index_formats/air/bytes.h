@@ -11,6 +11,13 @@
 #define ADX_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define ADX_MAX(a, b) ((a) > (b) ? (a) : (b))
 
+/* Marks a function with many locals. Inlined, they would stay on a device's stack under its caller's other calls. */
+#ifdef __GNUC__
+#define ADX_OWN_FRAME __attribute__((noinline))
+#else
+#define ADX_OWN_FRAME
+#endif
+
 /* Bits count from the most significant bit of the first byte. */
 typedef struct {
     const uint8_t *bytes;
@@ -32,6 +39,9 @@ static inline uint64_t adx_load(const uint8_t *bytes, unsigned size)
     return value;
 }
 
+/* Likewise for up to 4 bytes. */
+uint32_t adx_load32(const uint8_t *bytes, unsigned size);
+
 static inline void adx_store(uint8_t *bytes, unsigned size, uint64_t value)
 {
     for (; size > 0; value >>= 8)
@@ -48,6 +58,15 @@ static inline unsigned adx_width(uint64_t value)
     for (; value; value >>= 1)
         width++;
     return width;
+#endif
+}
+
+static inline unsigned adx_width32(uint32_t value)
+{
+#ifdef __GNUC__
+    return value ? 32 - (unsigned)__builtin_clz(value) : 0;
+#else
+    return adx_width(value);
 #endif
 }
 

@@ -2,7 +2,7 @@
 
 size_t adx_frame_size(const uint8_t *bytes)
 {
-    size_t size = (size_t)(adx_load(bytes + 2, 2) >> 6) + 1;
+    size_t size = (size_t)(adx_load32(bytes + 2, 2) >> 6) + 1;
     return bytes[0] == ADX_SYNC && size >= ADX_BUCKET_MIN ? size : 0;
 }
 
@@ -10,16 +10,16 @@ bool adx_frame_read(const uint8_t *bucket, size_t size, adx_frame *frame)
 {
     if (size < ADX_BUCKET_MIN || adx_frame_size(bucket) != size)
         return false;
-    uint32_t next = (uint32_t)adx_load(bucket + 9, 2);
+    uint32_t next = adx_load32(bucket + 9, 2);
     *frame = (adx_frame){
         .version = bucket[1] >> 5,
         .keyed = (bucket[1] & 0x10) != 0,
         .age = bucket[1] & 0x0F,
         .cycle_tag = bucket[3] % ADX_CYCLE_TAGS,
-        .run_tag = (uint16_t)adx_load(bucket + 4, 2),
-        .slot = (uint32_t)adx_load(bucket + 6, 3),
+        .run_tag = (uint16_t)adx_load32(bucket + 4, 2),
+        .slot = adx_load32(bucket + 6, 3),
         .next_header = next < ADX_NEXT_EXACT ? next : (next - ADX_NEXT_EXACT) * ADX_NEXT_STEP,
-        .bucket_ns = ((uint64_t)(8 + bucket[11] % 8) << (bucket[11] / 8)) * ADX_PACE_NS / 8,
+        .slot_ns = ((uint64_t)(8 + bucket[11] % 8) << (bucket[11] / 8)) * ADX_PACE_NS / 8,
     };
     return true;
 }
@@ -28,8 +28,8 @@ bool adx_frame_intact(const uint8_t *bucket, size_t size, adx_hash_fn hash, cons
 {
     size_t covered = size - ADX_CHECK_BYTES;
     if (hash)
-        return (uint16_t)hash(key, bucket, covered) == adx_load(bucket + covered, 2);
-    return adx_crc32c(bucket, covered) == adx_load(bucket + covered, ADX_CHECK_BYTES);
+        return (uint16_t)hash(key, bucket, covered) == adx_load32(bucket + covered, 2);
+    return adx_crc32c(bucket, covered) == adx_load32(bucket + covered, ADX_CHECK_BYTES);
 }
 
 uint32_t adx_frame_tag(const uint8_t *bucket, size_t size, adx_hash_fn hash, const void *key, uint64_t run,

@@ -24,7 +24,7 @@ enum {
 typedef struct {
     uint32_t slot;
     uint32_t next_header; /* slots until the next header, never too many; 0 in a header's first bucket */
-    uint64_t bucket_ns;   /* rounded down, by an eighth at most */
+    uint64_t slot_ns;     /* rounded down, by an eighth at most */
     uint16_t run_tag;
     uint8_t cycle_tag;
     uint8_t age; /* cycles since the edition began, up to ADX_AGE_MAX */

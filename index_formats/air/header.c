@@ -5,10 +5,10 @@
 adx_stamp adx_stamp_read(const uint8_t *payload)
 {
     return (adx_stamp){
-        .run = adx_load(payload, 6),
-        .cycle = (uint32_t)adx_load(payload + 6, 4),
-        .age = (uint16_t)adx_load(payload + 10, 2),
-        .time_ms = (int64_t)adx_load(payload + 12, 6) - (payload[12] & 0x80 ? INT64_C(1) << 48 : 0),
+        .run = (uint64_t)adx_load32(payload, 2) << 32 | adx_load32(payload + 2, 4),
+        .cycle = adx_load32(payload + 6, 4),
+        .age = (uint16_t)adx_load32(payload + 10, 2),
+        .time_ms = (int16_t)adx_load32(payload + 12, 2) * (INT64_C(1) << 32) + adx_load32(payload + 14, 4),
         .unchanged_next_cycle = (payload[18] & 1) != 0,
     };
 }
@@ -83,7 +83,7 @@ static bool is_sound(adx_header *header)
     layout->head = adx_ceil_div(header->fields_size + header->names_size, header->payload);
     header->index_at += layout->head;
     uint32_t index_end = header->unknown_boxes ? header->unknown_at : layout->layers[0].length;
-    return adx_layout_settle(layout) && header->bucket_ns > 0 && header->bucket_ns < UINT64_C(1) << 38 &&
+    return adx_layout_settle(layout) && header->slot_ns > 0 && header->slot_ns < UINT64_C(1) << 38 &&
            header->extent.x0 <= header->extent.x1 &&
            header->dictionary <=
                (layout->layers[1].length ? layout->layers[1].length : header->index_at - layout->head) &&
@@ -97,7 +97,7 @@ bool adx_header_read(const uint8_t *fields, size_t size, uint16_t payload, adx_h
     *header = (adx_header){.payload = payload, .fields_size = (uint16_t)adx_header_size(fields)};
     header->format = (uint8_t)adx_bits_take(&bits, 8);
     header->flags = adx_bits_upto(&bits, UINT32_MAX);
-    header->bucket_ns = adx_bits_varint(&bits);
+    header->slot_ns = adx_bits_varint(&bits);
     if (!adx_space_init(&header->space, header->flags & ADX_GLOBE, adx_bits_upto(&bits, UINT32_MAX)))
         return false;
     header->area = adx_space_all(&header->space);

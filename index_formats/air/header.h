@@ -42,7 +42,9 @@ typedef struct {
 } adx_stamp;
 
 typedef struct {
-    uint64_t bucket_ns;
+    uint64_t slot_ns;   /* From one bucket to the next. */
+    uint32_t packet_us; /* The end of each slot, when the transmitter is on; 0 if that is all of it. */
+    uint32_t jitter_us; /* How far a packet may be off its slot. */
     adx_space space;
     adx_layout layout;
     adx_box extent; /* holds every object */

@@ -127,3 +127,8 @@ bool adx_real_is_less(double a, double b)
 {
     return rank_of(a) < rank_of(b);
 }
+
+bool adx_real_is_length(double value)
+{
+    return (uint64_t)rank_of(value) <= HIDDEN_BIT * EXPONENT_ALL_ONES;
+}

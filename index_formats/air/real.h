@@ -17,6 +17,8 @@ double adx_soft_divide(double a, double b);
  * INT64_MAX, which is also what infinities and NaNs give. */
 int64_t adx_real_floor(double value, int exponent);
 bool adx_real_is_finite(double value);
+/* Whether it is zero or more, which a NaN is not. */
+bool adx_real_is_length(double value);
 bool adx_real_is_less(double a, double b);
 
 #if defined(__arm__) && !(defined(__ARM_FP) && (__ARM_FP & 8)) || defined(__riscv_float_abi_soft) || defined(__XTENSA__)

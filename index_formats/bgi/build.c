@@ -7,10 +7,17 @@
 
 void adx_build_bgi(adx_build *build);
 
+enum { GRID_MAX = 1024, DIRTY_GRID_MAX = 2048 };
+
+const adx_format_setting adx_settings_bgi[ADX_FORMAT_SETTINGS_MAX] = {
+    [BGI_GRID] = {"grid", "bgi: cells a side (default: from the data)", 1, GRID_MAX},
+    [BGI_DIRTY_GRID] = {"dirty-grid", "bgi: likewise for the dirty grid", 1, DIRTY_GRID_MAX},
+};
+
 /* The power of two nearest to `ideal`; the side before, while that is within a factor of two. */
 static uint32_t choose_side(const adx_build *build, unsigned which, uint32_t given, double ideal)
 {
-    ideal = fmin(fmax(ideal, 2), ADX_GRID_MAX);
+    ideal = fmin(fmax(ideal, 2), GRID_MAX);
     if (given)
         return given;
     uint32_t kept = build->before ? build->before->parameters[which] : 0;
@@ -150,10 +157,10 @@ void adx_build_bgi(adx_build *build)
     adx_header *header = build->header;
     const adx_settings *settings = build->settings;
     /* A cell of about one bucket of positions, and some ten dirty-grid cells to an object. */
-    header->parameters[BGI_GRID] =
-        choose_side(build, BGI_GRID, settings->grid, sqrt(header->objects / (0.8 * bgi_points_per_bucket(header))));
+    header->parameters[BGI_GRID] = choose_side(build, BGI_GRID, settings->own[BGI_GRID],
+                                               sqrt(header->objects / (0.8 * bgi_points_per_bucket(header))));
     header->parameters[BGI_DIRTY_GRID] =
-        choose_side(build, BGI_DIRTY_GRID, settings->dirty_grid, sqrt(10.0 * header->objects));
+        choose_side(build, BGI_DIRTY_GRID, settings->own[BGI_DIRTY_GRID], sqrt(10.0 * header->objects));
     adx_build_fix_record_size(build);
     uint32_t *order = write_upper(build);
     write_lower(build, order);

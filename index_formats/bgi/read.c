@@ -36,9 +36,9 @@ static void read_upper(adx_search *search, uint32_t bucket, const uint8_t *paylo
     const adx_header *header = search->header;
     adx_grid grid = bgi_grid(header, BGI_GRID);
     uint32_t per_bucket = bgi_cells_per_bucket(header);
-    uint32_t offset = (uint32_t)adx_load(payload, 4);
+    uint32_t offset = adx_load32(payload, 4);
     for (uint32_t i = 0; i < per_bucket && bucket * per_bucket + i < bgi_cells(header, BGI_GRID); i++) {
-        uint32_t count = (uint32_t)adx_load(payload + 4 * (size_t)(i + 1), 4);
+        uint32_t count = adx_load32(payload + 4 * (size_t)(i + 1), 4);
         if (count == 0 || offset > header->objects || count > header->objects - offset)
             continue;
         adx_span span = {.first = bgi_lower_at(header) + offset / bgi_points_per_bucket(header),

@@ -48,9 +48,9 @@ void adx_bucket_seal(uint8_t *bucket, size_t size, const adx_stamp *stamp, const
                          : adx_crc32c_fast(bucket, covered));
 }
 
-static uint8_t pace_code(uint64_t bucket_ns)
+static uint8_t pace_code(uint64_t slot_ns)
 {
-    uint64_t eighths = ADX_MAX(bucket_ns * 8 / ADX_PACE_NS, 8);
+    uint64_t eighths = ADX_MAX(slot_ns * 8 / ADX_PACE_NS, 8);
     unsigned exponent = adx_width(eighths) - 4;
     return exponent < 32 ? (uint8_t)(exponent << 3 | (eighths >> exponent & 7)) : UINT8_MAX;
 }
@@ -76,7 +76,7 @@ void adx_edition_bucket(const adx_edition *edition, const adx_stamp *stamp, cons
     adx_store(bucket + 4, 2, stamp->run);
     adx_store(bucket + 6, 3, slot);
     adx_store(bucket + 9, 2, next < ADX_NEXT_EXACT ? next : ADX_NEXT_EXACT + next / ADX_NEXT_STEP);
-    bucket[11] = pace_code(header->bucket_ns);
+    bucket[11] = pace_code(header->slot_ns);
 
     size_t offset = (size_t)adx_layout_address(&header->layout, slot) * header->payload;
     const adx_buffer *part = edition->parts;

@@ -53,7 +53,7 @@ static uint16_t put_fields(uint8_t *bytes, size_t room, const adx_header *header
     adx_put_bits(&writer, 8, (uint8_t)(header->fields_size - ADX_STAMP_BYTES - 1));
     adx_put_bits(&writer, 8, header->format);
     adx_put_varint(&writer, header->flags);
-    adx_put_varint(&writer, header->bucket_ns);
+    adx_put_varint(&writer, header->slot_ns);
     adx_put_varint(&writer, header->space.step);
     put_box(&writer, &header->extent, &header->space);
     adx_put_varint(&writer, header->objects);
@@ -143,7 +143,7 @@ static adx_box choose_extent(const adx_world *world, const adx_header *before)
 static adx_header describe(const adx_world *world, const adx_settings *settings, const adx_header *before)
 {
     adx_header header = {
-        .bucket_ns = (uint64_t)fmax(1, round(settings->bucket * 8e9 / settings->rate)),
+        .slot_ns = (uint64_t)fmax(1, round(settings->bucket * 8e9 / settings->rate)),
         .space = world->space,
         .extent = choose_extent(world, before),
         .area = world->flags & ADX_AREA ? world->area : adx_space_all(&world->space),

@@ -7,7 +7,7 @@
 #include "index_formats/memory/buffer.h"
 #include "index_formats/search/search.h"
 
-enum { ADX_GRID_MAX = 1024, ADX_DIRTY_GRID_MAX = 2048, ADX_COPIES_MAX = 1000, ADX_BLOCK_TEXT_MAX = 4096 };
+enum { ADX_FORMATS_MAX = 16, ADX_FORMAT_SETTINGS_MAX = 4, ADX_COPIES_MAX = 1000, ADX_BLOCK_TEXT_MAX = 4096 };
 
 typedef struct {
     adx_point at;
@@ -32,8 +32,15 @@ typedef struct {
 
 typedef struct adx_build adx_build;
 
+/* A whole number that the user may choose for one format. It becomes an option of the station and the simulator. */
+typedef struct {
+    const char *name, *help;
+    uint32_t least, most;
+} adx_format_setting;
+
 typedef struct {
     const struct airdex_format *reader;
+    const adx_format_setting *settings; /* ADX_FORMAT_SETTINGS_MAX of them, or NULL. Unused ones have no name. */
     void (*build)(adx_build *build);
 } adx_format;
 
@@ -41,7 +48,8 @@ typedef struct {
 typedef struct {
     const adx_format *format;
     double rate; /* bits a second */
-    uint32_t bucket, record, grid, dirty_grid, copies, base, frame;
+    uint32_t bucket, record, copies;
+    uint32_t own[ADX_FORMAT_SETTINGS_MAX]; /* The format's own settings, in the order of its table. */
     /* Compresses `text` into one Zstandard frame without its magic number. Returns 0 if that takes over `room`. */
     size_t (*compress)(void *context, const uint8_t *text, size_t size, uint8_t *block, size_t room);
     void *compressor;

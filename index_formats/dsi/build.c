@@ -5,6 +5,11 @@
 
 void adx_build_dsi(adx_build *build);
 
+const adx_format_setting adx_settings_dsi[ADX_FORMAT_SETTINGS_MAX] = {
+    [DSI_BASE] = {"base", "dsi: the base of its tables (default 2)", 2, DSI_BASE_MAX},
+    [DSI_FRAME] = {"frame", "dsi: objects in a frame (default: from the data)", 1, DSI_FRAME_MAX},
+};
+
 /* The fewest objects that take as much of the head as the table does, and then as many as fill its last bucket. */
 static void choose_frame(adx_header *header)
 {
@@ -21,9 +26,9 @@ void adx_build_dsi(adx_build *build)
     adx_header *header = build->header;
     const adx_object *objects = build->world->objects;
     adx_build_fix_record_size(build);
-    header->parameters[DSI_BASE] = build->settings->base ? build->settings->base : 2;
-    header->parameters[DSI_FRAME] = build->settings->frame;
-    if (!build->settings->frame)
+    header->parameters[DSI_BASE] = build->settings->own[DSI_BASE] ? build->settings->own[DSI_BASE] : 2;
+    header->parameters[DSI_FRAME] = build->settings->own[DSI_FRAME];
+    if (!build->settings->own[DSI_FRAME])
         choose_frame(header);
     build->copies = 0; /* --m is for an index in one piece */
 

@@ -1,6 +1,6 @@
 #include "index_formats/hci/layout.h"
 
-/* search->steps: which search is under way, and the leaves that the first step of a kNN search heard. */
+/* search->format_state: which search is under way, and the leaves that the first step of a kNN search heard. */
 enum { STEP, HEARD_FIRST, HEARD_LAST };
 
 typedef enum {
@@ -28,7 +28,7 @@ static void push_nodes(adx_search *search, const adx_box *box, uint32_t first, u
         adx_search_push(search, &(adx_span){.box = *box,
                                             .first = first,
                                             .last = last,
-                                            .count = full && search->steps[STEP] == BY_BOXES_ALONE
+                                            .count = full && search->format_state[STEP] == BY_BOXES_ALONE
                                                          ? (uint16_t)hci_leaf_capacity(header)
                                                          : 0,
                                             .level = leaves ? ADX_LEVEL_POSITIONS : ADX_LEVEL_DIRECTORY});
@@ -43,7 +43,7 @@ static void begin(adx_search *search)
 {
     if (search->k > 0 && search->region.reach == ADX_ANY_KEY) {
         bool two_steps = !search->in_cycle && search->counts_hold && hci_leaves(search->header) > 1;
-        search->steps[STEP] = two_steps ? ON_CURVE : BY_BOXES_ALONE;
+        search->format_state[STEP] = two_steps ? ON_CURVE : BY_BOXES_ALONE;
     }
     push_root(search);
 }
@@ -51,9 +51,9 @@ static void begin(adx_search *search)
 /* The second step asks for the circle through the farthest of the k, which is what the region now is. */
 static void resume(adx_search *search)
 {
-    if (search->steps[STEP] != ON_CURVE)
+    if (search->format_state[STEP] != ON_CURVE)
         return;
-    search->steps[STEP] = BY_RANGES;
+    search->format_state[STEP] = BY_RANGES;
     push_root(search);
 }
 
@@ -66,9 +66,9 @@ static void push_neighbours(adx_search *search, uint32_t leaf)
     uint32_t first = leaf - ADX_MIN(leaf, count / 2);
     if (first + count >= leaves) /* the last leaf may be short */
         first = (header->objects - ADX_MIN(header->objects, search->k)) / hci_leaf_capacity(header);
-    search->steps[HEARD_FIRST] = leaves_at(header) + first;
-    search->steps[HEARD_LAST] = leaves_at(header) + (first + count + 1 >= leaves ? leaves : first + count) - 1;
-    push_nodes(search, &header->extent, search->steps[HEARD_FIRST], search->steps[HEARD_LAST]);
+    search->format_state[HEARD_FIRST] = leaves_at(header) + first;
+    search->format_state[HEARD_LAST] = leaves_at(header) + (first + count + 1 >= leaves ? leaves : first + count) - 1;
+    push_nodes(search, &header->extent, search->format_state[HEARD_FIRST], search->format_state[HEARD_LAST]);
 }
 
 static void grow(void *box, const adx_box *square)
@@ -103,11 +103,12 @@ static void read_inner(adx_search *search, uint32_t address, const uint8_t *entr
     for (uint32_t i = 0; i < count; i++, entry += HCI_ENTRY) {
         uint64_t low = adx_load(entry, HCI_KEY);
         uint64_t high = adx_load(entry + HCI_ENTRY, HCI_KEY);
-        uint32_t child = header->index_at + (uint32_t)adx_load(entry + HCI_KEY, HCI_POINTER);
+        uint32_t child = header->index_at + adx_load32(entry + HCI_KEY, HCI_POINTER);
         adx_box box = ADX_BOX_NONE;
-        if (child <= address || (child >= search->steps[HEARD_FIRST] && child <= search->steps[HEARD_LAST]))
+        if (child <= address ||
+            (child >= search->format_state[HEARD_FIRST] && child <= search->format_state[HEARD_LAST]))
             continue;
-        if (search->steps[STEP] == BY_BOXES_ALONE) {
+        if (search->format_state[STEP] == BY_BOXES_ALONE) {
             adx_curve_cover(&curve, low, high, grow, &box);
             if (box.x0 > box.x1)
                 continue;
@@ -115,7 +116,7 @@ static void read_inner(adx_search *search, uint32_t address, const uint8_t *entr
             if (child < leaves_at(header) && i + 1 < count)
                 adx_search_bound(search, &box, hci_leaf_capacity(header) * hci_fanout(header));
             push_nodes(search, &box, child, child);
-        } else if (search->steps[STEP] == BY_RANGES) {
+        } else if (search->format_state[STEP] == BY_RANGES) {
             if (meets_ranges(search, &curve, low, high, &box))
                 push_nodes(search, &box, child, child);
         } else if (own < high || i + 1 == count) {
@@ -137,7 +138,7 @@ static void read_node(adx_search *search, adx_level level, uint32_t address, con
         return;
     }
     for (uint32_t i = 0; i < ADX_MIN(payload[1], hci_leaf_capacity(header)); i++, entry += HCI_ENTRY) {
-        uint32_t ordinal = (uint32_t)adx_load(entry + HCI_KEY, HCI_POINTER);
+        uint32_t ordinal = adx_load32(entry + HCI_KEY, HCI_POINTER);
         adx_search_offer(search, entry, ordinal, (uint64_t)ordinal * header->record_size, 0);
     }
 }

@@ -122,7 +122,7 @@ static bool fits(node *n, size_t room)
     survey(n);
     adx_writer measure = {0};
     put_node(&measure, n);
-    uint32_t most = n->tree->build->header->categories ? 8 * ADX_MASK_BYTES : CHILDREN_MAX / 2;
+    uint32_t most = n->tree->build->header->categories ? 8 * PACK_MASK_BYTES : CHILDREN_MAX / 2;
     return measure.at <= 8 * room && n->occupied <= most;
 }
 
@@ -254,7 +254,7 @@ static size_t place_root(node *n)
     adx_build *build = n->tree->build;
     adx_header *header = build->header;
     header->parameters[PACK_OWN_ROOT] = 1;
-    header->parameters[PACK_ROW_BITS] = header->categories ? 8 * ADX_MASK_BYTES : 0;
+    header->parameters[PACK_ROW_BITS] = header->categories ? 8 * PACK_MASK_BYTES : 0;
     header->layout.layers[1].copies = header->categories ? 1 : 0;
     size_t room = adx_build_tail_room(build, 2 * n->tree->leaves);
     n->top = n->tree->branches;

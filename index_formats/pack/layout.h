@@ -15,6 +15,7 @@ enum { PACK_OWN_ROOT, PACK_ROW_BITS };
 enum {
     PACK_DEPTH_MAX = 12,  /* splits above a child, within one node */
     PACK_COARSE_BITS = 6, /* a coarse split is at a 64th of its cell */
+    PACK_MASK_BYTES = 16, /* a category's row has a bit for each child of a node */
     PACK_TAGS_MAX = 8,    /* an object with more categories has the one tag PACK_SEE_RECORD */
     PACK_SEE_RECORD = 0,  /* other tags are a category's id plus one */
     PACK_LISTS_MAX = 64,  /* the first so many lists of tags in a leaf can be repeated by number */
@@ -43,14 +44,24 @@ static inline uint32_t pack_coarse_cut(uint32_t span, uint32_t step)
     return (uint32_t)(((uint64_t)span + 1) * (step + 1) >> PACK_COARSE_BITS) - 1;
 }
 
-/* The low half keeps offsets up to `cut`. A cut at the far edge gives twins, which share the whole cell. */
+/* Narrows a cell to one half. The low half keeps offsets up to `cut`. A cut at the far edge gives twins, which share
+ * the whole cell. */
+static inline void pack_narrow(adx_box *cell, bool along_y, uint32_t cut, bool high)
+{
+    int32_t *low_edge = along_y ? &cell->y0 : &cell->x0;
+    int32_t *high_edge = along_y ? &cell->y1 : &cell->x1;
+    if (cut >= (uint32_t)(*high_edge - *low_edge))
+        return;
+    if (high)
+        *low_edge += (int32_t)cut + 1;
+    else
+        *high_edge = *low_edge + (int32_t)cut;
+}
+
 static inline adx_box pack_half(const adx_box *cell, bool along_y, uint32_t cut, bool high)
 {
     adx_box half = *cell;
-    int32_t *low_edge = along_y ? &half.y0 : &half.x0;
-    int32_t *high_edge = along_y ? &half.y1 : &half.x1;
-    if (cut < (uint32_t)(*high_edge - *low_edge))
-        *(high ? low_edge : high_edge) = *low_edge + (int32_t)cut + high;
+    pack_narrow(&half, along_y, cut, high);
     return half;
 }
 

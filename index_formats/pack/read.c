@@ -31,12 +31,18 @@ void adx_pack_watch(adx_search *search)
     push_root(search, ADX_LEVEL_CHANGES);
 }
 
+static int32_t take_coordinate(adx_bits *bits, int32_t low, int32_t high)
+{
+    uint32_t width = (uint32_t)(high - low);
+    uint32_t offset = adx_bits_take(bits, adx_width32(width));
+    return low + (int32_t)ADX_MIN(offset, width);
+}
+
 static adx_point take_point(adx_bits *bits, const adx_header *header)
 {
     const adx_box *extent = &header->extent;
-    int64_t x = extent->x0 + (int64_t)adx_bits_take(bits, pack_x_bits(header));
-    int64_t y = extent->y0 + (int64_t)adx_bits_take(bits, pack_y_bits(header));
-    return (adx_point){(int32_t)ADX_MIN(x, extent->x1), (int32_t)ADX_MIN(y, extent->y1)};
+    int32_t x = take_coordinate(bits, extent->x0, extent->x1);
+    return (adx_point){x, take_coordinate(bits, extent->y0, extent->y1)};
 }
 
 static uint32_t take_number(adx_bits *bits, unsigned order)
@@ -54,21 +60,13 @@ typedef struct {
     adx_bits bits;
     adx_box cell;
     split path[PACK_DEPTH_MAX];
-    uint16_t high, second; /* a bit for each depth: in the high half; in the half that comes second */
+    unsigned high, second; /* a bit for each depth: in the high half; in the half that comes second */
     uint8_t depth, count_bits, bucket_bits;
     uint32_t node, leaf, local; /* of the next child */
     uint32_t least_count, least_buckets;
 } walker;
 
-static adx_box cell_at(const walker *w)
-{
-    adx_box cell = w->cell;
-    for (unsigned i = 0; i < w->depth; i++)
-        cell = pack_half(&cell, w->path[i].along_y, w->path[i].cut, w->high >> i & 1);
-    return cell;
-}
-
-static void start_walk(walker *w, const adx_header *header, bool root)
+ADX_OWN_FRAME static void start_walk(walker *w, const adx_header *header, bool root)
 {
     w->cell = header->extent;
     w->node = 1;
@@ -89,27 +87,37 @@ static void start_walk(walker *w, const adx_header *header, bool root)
 }
 
 /* Follows splits down to the next child, and returns its cell. */
-static adx_box descend(walker *w)
+static split take_split(adx_bits *bits, const adx_box *cell, bool along_y)
 {
-    adx_box cell = cell_at(w);
-    while (!adx_bits_flag(&w->bits) && !w->bits.overrun) {
-        bool along_y = adx_bits_flag(&w->bits);
-        unsigned high = (unsigned)adx_bits_flag(&w->bits);
-        uint32_t span = (uint32_t)(along_y ? cell.y1 - cell.y0 : cell.x1 - cell.x0);
-        bool coarse = adx_width(span) > PACK_COARSE_BITS && adx_bits_flag(&w->bits);
-        uint32_t cut = adx_bits_take(&w->bits, coarse ? PACK_COARSE_BITS : adx_width(span));
-        cut = coarse ? pack_coarse_cut(span, cut) : cut;
-        if (w->depth == PACK_DEPTH_MAX) {
-            w->bits.overrun = true;
-            break;
+    uint32_t extent = (uint32_t)(along_y ? cell->y1 - cell->y0 : cell->x1 - cell->x0);
+    uint32_t cut;
+    if (extent >> PACK_COARSE_BITS != 0 && adx_bits_flag(bits))
+        cut = pack_coarse_cut(extent, adx_bits_take(bits, PACK_COARSE_BITS));
+    else
+        cut = adx_bits_take(bits, adx_width32(extent));
+    return (split){cut & INT32_MAX, along_y};
+}
+
+/* Finds the next child's cell: down the splits that are known, and then down those that come before it. */
+static void descend(walker *w, adx_box *cell)
+{
+    *cell = w->cell;
+    for (unsigned depth = 0;; depth++) {
+        unsigned bit = 1U << depth;
+        if (depth == w->depth) {
+            if (adx_bits_flag(&w->bits) || w->bits.overrun)
+                return;
+            if (depth == PACK_DEPTH_MAX) {
+                w->bits.overrun = true;
+                return;
+            }
+            bool along_y = adx_bits_flag(&w->bits);
+            w->high = adx_bits_flag(&w->bits) ? w->high | bit : w->high & ~bit;
+            w->second &= ~bit;
+            w->path[w->depth++] = take_split(&w->bits, cell, along_y);
         }
-        unsigned bit = 1U << w->depth;
-        w->high = (uint16_t)((w->high & ~bit) | high << w->depth);
-        w->second = (uint16_t)(w->second & ~bit);
-        w->path[w->depth++] = (split){cut & INT32_MAX, along_y};
-        cell = pack_half(&cell, along_y, cut, high);
+        pack_narrow(cell, w->path[depth].along_y, w->path[depth].cut, (w->high & bit) != 0);
     }
-    return cell;
 }
 
 /* Moves to the deepest second half not yet walked; false if there is none. */
@@ -119,14 +127,16 @@ static bool climb(walker *w)
         w->depth--;
     if (w->depth == 0)
         return false;
-    w->second = (uint16_t)(w->second | 1U << (w->depth - 1));
-    w->high = (uint16_t)(w->high ^ 1U << (w->depth - 1));
+    w->second |= 1U << (w->depth - 1);
+    w->high ^= 1U << (w->depth - 1);
     return true;
 }
 
 static void take_child(walker *w, const adx_header *header, pack_child *child)
 {
-    child->kind = !adx_bits_flag(&w->bits) ? PACK_LEAF : !adx_bits_flag(&w->bits) ? PACK_NODE : PACK_EMPTY;
+    child->kind = PACK_LEAF;
+    if (adx_bits_flag(&w->bits))
+        child->kind = adx_bits_flag(&w->bits) ? PACK_EMPTY : PACK_NODE;
     child->span.local = adx_layout_base(&header->layout, ADX_LAYERS) + w->local;
     if (child->kind == PACK_LEAF) {
         child->objects = w->least_count + adx_bits_take(&w->bits, w->count_bits);
@@ -152,7 +162,7 @@ void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool r
     pack_child child = {0};
     start_walk(&w, header, root);
     do {
-        child.span.box = descend(&w);
+        descend(&w, &child.span.box);
         take_child(&w, header, &child);
         child.changed = root && (header->flags & ADX_CHANGES) && adx_bits_flag(&w.bits);
         if (w.bits.overrun || w.leaf > header->layout.layers[2].length)
@@ -206,36 +216,26 @@ static void take_place(adx_bits *bits, const adx_header *header, bool first, adx
     }
 }
 
-/* Verdicts on a leaf's lists of tags, in the order of their first use. */
-typedef struct {
-    uint8_t verdicts[PACK_LISTS_MAX / 4];
-    uint8_t count;
-} lists;
-
-static pack_verdict take_list(const adx_search *search, adx_bits *bits, lists *earlier, pack_judge judge)
+/* Passes over an object's tags, so that it is offered unverified. */
+static pack_verdict skip_tags(const adx_search *search, adx_bits *bits, pack_lists *earlier)
 {
+    (void)search;
     if (!adx_bits_flag(bits)) {
-        uint32_t number = adx_bits_take(bits, adx_width((earlier->count - 1U) % PACK_LISTS_MAX));
-        return (pack_verdict)(earlier->verdicts[number / 4] >> number % 4 * 2 & 3);
+        adx_bits_take(bits, pack_list_number_bits(earlier));
+        return PACK_UNVERIFIED;
     }
-    pack_verdict verdict = judge ? PACK_UNWANTED : PACK_UNVERIFIED;
-    while (adx_bits_flag(bits)) {
-        uint64_t tag = adx_bits_golomb(bits, PACK_ORDER_TAG);
-        pack_verdict own = judge ? judge(search, tag) : verdict;
-        verdict = ADX_MAX(verdict, own);
-    }
-    if (earlier->count < PACK_LISTS_MAX) {
-        earlier->verdicts[earlier->count / 4] |= (uint8_t)(verdict << earlier->count % 4 * 2);
+    while (adx_bits_flag(bits))
+        adx_bits_golomb(bits, PACK_ORDER_TAG);
+    if (earlier->count < PACK_LISTS_MAX)
         earlier->count++;
-    }
-    return verdict;
+    return PACK_UNVERIFIED;
 }
 
-void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge judge)
+ADX_OWN_FRAME void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge judge)
 {
     const adx_header *header = search->header;
     adx_bits bits = adx_bits_over(payload, header->payload);
-    adx_candidate candidate = {.ordinal = adx_bits_take(&bits, adx_width(header->objects))};
+    adx_candidate candidate = {.ordinal = adx_bits_take(&bits, adx_width32(header->objects))};
     candidate.address = adx_layout_base(&header->layout, ADX_LAYERS) + take_number(&bits, PACK_ORDER_PLACE) + 1;
     candidate.chain = candidate.address;
     uint32_t after = candidate.address + take_number(&bits, PACK_ORDER_BUCKETS);
@@ -245,14 +245,13 @@ void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge j
     unsigned order = adx_bits_take(&bits, 5);
     unsigned gap_order = adx_bits_take(&bits, 6);
     uint64_t value = 0;
-    lists earlier = {0};
+    pack_lists earlier = {0};
     for (uint32_t i = 0; i < count; i++, candidate.ordinal++) {
         value += adx_bits_golomb(&bits, gap_order);
         adx_point offset = adx_hilbert_point(order, value);
         candidate.unchanged = (header->flags & ADX_CHANGES) && adx_bits_flag(&bits);
         take_place(&bits, header, i == 0, &candidate);
-        pack_verdict verdict =
-            header->flags & ADX_CATEGORISED ? take_list(search, &bits, &earlier, judge) : PACK_UNVERIFIED;
+        pack_verdict verdict = header->flags & ADX_CATEGORISED ? judge(search, &bits, &earlier) : PACK_UNVERIFIED;
         candidate.verified = verdict == PACK_WANTED;
         if (bits.overrun || offset.x > header->extent.x1 - corner.x || offset.y > header->extent.y1 - corner.y)
             return;
@@ -266,7 +265,7 @@ void adx_pack_read(adx_search *search, adx_level level, uint32_t address, const 
 {
     const adx_header *header = search->header;
     if (level == ADX_LEVEL_POSITIONS) {
-        adx_pack_read_leaf(search, payload, NULL);
+        adx_pack_read_leaf(search, payload, skip_tags);
         return;
     }
     uint32_t skipped = address < header->layout.head ? adx_header_tail_at(header) : 0;

@@ -17,9 +17,22 @@ void adx_pack_walk(adx_search *search, const uint8_t *bytes, size_t size, bool r
                    void (*visit)(adx_search *search, pack_child *child));
 
 typedef enum { PACK_UNWANTED, PACK_UNVERIFIED, PACK_WANTED } pack_verdict;
-typedef pack_verdict (*pack_judge)(const adx_search *search, uint64_t tag);
 
-/* An object gets the best verdict on any of its tags. Without a judge, all are offered. */
+/* A leaf's lists of tags so far, in the order of their first use. */
+typedef struct {
+    uint8_t count;
+    uint8_t verdicts[PACK_LISTS_MAX / 4]; /* Two bits for each. */
+} pack_lists;
+
+static inline unsigned pack_list_number_bits(const pack_lists *lists)
+{
+    return adx_width32((lists->count - 1U) % PACK_LISTS_MAX);
+}
+
+/* Reads one object's tags. */
+typedef pack_verdict (*pack_judge)(const adx_search *search, adx_bits *bits, pack_lists *earlier);
+
+/* Offers the objects that the judge does not find unwanted. */
 void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge judge);
 
 bool adx_pack_check(const adx_header *header);
@@ -27,6 +40,9 @@ void adx_pack_begin(adx_search *search);
 void adx_pack_read(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload);
 void adx_pack_watch(adx_search *search);
 uint32_t adx_pack_plan(const adx_search *search, const adx_span *span, uint32_t from);
+/* The counts say nothing of a category, so a search with a filter brings its own guess at the last coarse key needed.
+ */
+uint32_t adx_pack_plan_by_guess(const adx_search *search, const adx_span *span, uint32_t from, uint32_t likely);
 uint64_t adx_pack_likely(const adx_search *search);
 
 #endif

@@ -8,6 +8,20 @@
  * so spans are heard as they come until several times k objects are expected. */
 enum { SIXTEENTHS = 16, SPARE = 3 * SIXTEENTHS };
 
+typedef struct {
+    uint32_t likely_near, likely_far; /* The keys of the last span that a kNN search is expected to need. */
+    uint32_t mask_node;               /* The last bucket heard of a node, counted from the first node's first. */
+    uint32_t mask_parts;              /* How many of the categories have their row in the mask. */
+    uint8_t mask[PACK_MASK_BYTES];    /* A bit for each child that holds any of them. */
+} pruning;
+
+_Static_assert(sizeof(pruning) <= sizeof((adx_categories *)0)->format_state, "there is no room to prune in");
+
+static pruning *pruning_of(const adx_search *search)
+{
+    return (pruning *)search->categories->format_state;
+}
+
 static bool prunes(const adx_search *search)
 {
     return search->categories && search->header->layout.layers[1].length > 0;
@@ -17,7 +31,7 @@ static bool check(const adx_header *header)
 {
     uint32_t row_bits = header->parameters[PACK_ROW_BITS];
     return adx_pack_check(header) &&
-           (header->layout.layers[1].length == 0 || (row_bits > 0 && row_bits <= 8 * ADX_MASK_BYTES));
+           (header->layout.layers[1].length == 0 || (row_bits > 0 && row_bits <= 8 * PACK_MASK_BYTES));
 }
 
 static uint32_t node_length(const adx_header *header)
@@ -51,8 +65,8 @@ static void begin(adx_search *search)
         adx_pack_begin(search);
         return;
     }
-    search->counts_hold = search->ungated;
-    search->categories->mask_node = UINT32_MAX;
+    search->counts_hold = search->wants_whole_region;
+    *pruning_of(search) = (pruning){UINT32_MAX, UINT32_MAX, UINT32_MAX};
     push_node(search, &(adx_span){.box = search->header->extent, .level = ADX_LEVEL_DIRECTORY}, 0);
 }
 
@@ -77,8 +91,8 @@ static unsigned take_rows(const adx_search *search, uint32_t part, const uint8_t
 static void push_child(adx_search *search, pack_child *child)
 {
     const adx_categories *categories = search->categories;
-    bool masked = categories->mask_parts == categories->count && child->place < 8 * ADX_MASK_BYTES;
-    if (child->kind == PACK_EMPTY || (masked && !(categories->mask[child->place / 8] & 1 << child->place % 8)))
+    bool masked = pruning_of(search)->mask_parts == categories->count && child->place < 8 * PACK_MASK_BYTES;
+    if (child->kind == PACK_EMPTY || (masked && !(pruning_of(search)->mask[child->place / 8] & 1 << child->place % 8)))
         return;
     child->span.count = masked;
     if (child->kind == PACK_NODE)
@@ -95,6 +109,25 @@ static pack_verdict judge_tag(const adx_search *search, uint64_t tag)
     return tag == PACK_SEE_RECORD ? PACK_UNVERIFIED : PACK_UNWANTED;
 }
 
+/* An object gets the best verdict on any of its tags. */
+static pack_verdict judge_tags(const adx_search *search, adx_bits *bits, pack_lists *earlier)
+{
+    if (!adx_bits_flag(bits)) {
+        uint32_t number = adx_bits_take(bits, pack_list_number_bits(earlier));
+        return (pack_verdict)(earlier->verdicts[number / 4] >> number % 4 * 2 & 3);
+    }
+    pack_verdict verdict = PACK_UNWANTED;
+    while (adx_bits_flag(bits)) {
+        pack_verdict own = judge_tag(search, adx_bits_golomb(bits, PACK_ORDER_TAG));
+        verdict = ADX_MAX(verdict, own);
+    }
+    if (earlier->count < PACK_LISTS_MAX) {
+        earlier->verdicts[earlier->count / 4] |= (uint8_t)(verdict << earlier->count % 4 * 2);
+        earlier->count++;
+    }
+    return verdict;
+}
+
 /* Takes the categories to be spread like all objects, and goes outward through the spans until they should hold k. */
 static void guess_reach(adx_search *search)
 {
@@ -102,16 +135,16 @@ static void guess_reach(adx_search *search)
     adx_categories *categories = search->categories;
     uint64_t per_leaf = categories->objects * (uint64_t)SIXTEENTHS / header->layout.layers[2].length;
     uint64_t per_node = categories->objects * (uint64_t)SIXTEENTHS / ADX_MAX(node_count(header), 1);
-    categories->likely_near = categories->likely_far = UINT32_MAX;
+    pruning_of(search)->likely_near = pruning_of(search)->likely_far = UINT32_MAX;
     for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++) {
         uint64_t expected = 0;
         for (const adx_span *other = search->spans;
-             other < search->spans + search->span_count && span->near < categories->likely_near; other++)
+             other < search->spans + search->span_count && span->near < pruning_of(search)->likely_near; other++)
             if (other->near <= span->near && other->level != ADX_LEVEL_COVERAGE)
                 expected += ADX_MAX(other->level == ADX_LEVEL_POSITIONS ? per_leaf : per_node, SIXTEENTHS);
         if (expected >= (uint64_t)SPARE * search->k) {
-            categories->likely_near = span->near;
-            categories->likely_far = span->far;
+            pruning_of(search)->likely_near = span->near;
+            pruning_of(search)->likely_far = span->far;
         }
     }
 }
@@ -121,34 +154,35 @@ static uint64_t likely(const adx_search *search)
     if (!prunes(search))
         return adx_pack_likely(search);
     for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++)
-        if (span->level != ADX_LEVEL_COVERAGE && span->near <= search->categories->likely_near)
-            return search->categories->likely_far == UINT32_MAX ? ADX_ANY_KEY
-                                                                : adx_coarse_ceiling(search->categories->likely_far);
+        if (span->level != ADX_LEVEL_COVERAGE && span->near <= pruning_of(search)->likely_near)
+            return pruning_of(search)->likely_far == UINT32_MAX ? ADX_ANY_KEY
+                                                                : adx_coarse_ceiling(pruning_of(search)->likely_far);
     return ADX_ANY_KEY;
 }
 
 static void read_bucket(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
 {
     const adx_header *header = search->header;
-    adx_categories *categories = search->categories;
     if (!prunes(search) || level == ADX_LEVEL_CHANGES) {
         adx_pack_read(search, level, address, payload);
         return;
     }
     if (level == ADX_LEVEL_POSITIONS) {
-        adx_pack_read_leaf(search, payload, judge_tag);
+        adx_pack_read_leaf(search, payload, judge_tags);
         return;
     }
     uint32_t node = (address - nodes_at(header)) / node_length(header);
     uint32_t part = (address - nodes_at(header)) % node_length(header);
     /* Rows count only if they are heard in order, so that none counts twice. */
-    if (categories->mask_node / node_length(header) != node || categories->mask_node % node_length(header) >= part) {
-        memset(categories->mask, 0, sizeof categories->mask);
-        categories->mask_parts = 0;
+    if (pruning_of(search)->mask_node / node_length(header) != node ||
+        pruning_of(search)->mask_node % node_length(header) >= part) {
+        memset(pruning_of(search)->mask, 0, sizeof pruning_of(search)->mask);
+        pruning_of(search)->mask_parts = 0;
     }
-    categories->mask_node = node * node_length(header) + part;
+    pruning_of(search)->mask_node = node * node_length(header) + part;
     if (part < pack_row_buckets(header))
-        categories->mask_parts = (uint8_t)(categories->mask_parts + take_rows(search, part, payload, categories->mask));
+        pruning_of(search)->mask_parts =
+            (uint8_t)(pruning_of(search)->mask_parts + take_rows(search, part, payload, pruning_of(search)->mask));
     else
         adx_pack_walk(search, payload, header->payload, node == 0, push_child);
     if (search->k > 0 && part == pack_row_buckets(header))
@@ -173,14 +207,17 @@ static bool trim(adx_search *search, adx_span *span)
 
 static uint32_t plan(const adx_search *search, const adx_span *span, uint32_t from)
 {
-    if (!is_in_second_layer(search, span))
+    if (!prunes(search))
         return adx_pack_plan(search, span, from);
+    uint32_t planned = adx_pack_plan_by_guess(search, span, from, pruning_of(search)->likely_near);
+    if (!is_in_second_layer(search, span))
+        return planned;
     const adx_header *header = search->header;
     uint32_t length = node_length(header);
-    bool begun = (span->first - nodes_at(header)) / length == search->categories->mask_node / length;
+    bool begun = (span->first - nodes_at(header)) / length == pruning_of(search)->mask_node / length;
     /* Always from the span's first address: the buckets after it are mostly other categories' rows. */
     uint32_t slot = adx_layout_next(&header->layout, span->first, span->first, from);
-    return begun ? slot : adx_layout_next(&header->layout, span->first, span->first, adx_pack_plan(search, span, from));
+    return begun ? slot : adx_layout_next(&header->layout, span->first, span->first, planned);
 }
 
 const struct airdex_format airdex_format_pack_by_category = {

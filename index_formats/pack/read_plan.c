@@ -20,14 +20,17 @@ static uint64_t crowded_key(const adx_search *search)
     while (high - low > 1U << 22) {
         uint32_t middle = low + (high - low) / 2;
         uint64_t key = adx_coarse_ceiling(middle);
-        uint64_t expected = 0;
+        uint32_t expected = 0;
         for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++) {
             uint64_t near = adx_coarse_ceiling(span->near);
             uint64_t step = adx_divide(adx_coarse_ceiling(span->far) - near, ADX_MAX(span->count, 1)) / 2 + 1;
             uint64_t reached = span->near < middle ? adx_divide((key - near) / 2, step) : 0;
-            expected += ADX_MIN(reached, span->count);
+            expected += (uint32_t)ADX_MIN(reached, span->count);
         }
-        *(expected >= search->k ? &high : &low) = middle;
+        if (expected >= search->k)
+            high = middle;
+        else
+            low = middle;
     }
     return high == UINT32_MAX ? ADX_ANY_KEY : adx_coarse_ceiling(high);
 }
@@ -49,7 +52,7 @@ uint64_t adx_pack_likely(const adx_search *search)
     return nearest ? likely_key(search, nearest) : ADX_ANY_KEY;
 }
 
-uint32_t adx_pack_plan(const adx_search *search, const adx_span *span, uint32_t from)
+uint32_t adx_pack_plan_by_guess(const adx_search *search, const adx_span *span, uint32_t from, uint32_t likely)
 {
     const adx_layout *layout = &search->header->layout;
     uint32_t slot = adx_span_next(search, span, from);
@@ -65,6 +68,14 @@ uint32_t adx_pack_plan(const adx_search *search, const adx_span *span, uint32_t 
         return again <= own_records && own_records < layout->slots ? again : slot;
     uint32_t nearest_records = adx_layout_next(layout, nearest->local, nearest->local, nearest_slot);
     bool costs_nothing = again <= own_records && again <= nearest_records;
-    uint32_t likely = search->categories ? search->categories->likely_near : adx_coarse(likely_key(search, nearest));
-    return costs_nothing || (span->near > likely && nearest->near <= likely) ? again : slot;
+    if (costs_nothing)
+        return again;
+    if (!search->categories)
+        likely = adx_coarse(likely_key(search, nearest));
+    return span->near > likely && nearest->near <= likely ? again : slot;
+}
+
+uint32_t adx_pack_plan(const adx_search *search, const adx_span *span, uint32_t from)
+{
+    return adx_pack_plan_by_guess(search, span, from, UINT32_MAX);
 }

@@ -29,7 +29,7 @@ void adx_cache_keep(adx_search *search, uint32_t address, const uint8_t *payload
 const uint8_t *adx_cache_find(adx_search *search, uint32_t *address)
 {
     for (uint32_t at = 0; at < search->cache_used; at += stride(search)) {
-        *address = (uint32_t)adx_load(search->cache + at + ADDRESS, 4);
+        *address = adx_load32(search->cache + at + ADDRESS, 4);
         for (uint32_t i = 0; i < search->span_count && !search->cache[at + USED]; i++) {
             if (search->spans[i].first <= *address && *address <= search->spans[i].last) {
                 search->cache[at + USED] = 1;

@@ -1,6 +1,6 @@
 #include "index_formats/search/annex.h"
 
-void adx_coverage_outside(adx_search *search)
+ADX_OWN_FRAME void adx_coverage_outside(adx_search *search)
 {
     const adx_box *area = &search->header->area;
     adx_box all = adx_space_all(&search->header->space);
@@ -29,7 +29,7 @@ void adx_coverage_begin(adx_search *search)
         push(search, &box, header->unknown_at + 1);
 }
 
-void adx_coverage_read(adx_search *search, uint32_t address, const uint8_t *payload)
+ADX_OWN_FRAME void adx_coverage_read(adx_search *search, uint32_t address, const uint8_t *payload)
 {
     const adx_header *header = search->header;
     uint32_t fanout = header->payload / ADX_BOX_BYTES;

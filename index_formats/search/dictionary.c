@@ -15,8 +15,8 @@ bool adx_dictionary_find(const uint8_t *payload, size_t size, const char *name, 
         if (payload[at] != length || at + ADX_DICTIONARY_ENTRY + length > size ||
             memcmp(payload + at + ADX_DICTIONARY_ENTRY, name, length) != 0)
             continue;
-        *id = (uint16_t)adx_load(payload + at + 1, 2);
-        *objects = (uint32_t)adx_load(payload + at + 3, 3);
+        *id = (uint16_t)adx_load32(payload + at + 1, 2);
+        *objects = adx_load32(payload + at + 3, 3);
         return true;
     }
     return false;

@@ -5,6 +5,12 @@ uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_ki
     return region->metric ? region->metric->key(region, box, kind) : adx_key(region->space, &region->origin, box, kind);
 }
 
+void adx_region_open(adx_region *region)
+{
+    region->reach = ADX_ANY_KEY;
+    region->bounds = adx_space_all(region->space);
+}
+
 void adx_region_fit_bounds(adx_region *region)
 {
     uint64_t key = region->metric ? region->metric->distance_key(region) : region->reach;

@@ -22,6 +22,8 @@ struct adx_region {
 };
 
 uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind kind);
+/* Makes the region all of its space. */
+void adx_region_open(adx_region *region);
 /* Lowers the reach, and draws the bounds in to it. For regions that are circles. */
 void adx_region_shrink(adx_region *region, uint64_t reach);
 

@@ -31,16 +31,39 @@ bool adx_search_wants(adx_search *search, const adx_box *box)
     return adx_region_meets(&search->region, box) && search->searcher->needs(search, box);
 }
 
+void adx_search_begin(adx_search *search)
+{
+    const adx_header *header = search->header;
+    memset(search->format_state, 0, sizeof search->format_state);
+    search->spent = 0;
+    search->merged = false;
+    search->ordered = search->once;
+    if (header->objects == 0 || (search->categories && search->categories->count == 0))
+        return;
+    if (adx_search_wants(search, &header->extent))
+        search->format->begin(search);
+}
+
+void adx_search_lower_reach(adx_search *search, uint64_t reach)
+{
+    if (reach >= search->region.reach)
+        return;
+    search->region.reach = reach;
+    search->bounds_are_loose = true;
+}
+
 void adx_search_bound(adx_search *search, const adx_box *box, uint32_t count)
 {
     if (search->k > 0 && search->counts_hold && count >= search->k && adx_region_meets(&search->region, box))
-        adx_region_shrink(&search->region, adx_region_key(&search->region, box, ADX_FARTHEST));
+        adx_search_lower_reach(search, adx_region_key(&search->region, box, ADX_FARTHEST));
 }
 
 void adx_search_remove(adx_search *search, uint32_t index)
 {
+    ADX_ASSERT(index < search->span_count);
     search->span_count--;
-    memmove(&search->spans[index], &search->spans[index + 1], (search->span_count - index) * sizeof *search->spans);
+    for (adx_span *span = search->spans + index; span < search->spans + search->span_count; span++)
+        span[0] = span[1];
 }
 
 static void measure(const adx_search *search, adx_span *span)
@@ -101,6 +124,7 @@ static void make_room(adx_search *search)
 static void insert(adx_search *search, const adx_span *span)
 {
     uint32_t at = search->span_count;
+    ADX_ASSERT(at < search->span_capacity && span->first <= span->last);
     for (; at > 0; at--) {
         const adx_span *before = &search->spans[at - 1];
         if (before->level < span->level || (before->level == span->level && before->first <= span->first))
@@ -133,7 +157,7 @@ void adx_search_push(adx_search *search, const adx_span *span)
     measured.count = search->counts_hold ? span->count : 0;
     measure(search, &measured);
     if (search->k > 0 && measured.count >= search->k)
-        adx_region_shrink(&search->region, adx_coarse_ceiling(measured.far));
+        adx_search_lower_reach(search, adx_coarse_ceiling(measured.far));
     insert(search, &measured);
     keep_place_free(search);
 }
@@ -151,7 +175,7 @@ void adx_search_hint(adx_search *search, const adx_box *box, uint32_t count)
 {
     adx_span span = {.box = *box, .count = adx_span_count(count), .level = ADX_LEVEL_POSITIONS};
     measure(search, &span);
-    span.first = span.far; /* keeps the hints in order, so that the farthest is the one dropped */
+    span.first = span.last = span.far; /* keeps the hints in order, so that the farthest is the one dropped */
     insert(search, &span);
     if (search->span_count == search->span_capacity)
         search->span_count--;
@@ -261,6 +285,9 @@ adx_level adx_search_take(adx_search *search, uint32_t *address)
 void adx_search_review(adx_search *search, uint32_t address)
 {
     search->searcher->tighten(search);
+    if (search->bounds_are_loose)
+        adx_region_fit_bounds(&search->region);
+    search->bounds_are_loose = false;
     drop_distant(search);
     for (uint32_t i = search->span_count; i-- > 0;) {
         adx_span *span = &search->spans[i];
@@ -300,6 +327,15 @@ static uint32_t plan_coverage(const adx_search *search, const adx_span *span, ui
     return search->in_cycle && last_chance ? slot : ADX_NEVER;
 }
 
+static uint32_t plan_span(const adx_search *search, const adx_span *span, uint32_t from)
+{
+    if (span->level == ADX_LEVEL_COVERAGE)
+        return plan_coverage(search, span, from);
+    if (is_of_format(span) && search->format->plan)
+        return search->format->plan(search, span, from);
+    return adx_span_next(search, span, from);
+}
+
 uint32_t adx_search_next(const adx_search *search, uint32_t from)
 {
     uint32_t next = ADX_NEVER;
@@ -307,9 +343,8 @@ uint32_t adx_search_next(const adx_search *search, uint32_t from)
         const adx_span *span = &search->spans[i];
         if (is_halted(search, span))
             continue;
-        uint32_t slot = span->level == ADX_LEVEL_COVERAGE            ? plan_coverage(search, span, from)
-                        : is_of_format(span) && search->format->plan ? search->format->plan(search, span, from)
-                                                                     : adx_span_next(search, span, from);
+        uint32_t slot = plan_span(search, span, from);
+        ADX_ASSERT(slot >= from);
         next = ADX_MIN(next, slot);
     }
     return next;

@@ -63,17 +63,14 @@ typedef struct {
     void (*tighten)(adx_search *search);
 } adx_searcher;
 
-enum { ADX_FILTER_MAX = 32, ADX_MASK_BYTES = 16 };
+enum { ADX_FILTER_MAX = 32 };
 
-/* The categories asked for, and a format's room to prune by them. */
+/* The categories asked for, by their numbers on air. */
 typedef struct {
     uint16_t ids[ADX_FILTER_MAX];
-    uint8_t count;
-    uint8_t mask_parts;
-    uint8_t mask[ADX_MASK_BYTES];
-    uint32_t mask_node;
-    uint32_t objects;                 /* in the categories, each counted for all that it is in */
-    uint32_t likely_near, likely_far; /* the format's guess at the last span that a kNN search needs */
+    uint32_t count;
+    uint32_t objects;         /* In the categories, each counted for all that it is in. */
+    uint32_t format_state[8]; /* The format's own, for pruning by category. */
 } adx_categories;
 
 /* A format's reading half. Only `check`, `begin` and `read` are required. */
@@ -102,29 +99,31 @@ struct airdex_format {
     void (*recall)(adx_search *search);
 };
 
+/* Small members come first, where a Cortex-M reaches them with short instructions. */
 struct adx_search {
-    adx_region region;
-    const adx_region *watched; /* the region of a monitor's last answer */
+    bool in_cycle;           /* It must finish before the cycle ends. */
+    bool monitoring;         /* The cache will be used again. */
+    bool once;               /* No object may be offered twice. */
+    bool paced;              /* Objects are to be offered as shortly before their records as possible. */
+    bool ordered;            /* No positions are heard while the directory is unfinished. */
+    bool merged;             /* Spans were merged, so counts may now include objects already offered. */
+    bool counts_hold;        /* Every object counted is one that the query wants. */
+    bool wants_whole_region; /* It wants every object in the region that passes the filter. */
+    bool bounds_are_loose;   /* The reach was lowered, and the bounds have yet to follow. */
+    uint16_t span_count, span_capacity;
+    uint32_t k; /* 0 unless the query is for nearest neighbours. */
     const adx_header *header;
     const struct airdex_format *format;
     const adx_searcher *searcher;
-    adx_categories *categories; /* NULL: all objects */
-    adx_span *spans;
-    uint8_t *cache; /* the format's, from one answer to the next; aligned for 32 bits */
+    adx_span *spans;            /* The frontier, in order of level and address. */
+    adx_categories *categories; /* NULL: all objects. */
+    const adx_region *watched;  /* The region of a monitor's last answer. */
+    uint8_t *cache;             /* The format's, from one answer to the next. It is aligned for 32 bits. */
     uint32_t cache_size, cache_used;
-    uint32_t k;          /* 0 unless the query is for nearest neighbours */
-    uint32_t steps[3];   /* the format's, zeroed before `begin` */
-    uint32_t spent;      /* the highest address heard or absorbed */
-    uint32_t next_local; /* set by `read`: the local address of the bucket after the one read */
-    uint16_t span_count, span_capacity;
-    bool in_cycle : 1;    /* it must finish before the cycle ends */
-    bool monitoring : 1;  /* the cache will be used again */
-    bool once : 1;        /* no object may be offered twice */
-    bool paced : 1;       /* offer objects as shortly before their records as possible */
-    bool ordered : 1;     /* hear no positions while the directory is unfinished */
-    bool merged : 1;      /* counts may now include objects already offered */
-    bool counts_hold : 1; /* every object counted is one that the query wants */
-    bool ungated : 1;     /* it wants every object in the region that passes the filter */
+    uint32_t format_state[3]; /* The format's own, zeroed before `begin`. */
+    uint32_t spent;           /* The highest address heard or absorbed. */
+    uint32_t next_local;      /* Set by `read`: the local address of the bucket after the one read. */
+    adx_region region;
 };
 
 /* A 32-bit image of a key that keeps its order, and the greatest key with a given image. */
@@ -149,6 +148,10 @@ void adx_search_offer(adx_search *search, const uint8_t *bytes, uint32_t ordinal
 
 /* For the one who searches. */
 
+/* Starts a pass down the index, if it can have anything that is wanted. */
+void adx_search_begin(adx_search *search);
+/* Lowers the reach. Fitting the bounds to it is dear, and waits for adx_search_review. */
+void adx_search_lower_reach(adx_search *search, uint64_t reach);
 /* Takes `address` out of the spans that may be heard now. Returns their level, and in `address` what to read it as. */
 adx_level adx_search_take(adx_search *search, uint32_t *address);
 /* After a bucket was read as `address`: drops what is no longer wanted. */

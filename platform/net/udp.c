@@ -149,14 +149,20 @@ int adx_udp_sender(const adx_address *to, const char *interface, unsigned hops, 
     return finish(fd, fine, fault);
 }
 
+/* By default, a socket also gets what any other socket on the machine has joined, on whatever interface. For IPv6
+ * that setting does not tell interfaces apart, so the socket is also bound to its own. */
 static bool join_group(int fd, const adx_address *group, struct ip_mreqn *request)
 {
     struct ipv6_mreq request6 = {as_ipv6(&group->at), (unsigned)request->imr_ifindex};
     memcpy(&request->imr_multiaddr, request6.ipv6mr_multiaddr.s6_addr + 12, 4);
-    return set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
-           (group->at.ss_family == AF_INET
-                ? setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, request, sizeof *request)
-                : setsockopt(fd, IPPROTO_IPV6, IPV6_JOIN_GROUP, &request6, sizeof request6)) == 0;
+    if (!set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1))
+        return false;
+    if (group->at.ss_family == AF_INET)
+        return set_option(fd, IPPROTO_IP, IP_MULTICAST_ALL, 0) &&
+               setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, request, sizeof *request) == 0;
+    return set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_ALL, 0) &&
+           set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, request->imr_ifindex) &&
+           setsockopt(fd, IPPROTO_IPV6, IPV6_JOIN_GROUP, &request6, sizeof request6) == 0;
 }
 
 int adx_udp_receiver(const adx_address *at, const char *interface, adx_fault *fault)
@@ -167,8 +173,12 @@ int adx_udp_receiver(const adx_address *at, const char *interface, adx_fault *fa
     int fd = socket(at->at.ss_family, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     if (fd >= 0)
         set_option(fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
+    /* A link-local group means nothing without its interface. */
+    adx_address scoped = *at;
+    if (is_multicast(at) && at->at.ss_family == AF_INET6)
+        ((struct sockaddr_in6 *)&scoped.at)->sin6_scope_id = (uint32_t)request.imr_ifindex;
     return finish(fd,
                   fd >= 0 && (!is_multicast(at) || join_group(fd, at, &request)) &&
-                      bind(fd, (const struct sockaddr *)&at->at, at->size) == 0,
+                      bind(fd, (const struct sockaddr *)&scoped.at, at->size) == 0,
                   fault);
 }

@@ -163,28 +163,43 @@ char *adx_copy_text(const char *text)
 }
 
 /* Writes each character as `escape` has it, or as it is if that returns false. */
+static unsigned code_point(const char *text, size_t length)
+{
+    unsigned character = length == 1 ? (uint8_t)text[0] : (uint8_t)text[0] & 0x7FU >> length;
+    for (size_t i = 1; i < length; i++)
+        character = character << 6 | ((uint8_t)text[i] & 0x3FU);
+    return character;
+}
+
 static void write_escaped(FILE *out, const char *text, bool (*escape)(FILE *out, unsigned character))
 {
     for (size_t size = strlen(text); size > 0;) {
         size_t length = adx_utf8_length(text, size);
-        unsigned character = length == 1 ? (uint8_t)text[0] : length == 2 && text[0] == '\xC2' ? (uint8_t)text[1] : 256;
+
         if (length == 0)
             fputs(REPLACEMENT, out);
-        else if (!escape(out, character))
+        else if (!escape(out, code_point(text, length)))
             fwrite(text, 1, length, out);
         text += length ? length : 1;
         size -= length ? length : 1;
     }
 }
 
+/* Besides the C0 and C1 controls, these are Unicode's marks and overrides of direction, and its line and paragraph
+ * separators. Any of them could make a line read as something else. */
 static bool is_control(unsigned character)
 {
-    return character < ' ' || (character >= 0x7F && character < 0xA0);
+    static const unsigned ranges[][2] = {{0, 0x1F},        {0x7F, 0x9F},     {0x61C, 0x61C},
+                                         {0x200E, 0x200F}, {0x2028, 0x202E}, {0x2066, 0x2069}};
+    for (size_t i = 0; i < sizeof ranges / sizeof *ranges && character >= ranges[i][0]; i++)
+        if (character <= ranges[i][1])
+            return true;
+    return false;
 }
 
 static bool escape_plain(FILE *out, unsigned character)
 {
-    return is_control(character) && fprintf(out, "\\x%02x", character);
+    return is_control(character) && fprintf(out, character <= UINT8_MAX ? "\\x%02x" : "\\u%04x", character);
 }
 
 static bool escape_json(FILE *out, unsigned character)

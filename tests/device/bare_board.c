@@ -2,6 +2,7 @@
 #include "client_sdk/examples/firmware/board.h"
 
 static volatile uint32_t port;
+static volatile double place;
 
 uint32_t radio_now(void)
 {
@@ -28,5 +29,5 @@ void board_answered(void *context, airdex_query *query, const airdex_answer *ans
 
 int main(void)
 {
-    return (int)follow_nearest(port, port);
+    return (int)follow_nearest(place, place);
 }

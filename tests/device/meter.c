@@ -1,11 +1,18 @@
 /* Linked round the example firmware with --wrap: counts the instructions and the stack that hearing a bucket takes.
- * Under QEMU's -icount shift=0 an instruction takes a nanosecond, and SysTick runs at 25 MHz. */
+ * Under QEMU's -icount shift=0 an instruction takes a nanosecond, and SysTick counts at the machine's clock: 25 MHz on
+ * the mps2-an386, and 16 MHz on the microbit. */
 #include "client_sdk/examples/firmware/board.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { PAINTED = 1024, PAINT = 0x5AA5C33C, INSTRUCTIONS_A_TICK = 40, TICKS = 1 << 24 };
+#ifdef __ARM_ARCH_6M__
+#define CLOCK_MHZ 16
+#else
+#define CLOCK_MHZ 25
+#endif
+
+enum { PAINTED = 512, PAINT = 0x5AA5C33C, TICKS = 1 << 24 };
 
 airdex_status real_hear(airdex_client *, const uint8_t *, size_t, uint32_t) __asm__("__real_airdex_client_hear");
 airdex_status metered_hear(airdex_client *, const uint8_t *, size_t, uint32_t) __asm__("__wrap_airdex_client_hear");
@@ -21,8 +28,7 @@ void quiet_answered(void *context, airdex_query *query, const airdex_answer *ans
 
 static void report(void)
 {
-    printf("%lu %lu %lu %lu\n", complete, stack, ticks / buckets * INSTRUCTIONS_A_TICK,
-           most_ticks * INSTRUCTIONS_A_TICK);
+    printf("%lu %lu %lu %lu\n", complete, stack, ticks / buckets * 1000 / CLOCK_MHZ, most_ticks * 1000 / CLOCK_MHZ);
     fflush(stdout);
     _Exit(0); /* the board has seen no answer, and would call that a failure */
 }

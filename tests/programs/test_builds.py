@@ -27,15 +27,27 @@ class Devices(Case):
             self.assertEqual([re.findall(r"(\d+)@", line) for line in wanted.splitlines() if "AIRDEX_OK" in line],
                              [ids(a) for a in self.answers("--from a.air --lon 179.9 --lat 65 --knn 8 --follow")], index)
             self.assertEqual(self.call(big_endian, ppc / name, arguments).stdout.decode(), wanted, index)
-            for core in (m4, m0):  # an M4 runs an M0's instructions
-                run = self.call(qemu, "-M mps2-an386 -nographic -semihosting -kernel", core / name, "-append", Path(arguments), input=b"")
+            for core, machine in ((m4, "mps2-an386"), (m0, "microbit")):
+                run = self.call(qemu, "-M", machine, "-nographic -semihosting -kernel", core / name, "-append", Path(arguments), input=b"")
                 self.assertEqual(run.stdout.decode(), wanted, index)
+
+    def test_the_example_firmware_copes_with_slow_decoding_and_reports_a_channel_that_it_cannot_read(self):
+        host = self.build("host", FIRMWARE)
+        self.write("a.csv", "id,lon,lat\n" + "".join(f"{n},{self.random.uniform(13, 14):.5f},{self.random.uniform(52, 53):.5f}\n" for n in range(900)))
+        self.call("station", "a.csv --cycles 40 --to a.air")
+        quick, slow, slowest = [self.call(host / "firmware-pack", "a.air 13.4 52.5 256 2000000", us).stdout.decode().splitlines() for us in (0, 900, 11000)]
+        self.assertGreater(len(slowest), 15)
+        self.assertEqual([slow[-1].split()[2], slow[-1].split(":")[1]], ["AIRDEX_OK", quick[-1].split(":")[1]])
+        self.assertNotEqual(slowest[0], quick[0])
+        self.assertIn("AIRDEX_UNKNOWN_FORMAT", self.call(host / "firmware-bgi", "a.air 13.4 52.5", status=1).said)
+        self.call("station", "a.csv --cycles 9 --to keyed.air --key", ROOT / "tests/compatibility/example.key")
+        self.assertIn("AIRDEX_WRONG_KEY", self.call(host / "firmware-pack", "keyed.air 13.4 52.5", status=1).said)
 
     def test_the_footprint_is_within_its_limits(self):
         self.need("arm-none-eabi-gcc")
         self.need("qemu-system-arm")
         table = self.call(ROOT / "scripts/footprint", BUILD).stdout.decode()
-        self.assertEqual(re.findall(r"^\| `(\w+)`", table, re.M), FORMATS)
+        self.assertEqual(re.findall(r"^\| `(\w+)` \| M4", table, re.M), FORMATS)
 
 
 class Packages(Case):
@@ -50,7 +62,7 @@ class Packages(Case):
                                'int main() { std::printf("%s %s", AIRDEX_VERSION, airdex_status_name(AIRDEX_OK)); }\n')
         include = ["-I", ROOT, "-I", ROOT / manifest["build"]["includeDir"]]
         self.call(self.need("c++"), "-std=c++11 -Wall -Wextra -pedantic -Werror -c main.cpp", *include)
-        self.call(self.need("cc"), "-std=c11 main.o -o main", *include, *sources, "-lm")
+        self.call(self.need("cc"), "-std=c11 main.o -o main", *include, *sources)
         self.assertEqual(self.call(self.folder / "main").stdout.decode(), manifest["version"] + " AIRDEX_OK")
 
     def test_every_optional_library_can_be_switched_off(self):

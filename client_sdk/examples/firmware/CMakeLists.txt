@@ -1,7 +1,15 @@
 # Builds firmware-pack, firmware-bgi ... for the host, or with --toolchain cortex-m.cmake for QEMU's mps2-an386.
+# With -DCPU=cortex-m0 as well, it builds them for QEMU's microbit.
 cmake_minimum_required(VERSION 3.21)
 set(CMAKE_BUILD_TYPE MinSizeRel CACHE STRING "")
 project(AirdexFirmware C)
+
+# Link-time optimisation leaves out what the firmware's options make needless. The last flag keeps short loops
+# from becoming calls of memmove.
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    add_compile_options(-flto -ffat-lto-objects -fno-tree-loop-distribute-patterns)
+    add_link_options(-flto -ffunction-sections -fdata-sections)
+endif()
 
 add_subdirectory(../../.. airdex)
 get_directory_property(formats DIRECTORY ../../.. DEFINITION AIRDEX_FORMATS)
@@ -12,7 +20,7 @@ foreach(format ${formats})
     target_link_libraries(firmware-${format} PRIVATE Airdex::client)
     target_link_options(firmware-${format} PRIVATE -Wl,--gc-sections)
     if(CMAKE_SYSTEM_NAME STREQUAL "Generic")
-        target_sources(firmware-${format} PRIVATE vectors.c)
-        target_link_options(firmware-${format} PRIVATE --specs=rdimon.specs -Wl,--section-start=.vectors=0,-u,vectors)
+        target_sources(firmware-${format} PRIVATE start.c)
+        target_link_options(firmware-${format} PRIVATE --specs=nano.specs --specs=rdimon.specs -nostartfiles -T ${CMAKE_CURRENT_SOURCE_DIR}/cortex-m.ld)
     endif()
 endforeach()

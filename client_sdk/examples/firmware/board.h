@@ -12,14 +12,16 @@ enum {
 
 /* A free-running clock, which may wrap. */
 uint32_t radio_now(void);
-/* Switches the radio off, sleeps, and switches it on again at this tick. */
+/* Switches the radio off, sleeps, and switches it on again at this tick. Decoding takes time, so the tick may already
+ * be past: compare it with the clock as a signed difference, (int32_t)(tick - now), and then listen at once. */
 void radio_doze_until(uint32_t tick);
-/* Returns as soon as a packet has ended, with its size; or at `until`, with 0. */
+/* Returns as soon as a packet has ended, with its size; or at `until`, with 0. That too may already be past. */
 size_t radio_receive(uint8_t *packet, size_t room, uint32_t until);
 
 void board_answered(void *context, airdex_query *query, const airdex_answer *answer);
 
-/* receive.c. It returns only if it cannot start. */
+/* receive.c. It returns only if it cannot start or cannot read the channel, as under a wrong key or format, and says
+ * why. */
 airdex_status follow_nearest(double lon, double lat);
 
 #endif

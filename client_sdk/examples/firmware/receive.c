@@ -1,4 +1,4 @@
-/* The bare-metal receive loop: follows the eight nearest objects for ever. */
+/* The bare-metal receive loop: follows the eight nearest objects for as long as the channel can be read. */
 #include "board.h"
 
 #ifndef FORMAT
@@ -41,7 +41,7 @@ airdex_status follow_nearest(double lon, double lat)
             radio_doze_until(wake.at);
         size_t size = radio_receive(bucket, sizeof bucket, wake.until);
         if (size > 0)
-            airdex_client_hear(client, bucket, size, radio_now());
+            status = airdex_client_hear(client, bucket, size, radio_now());
         else
             airdex_client_miss(client, radio_now());
     }

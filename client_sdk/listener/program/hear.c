@@ -4,7 +4,8 @@
 
 enum {
     LATE_NS = 50000000, /* A sender may stall for far longer than it is worth waking early. */
-    HINT_S = 2,         /* After so much silence, the listener says that it hears nothing. */
+    SEARCH_STEP_NS = 500000000,
+    HINT_S = 2, /* After so much silence, the listener says that it hears nothing. */
 };
 
 static void note_heard(adx_channel *channel, uint64_t slot)
@@ -77,6 +78,7 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
     bool hinted = false;
     uint32_t station;
     airdex_wake wake;
+    adx_session_keep_searching(&l->session, (uint32_t)(adx_nanoseconds() / ADX_TICK_NS));
     while (!l->finished && !adx_stopping()) {
         if (!adx_session_next(&l->session, &wake, &station)) {
             adx_session_ask(&l->session, (uint32_t)(adx_nanoseconds() / ADX_TICK_NS));
@@ -96,8 +98,12 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
         uint8_t bucket[AIRDEX_BUCKET_MAX];
         int64_t at_ns;
         adx_frame frame;
-        size_t size =
-            adx_receiver_hear(&channel->receiver, ADX_MIN(tick_ns(wake.until) + LATE_NS, limit_ns), bucket, &at_ns);
+        int64_t until_ns = ADX_MIN(tick_ns(wake.until) + LATE_NS, limit_ns);
+        airdex_slot expected;
+        /* A search may listen for minutes at a time, so it is broken off to say that nothing comes. */
+        if (!airdex_client_next_slot(l->session.clients[station], &expected))
+            until_ns = ADX_MIN(until_ns, adx_nanoseconds() + SEARCH_STEP_NS);
+        size_t size = adx_receiver_hear(&channel->receiver, until_ns, bucket, &at_ns);
         if (size > 0 && adx_frame_read(bucket, size, &frame)) {
             note_heard(channel, frame.slot);
             silent_since_ns = adx_frame_intact(bucket, size, l->seal.hash, l->seal.key) ? 0 : silent_since_ns;

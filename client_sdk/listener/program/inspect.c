@@ -31,13 +31,13 @@ static void print_box(bool json, const char *key, const adx_header *header, cons
     adx_json_box(stdout, &real);
 }
 
-static void print_attributes(bool json, const airdex_client *client)
+static void print_attributes(bool json, const adx_link *link)
 {
-    const char *end = client->names + client->names_have;
+    const char *end = link->names + link->names_heard;
     const char *separator = "";
     print_key(json, "attributes");
     fputs(json ? "[" : "", stdout);
-    for (const char *name = memchr(client->names, 0, client->names_have);
+    for (const char *name = memchr(link->names, 0, link->names_heard);
          name && memchr(name + 1, 0, (size_t)(end - name - 1)); name += strlen(name + 1) + 1) {
         fputs(separator, stdout);
         (json ? adx_write_json : adx_write_plain)(stdout, name + 1);
@@ -78,11 +78,11 @@ static void print_bytes(bool json, const adx_header *header)
 
 void adx_print_inspection(const adx_listener *listener)
 {
-    const airdex_client *client = listener->session.clients[0];
-    const adx_header *header = &client->header;
+    const adx_link *link = adx_client_link(listener->session.clients[0]);
+    const adx_header *header = &link->header;
     bool json = listener->options.json;
     char time[32];
-    printf(json ? "{\"index\": \"%s\"" : "index           %s", client->format->name);
+    printf(json ? "{\"index\": \"%s\"" : "index           %s", link->format->name);
     print_text(json, "name", listener->names[0] ? listener->names[0] : "");
     print_number(json, "objects", header->objects);
     print_text(json, "space", adx_is_globe(&header->space) ? "globe" : "plane");
@@ -92,7 +92,7 @@ void adx_print_inspection(const adx_listener *listener)
         print_box(json, "area", header, &header->area);
     print_number(json, "unknown_boxes", header->unknown_boxes);
     print_number(json, "categories", header->categories);
-    print_attributes(json, client);
+    print_attributes(json, link);
     print_text(json, "records",
                header->flags & ADX_COMPRESSED ? "compressed"
                : header->record_size          ? "one size"
@@ -101,9 +101,9 @@ void adx_print_inspection(const adx_listener *listener)
     print_number(json, "bucket", header->payload + ADX_FRAMING);
     print_number(json, "m", header->layout.layers[0].copies);
     print_number(json, "cycle_buckets", header->layout.slots);
-    print_number(json, "cycle_seconds", (double)header->bucket_ns * header->layout.slots / 1e9);
-    print_number(json, "run", (double)client->stamp.run);
-    print_number(json, "cycle", client->stamp.cycle);
-    print_text(json, "time", adx_format_time(client->stamp.time_ms, time));
+    print_number(json, "cycle_seconds", (double)header->slot_ns * header->layout.slots / 1e9);
+    print_number(json, "run", (double)link->stamp.run);
+    print_number(json, "cycle", link->stamp.cycle);
+    print_text(json, "time", adx_format_time(link->stamp.time_ms, time));
     print_bytes(json, header);
 }

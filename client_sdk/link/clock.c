@@ -1,0 +1,144 @@
+/* Between the caller's ticks and the channel's slots. A clock that is not real has one tick for each slot. */
+#include "client_sdk/link/internal.h"
+
+enum {
+    NS_IN_S = 1000000000,
+    ROUNDING_TICKS = 2, /* The anchor's time stamp and the time to wake are each rounded to a tick. */
+    NS_BITS_MAX = 58,   /* Longer times, of over nine years, are cut short so that nothing overflows. */
+};
+
+/* Gives value * times / over, rounded down, where the product alone would overflow. */
+static uint64_t scale(uint64_t value, uint32_t times, uint32_t over)
+{
+    uint64_t whole = adx_divide(value, over);
+    uint32_t rest = (uint32_t)value - (uint32_t)whole * over;
+    return whole * times + adx_divide((uint64_t)rest * times, over);
+}
+
+static uint64_t ticks_of_us(const adx_link *link, uint32_t us)
+{
+    return scale(us, link->options.tick_hz, 1000000);
+}
+
+uint64_t adx_clock_ticks_of_ms(const adx_link *link, uint32_t ms)
+{
+    return scale(ms, link->options.tick_hz, 1000);
+}
+
+uint64_t adx_link_ticks_in(const adx_link *link, uint32_t slots)
+{
+    if (!adx_clock_is_real(link))
+        return slots;
+    bool overflows = adx_width(slots) + adx_width(link->slot_ns) > NS_BITS_MAX;
+    return scale(overflows ? UINT64_C(1) << NS_BITS_MAX : slots * link->slot_ns, link->options.tick_hz, NS_IN_S);
+}
+
+uint32_t adx_clock_slots_in(const adx_link *link, uint64_t ticks)
+{
+    if (link->slot_ns == 0 && adx_clock_is_real(link))
+        return 0;
+    uint64_t slots =
+        adx_clock_is_real(link) ? adx_divide(scale(ticks, NS_IN_S, link->options.tick_hz), link->slot_ns) : ticks;
+    return (uint32_t)ADX_MIN(slots, ADX_TICKS_MAX);
+}
+
+uint64_t adx_link_packet_ticks(const adx_link *link)
+{
+    if (adx_clock_is_real(link) && link->pace_is_exact && link->header.packet_us > 0)
+        return ticks_of_us(link, link->header.packet_us);
+    return adx_link_ticks_in(link, 1);
+}
+
+/* The anchor may have been as late as the next packet is early, so the transmitter's jitter counts twice. */
+uint64_t adx_clock_guard(const adx_link *link, uint64_t ticks)
+{
+    const airdex_client_options *options = &link->options;
+    if (!adx_clock_is_real(link))
+        return 0;
+    uint64_t drift = scale(ticks, options->tolerance_ppm, 1000000);
+    return drift + ticks_of_us(link, 2 * link->header.jitter_us) + options->jitter_ticks + ROUNDING_TICKS;
+}
+
+uint32_t adx_clock_slot(const adx_link *link)
+{
+    uint64_t ticks = adx_clock_since_anchor(link);
+    uint64_t guard = adx_clock_guard(link, ticks);
+    if (link->state == ADX_LINK_SEARCHING || ticks < guard)
+        return link->slot + 1;
+    return link->slot + 1 + adx_clock_slots_in(link, ticks - guard);
+}
+
+/* The first tick sets the clock, clear of zero. A tick shortly before the last is a late time stamp, not a wrap. */
+void adx_clock_advance(adx_link *link, uint32_t tick)
+{
+    uint32_t ticks = tick - (uint32_t)link->now;
+    if (link->now == 0)
+        link->now = (UINT64_C(1) << 32) + tick;
+    else if (ticks < UINT32_MAX - ADX_TICKS_MAX)
+        link->now += ticks;
+}
+
+void adx_link_skip_to(adx_link *link, uint32_t tick)
+{
+    adx_clock_advance(link, tick);
+    adx_silence_update(link);
+    uint64_t ticks = adx_clock_since_anchor(link);
+    if (link->state == ADX_LINK_SEARCHING || ticks == 0)
+        return;
+    /* The radio may be off, so a slot counts only if there is surely time to wake for its packet. */
+    if (adx_clock_is_real(link))
+        ticks += adx_clock_guard(link, ticks) + link->options.wake_up_ticks + adx_link_packet_ticks(link);
+    uint32_t slot = link->slot + 1 + adx_clock_slots_in(link, ticks);
+    link->first_open_slot = ADX_MAX(link->first_open_slot, slot);
+}
+
+/* An idle link has not seen its clock go by, so what looks like a step back of over a second is most of a wrap. */
+void adx_link_resume_at(adx_link *link, uint32_t tick)
+{
+    uint32_t behind = (uint32_t)link->now - tick;
+    if (link->now != 0 && adx_clock_is_real(link) && behind > link->options.tick_hz && behind <= INT32_MAX) {
+        link->now += 0U - behind;
+        adx_link_lose(link);
+    }
+    adx_link_skip_to(link, tick);
+}
+
+adx_moment adx_link_cycle_start(const adx_link *link)
+{
+    return (adx_moment){link->anchor_end - adx_link_ticks_in(link, link->slot) - adx_link_packet_ticks(link)};
+}
+
+adx_moment adx_link_heard_by(const adx_link *link, uint32_t slot)
+{
+    uint64_t tick = link->now;
+    if (adx_link_is_searching(link) && adx_clock_is_real(link))
+        tick = ADX_MAX(tick, link->silence.start) + 1;
+    if (link->state != ADX_LINK_SEARCHING) {
+        uint64_t slot_end = link->anchor_end + adx_link_ticks_in(link, slot - link->slot);
+        tick = ADX_MAX(tick, slot_end);
+    }
+    return (adx_moment){tick};
+}
+
+uint32_t adx_link_packet_start(const adx_link *link)
+{
+    return (uint32_t)(link->now - adx_link_packet_ticks(link));
+}
+
+uint32_t adx_link_slots_in(const adx_link *link, uint64_t ticks)
+{
+    return adx_clock_slots_in(link, ticks + adx_link_ticks_in(link, 1) / 2);
+}
+
+uint32_t adx_link_slots_between(const adx_link *link, adx_moment earlier, adx_moment later)
+{
+    return adx_link_slots_in(link, later.tick - earlier.tick);
+}
+
+/* It is rounded up, so that a time that is a tick over a limit is a millisecond over it. */
+uint64_t adx_link_ms_between(const adx_link *link, adx_moment earlier, adx_moment later)
+{
+    uint64_t ticks = later.tick - earlier.tick;
+    uint64_t ns = adx_clock_is_real(link) ? scale(ticks, NS_IN_S, link->options.tick_hz) : ticks * link->slot_ns;
+    return adx_divide(ns + ADX_NS_IN_MS - 1, ADX_NS_IN_MS);
+}

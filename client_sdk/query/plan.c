@@ -1,0 +1,100 @@
+/* Which slot a query needs next, and when it has waited long enough. */
+#include "client_sdk/query/state.h"
+
+/* A snapshot without a deadline of its own waits for so many cycles, and on a real clock for at least so long. */
+enum {
+    DEADLINE_CYCLES = 16,
+    LEAST_DEADLINE_MS = 10000,
+    GUESSED_CYCLE_SLOTS = 4096, /* It stands in for the cycle's length until a header has been heard. */
+};
+
+bool adx_misses_deadline(const airdex_query *query, uint32_t slot)
+{
+    const adx_link *link = adx_link_of(query);
+    bool has_real_clock = link->options.tick_hz != 0;
+    adx_moment end = adx_link_heard_by(link, slot);
+    uint64_t waited_ms = adx_link_ms_between(link, query->asked, end);
+    if (query->settings.deadline_ms > 0 && (has_real_clock || link->slot_ns != 0))
+        return waited_ms > query->settings.deadline_ms;
+    if (has_real_clock && link->slot_ns == 0)
+        return waited_ms > ADX_UNHEARD_DEADLINE_MS;
+    if (has_real_clock && waited_ms <= LEAST_DEADLINE_MS)
+        return false;
+    uint32_t cycle_slots = link->format ? link->header.layout.slots : GUESSED_CYCLE_SLOTS;
+    return adx_link_slots_between(link, query->asked, end) > DEADLINE_CYCLES * ADX_MAX(cycle_slots, link->next_header);
+}
+
+/* What says where the edition changed is of use only before the index. If it is lost, all of its box changed. */
+static void give_up_lost_changes(airdex_query *query)
+{
+    const adx_link *link = adx_link_of(query);
+    adx_search *search = &query->search;
+    const adx_header *header = search->header;
+    uint32_t index = ADX_MIN(header->index_at, header->layout.layers[0].length - 1);
+    uint32_t index_slot = adx_layout_next(&header->layout, index, index, link->slot);
+    while (search->span_count > 0 && search->spans[0].level == ADX_LEVEL_CHANGES) {
+        if (adx_span_next(search, &search->spans[0], link->first_open_slot) <= index_slot)
+            break;
+        adx_monitor_changed(query, &search->spans[0].box);
+        adx_search_remove(search, 0);
+    }
+    adx_round_advance(query);
+}
+
+/* The first slot of the next cycle that can still be heard. */
+static uint32_t next_cycle_slot(const adx_link *link)
+{
+    return ADX_MAX(link->header.layout.slots, link->first_open_slot);
+}
+
+static uint32_t plan_round(airdex_query *query)
+{
+    const adx_link *link = adx_link_of(query);
+    uint32_t from = link->first_open_slot;
+    uint32_t cycle_slots = link->header.layout.slots;
+    if (!adx_round_suits_space(query))
+        return ADX_NEVER;
+    if (query->state == ADX_QUERY_PREPARING)
+        give_up_lost_changes(query);
+    uint32_t slot = adx_search_next(&query->search, from);
+    if (query->found.awaited_records > 0 && slot != from) {
+        uint32_t record_slot = adx_records_next(query, from);
+        query->wants_record = record_slot < slot;
+        slot = ADX_MIN(slot, record_slot);
+    }
+    if (slot == ADX_NEVER || slot < cycle_slots)
+        return slot;
+    if (query->settings.follow)
+        return query->search.in_cycle || from >= 2 * cycle_slots ? ADX_NEVER : slot;
+    if (link->stamp.unchanged_next_cycle || slot == cycle_slots)
+        return slot;
+    /* The edition may change, and the start of the cycle is then the place to begin again. */
+    query->wants_record = false;
+    return next_cycle_slot(link);
+}
+
+static uint32_t wanted_slot(airdex_query *query)
+{
+    const adx_link *link = adx_link_of(query);
+    if (query->state == ADX_QUERY_ABANDONED)
+        return ADX_NEVER;
+    if (!adx_link_is_ready(link))
+        return adx_link_header_slot(link);
+    if (adx_query_is_in_round(query))
+        return plan_round(query);
+    bool waits_for_cycle = query->state == ADX_QUERY_DEFERRED || query->state == ADX_QUERY_RESTING;
+    if (waits_for_cycle && query->cycles == link->cycles)
+        return next_cycle_slot(link);
+    return adx_layout_next(&link->header.layout, 0, 0, link->first_open_slot);
+}
+
+uint32_t adx_round_plan(airdex_query *query)
+{
+    ADX_ASSERT(adx_query_is_asked(query) && query->state != ADX_QUERY_MERGING);
+    query->wants_record = false;
+    uint32_t slot = wanted_slot(query);
+    const struct adx_variant *variant = query->settings.variant;
+    if (slot != ADX_NEVER && variant->misses_deadline && variant->misses_deadline(query, slot))
+        return ADX_NEVER;
+    return slot;
+}
