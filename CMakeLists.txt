@@ -12,6 +12,7 @@ option(AIRDEX_PROGRAMS "Build airdex-station, airdex-listen and airdex-sim" ${ai
 option(AIRDEX_ASSERTIONS "Check invariants at run time" ${airdex_whole})
 option(AIRDEX_TESTS "Build the tests and benchmarks, which need CUnit" OFF)
 option(AIRDEX_FUZZ "Build the libFuzzer targets, which need Clang" OFF)
+option(AIRDEX_COVERAGE "Count which lines and branches of the SDK are run" OFF)
 option(AIRDEX_STRICT "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -72,6 +72,7 @@ airdex_part(airdex_platform SOURCES platform/*/*.c
 airdex_part(airdex_listener SOURCES client_sdk/listener/*.c USES airdex_platform)
 airdex_part(airdex_broadcaster
             SOURCES broadcaster/config/*.c broadcaster/objects/*.c broadcaster/cycles/*.c broadcaster/feeds/*.c
+                    broadcaster/outputs/*.c
             USES airdex_platform ${airdex_JANSSON} ${airdex_PROTOBUF} ${airdex_EXPAT})
 airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/state/*.c broadcaster/web/*.c broadcaster/program/*.c
             USES airdex_broadcaster airdex_listener ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}

@@ -28,6 +28,10 @@ endfunction()
 
 airdex_sdk(airdex STATIC client)
 set(airdex_libraries airdex)
+if(AIRDEX_COVERAGE)
+    target_compile_options(airdex PRIVATE --coverage -O0)
+    target_link_options(airdex INTERFACE --coverage)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL AND CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_C_FLAGS MATCHES "sanitize")
     airdex_sdk(airdex_shared SHARED shared)

@@ -9,16 +9,29 @@
 #define AT(member) offsetof(adx_station_options, member)
 #define FORMAT(name) #name " "
 
-const adx_station_options adx_station_defaults = {
-    .name = "airdex", .rate = 2e6, .step_s = -1, .ttl_s = -1, .resolution_m = 1, .bucket = 256, .objects_max = 4000000};
+const adx_station_options adx_station_defaults = {.name = "airdex",
+                                                  .timing = {.overhead_ms = -1, .duty_percent = 100},
+                                                  .step_s = -1,
+                                                  .ttl_s = -1,
+                                                  .resolution_m = 1,
+                                                  .objects_max = 4000000};
 
 const adx_option adx_air_option_table[] = {
     {"index", "NAME", ADX_TEXT, AT(index), 0, 0,
      "the air index, one of: "
 #include "index_formats/formats.def"
      "(default: the first)"},
-    {"bucket", "BYTES", ADX_INTEGER, AT(bucket), ADX_BUCKET_MIN, ADX_BUCKET_MAX, "framing included (default 256)"},
-    {"rate", "BITS", ADX_REAL, AT(rate), 50, 1e11, "bits a second (default 2000000)"},
+    {"bucket", "BYTES", ADX_INTEGER, AT(timing.bucket), ADX_BUCKET_MIN, ADX_BUCKET_MAX,
+     "framing included (default 256, or with --lora the most that every output carries)"},
+    {"rate", "BITS", ADX_REAL, AT(timing.rate), 0.001, 1e11, "bits a second (default 2000000)"},
+    {"overhead", "MS", ADX_REAL, AT(timing.overhead_ms), 0, 1e6,
+     "what a packet takes besides its bucket's bits at --rate"},
+    {"lora", "SF,KHZ[,CR]", ADX_TEXT, AT(timing.lora), 0, 0,
+     "a packet takes LoRa's time, in place of --rate; CR is 5 to 8 (default 5)"},
+    {"duty", "PERCENT", ADX_REAL, AT(timing.duty_percent), 1e-6, 100,
+     "of the time that the transmitter may be on (default 100)"},
+    {"jitter", "MS", ADX_REAL, AT(timing.jitter_ms), 0, 60000,
+     "how far a packet may be off its slot; clients allow for it (default 0)"},
     {"record", "BYTES", ADX_INTEGER, AT(record), 2, ADX_RECORD_MAX,
      "one size for every record (default: what the data needs)"},
     {"compress", NULL, ADX_FLAG, AT(compress), 0, 0, "pack: send records in Zstandard blocks"},
@@ -89,6 +102,9 @@ bool adx_station_options_check(const adx_station_options *options, adx_fault *fa
     const char *const *columns = options->feed.columns;
     adx_date_order order = (adx_date_order)options->feed.date_order;
     int64_t time_ms;
+    adx_timing timing;
+    if (!adx_timing_settle(&options->timing, &timing, fault))
+        return false;
     if (options->index && !adx_format_named(options->index))
         return adx_fault_set(fault, "there is no --index %s; these are: %.*s", options->index, (int)sizeof names - 2,
                              names);

@@ -2,6 +2,7 @@
 #ifndef ADX_STATION_OPTIONS_H
 #define ADX_STATION_OPTIONS_H
 
+#include "broadcaster/config/timing.h"
 #include "index_formats/build/edition.h"
 #include "platform/cli/options.h"
 #include "platform/text/columns.h"
@@ -17,10 +18,11 @@ typedef struct {
 
 typedef struct {
     adx_feed_options feed;
+    adx_timing_options timing;
     const char *index, *name, *begin, *area, *unknown_file;
     adx_list unknown;
-    double rate, step_s, ttl_s, resolution_m; /* a step or ttl below 0 is not set */
-    uint32_t bucket, record, copies, objects_max;
+    double step_s, ttl_s, resolution_m; /* a step or ttl below 0 is not set */
+    uint32_t record, copies, objects_max;
     uint32_t format_settings[ADX_FORMATS_MAX][ADX_FORMAT_SETTINGS_MAX];
     bool compress;
 } adx_station_options;

@@ -28,8 +28,7 @@ bool adx_station_init(adx_station *station, const adx_station_options *options, 
         .table = {.objects_max = options->objects_max,
                   .record_max = options->record ? options->record : ADX_RECORD_MAX},
         .settings = {.format = options->index ? adx_format_named(options->index) : adx_formats,
-                     .rate = options->rate,
-                     .bucket = options->bucket,
+                     .bucket = adx_timing_bucket(&options->timing),
                      .record = options->record,
                      .copies = options->copies},
     };
@@ -41,7 +40,8 @@ bool adx_station_init(adx_station *station, const adx_station_options *options, 
         ZSTD_CCtx_setParameter(station->settings.compressor, ZSTD_c_compressionLevel, COMPRESSION_LEVEL);
         ZSTD_CCtx_setParameter(station->settings.compressor, ZSTD_c_contentSizeFlag, 0);
     }
-    return adx_station_load_coverage(station, fault) &&
+    return adx_timing_settle(&options->timing, &station->settings.timing, fault) &&
+           adx_station_load_coverage(station, fault) &&
            (!options->feed.space || adx_station_settle_space(station, (airdex_space)options->feed.space, fault));
 }
 

@@ -3,12 +3,18 @@
 #include "platform/io/clock.h"
 #include "platform/io/thread.h"
 
-#include <math.h>
-
 enum {
     BUILD_MARGIN_NS = 20000000,
-    CATCH_UP_NS = 500000000, /* after a longer stall, the channel goes on from now rather than in a burst */
+    CATCH_UP_NS = 500000000, /* After a longer stall, a network channel goes on from now, and not in a burst. */
+    LATENESS_NS = 20000000,  /* A busy host may be this late without a stall. */
+    UNPACED_BATCH = 1024,    /* An unpaced station looks for a stop signal after so many buckets. */
 };
+
+static int64_t cycle_ns(const adx_transmitter *t)
+{
+    const adx_header *header = adx_cycle_header(&t->cycle);
+    return (int64_t)(header->slot_ns * header->layout.slots);
+}
 
 /* A live station builds as late as it safely can, so that a cycle has the latest updates. */
 static void *build_cycles(void *context)
@@ -44,7 +50,7 @@ static void *build_cycles(void *context)
 }
 
 /* A replay must show each of its steps, so it waits for the builder. A live channel repeats itself instead. */
-static void turn_over(adx_transmitter *t, double start_ns, double bucket_ns)
+static void turn_over(adx_transmitter *t, int64_t start_ns)
 {
     pthread_mutex_lock(&t->lock);
     while (!t->next_is_ready && (!t->paced || t->station->replay.count > 0))
@@ -54,42 +60,78 @@ static void turn_over(adx_transmitter *t, double start_ns, double bucket_ns)
     t->late_builds += !t->next_is_ready;
     t->editions += t->next_is_ready && t->next_cycle.fresh;
     adx_cycle_advance(&t->cycle, t->next_is_ready ? &t->next_cycle : &again);
-    t->cycle_end_ns = (int64_t)(start_ns + bucket_ns * adx_cycle_header(&t->cycle)->layout.slots);
+    t->cycle_end_ns = start_ns + cycle_ns(t);
     t->next_is_ready = false;
     pthread_cond_broadcast(&t->turn);
     pthread_mutex_unlock(&t->lock);
 }
 
-static bool send_cycle(adx_transmitter *t, double *due_ns, double bucket_ns)
+static bool flush_outputs(adx_transmitter *t)
+{
+    bool can_go_on = true;
+    for (size_t i = 0; i < t->output_count; i++)
+        if (!adx_output_flush(t->outputs[i]))
+            can_go_on = false;
+    return can_go_on;
+}
+
+/* Moves `*due_ns` on to the next slot, and waits for it. False if the station must stop. */
+static bool await_slot(adx_transmitter *t, int64_t *due_ns)
+{
+    if (!t->paced)
+        return t->buckets % UNPACED_BATCH != 0 || (flush_outputs(t) && !adx_stopping());
+    *due_ns += (int64_t)t->station->settings.timing.slot_ns;
+    if (*due_ns <= t->sent_ns && !t->keeps_slots)
+        return true;
+    if (!flush_outputs(t) || !adx_sleep_until(*due_ns))
+        return false;
+    t->sent_ns = adx_nanoseconds();
+    if (!t->keeps_slots && t->sent_ns - *due_ns > CATCH_UP_NS)
+        *due_ns = t->sent_ns;
+    return true;
+}
+
+/* A packet may be as late as the jitter on air allows, but never so late that it runs into the next one. */
+static bool is_too_late(const adx_transmitter *t, int64_t due_ns)
+{
+    const adx_timing *timing = &t->station->settings.timing;
+    uint64_t allowed_ns = ADX_MIN(ADX_MAX(timing->jitter_ns, LATENESS_NS), timing->slot_ns / 4);
+    return t->keeps_slots && adx_nanoseconds() - due_ns > (int64_t)allowed_ns;
+}
+
+static bool send_cycle(adx_transmitter *t, int64_t *due_ns)
 {
     const adx_edition *edition = &t->cycle.shared->edition;
+    size_t size = edition->header.payload + (size_t)ADX_FRAMING;
     for (uint32_t slot = 0; slot < edition->header.layout.slots; slot++) {
-        *due_ns += bucket_ns;
-        if (t->paced ? *due_ns > (double)t->sent_ns : slot % 1024 == 0) {
-            if (!adx_output_flush(t->output) || !adx_sleep_until(t->paced ? (int64_t)*due_ns : 0))
-                return false;
-            t->sent_ns = adx_nanoseconds();
-            t->unsent = adx_output_unsent(t->output);
-            *due_ns = (double)t->sent_ns - *due_ns > CATCH_UP_NS ? (double)t->sent_ns : *due_ns;
+        uint8_t bucket[ADX_BUCKET_MAX];
+        adx_edition_bucket(edition, &t->cycle.stamp, &t->seal, slot, bucket);
+        if (!await_slot(t, due_ns))
+            return false;
+        bool is_late = is_too_late(t, *due_ns);
+        for (size_t i = 0; i < t->output_count; i++) {
+            if (is_late)
+                adx_output_send_late(t->outputs[i], bucket, size);
+            else
+                adx_output_send(t->outputs[i], bucket, size, *due_ns);
         }
-        adx_edition_bucket(edition, &t->cycle.stamp, &t->seal, slot,
-                           adx_output_add(t->output, edition->header.payload + (size_t)ADX_FRAMING));
+        t->late_buckets += is_late;
         t->buckets++;
     }
-    return adx_output_flush(t->output);
+    return flush_outputs(t);
 }
 
 bool adx_transmit(adx_transmitter *t, adx_fault *fault)
 {
-    double bucket_ns = t->station->options.bucket * 8e9 / t->station->options.rate;
-    double due_ns = (double)adx_nanoseconds();
+    /* The first bucket waits for a whole slot, so that a restart cannot shorten the silence after the last run's. */
+    int64_t due_ns = adx_nanoseconds();
     pthread_t builder;
-    t->cycle_end_ns = (int64_t)(due_ns + bucket_ns * adx_cycle_header(&t->cycle)->layout.slots);
+    t->cycle_end_ns = due_ns + cycle_ns(t);
     t->editions = 1;
     if (!adx_thread_start(&builder, build_cycles, t, fault))
         return false;
-    while (send_cycle(t, &due_ns, bucket_ns) && (t->cycles == 0 || t->cycle.stamp.cycle + 1 < t->cycles))
-        turn_over(t, due_ns, bucket_ns);
+    while (send_cycle(t, &due_ns) && (t->cycles == 0 || t->cycle.stamp.cycle + 1 < t->cycles))
+        turn_over(t, due_ns);
     adx_stop();
     pthread_mutex_lock(&t->lock);
     t->finished = true;

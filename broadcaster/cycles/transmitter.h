@@ -3,14 +3,17 @@
 #define ADX_TRANSMITTER_H
 
 #include "broadcaster/cycles/station.h"
-#include "platform/net/output.h"
+#include "broadcaster/outputs/output.h"
 
 typedef struct {
     adx_station *station;
-    adx_output *output;
+    adx_output *outputs[ADX_OUTPUTS_MAX];
+    atomic_size_t output_count; /* The page reads it while the outputs are being opened. */
     adx_seal seal;
     uint32_t cycles; /* 0: no end */
     bool paced;
+    bool keeps_slots; /* A late bucket is dropped, and not sent in a burst with others, since a radio would overrun its
+                         duty. */
 
     pthread_mutex_t lock; /* guards the rest, but for the counters */
     pthread_cond_t turn;
@@ -19,12 +22,12 @@ typedef struct {
     int64_t cycle_end_ns;
     bool next_is_ready, finished;
 
-    _Atomic uint64_t buckets, unsent, editions, late_builds;
+    _Atomic uint64_t buckets, late_buckets, editions, late_builds;
     _Atomic int64_t sent_ns, build_ns;
     atomic_bool build_failing;
 } adx_transmitter;
 
-/* Returns after the last cycle, on a stop signal, or when the outlet fails. */
+/* Returns after the last cycle, on a stop signal, or when a capture cannot be written. */
 bool adx_transmit(adx_transmitter *transmitter, adx_fault *fault);
 /* The cycle on air, from any thread. Release its edition. */
 adx_cycle adx_transmitter_cycle(adx_transmitter *transmitter);

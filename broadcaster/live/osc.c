@@ -2,9 +2,11 @@
 #include "platform/net/osc.h"
 #include "broadcaster/live/live.h"
 #include "platform/io/clock.h"
+#include "platform/net/allow.h"
 #include "platform/net/udp.h"
 
 #include <linux/sock_diag.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -13,21 +15,12 @@ enum { BATCH = 32, RECEIVE_BUFFER = 16 << 20, LAST_BATCHES = 4096, IDLE_NS = 100
 typedef struct {
     adx_live *live;
     int fd;
-    adx_subnet *allowed;
+    adx_allow_list allowed;
     struct mmsghdr messages[BATCH];
     struct iovec vectors[BATCH];
     struct sockaddr_storage senders[BATCH];
     uint8_t datagrams[BATCH][ADX_DATAGRAM_MAX];
 } server;
-
-static bool is_allowed(const server *s, const struct sockaddr_storage *sender)
-{
-    size_t count = s->live->options->allow.count;
-    for (size_t i = 0; i < count; i++)
-        if (adx_subnet_holds(&s->allowed[i], sender))
-            return true;
-    return count == 0;
-}
 
 static bool receive(server *s)
 {
@@ -42,7 +35,7 @@ static bool receive(server *s)
     int count = recvmmsg(s->fd, s->messages, BATCH, MSG_DONTWAIT, NULL);
     for (int i = 0; i < count; i++) {
         live->datagrams++;
-        if (!is_allowed(s, &s->senders[i])) {
+        if (!adx_allow_list_has(&s->allowed, &s->senders[i])) {
             if (live->forbidden++ == 0)
                 adx_log("OSC: dropped a datagram from outside --allow");
             continue;
@@ -67,7 +60,7 @@ static void *serve(void *context)
     for (unsigned i = 0; i < LAST_BATCHES && receive(s);)
         i++;
     close(s->fd);
-    free(s->allowed);
+
     free(s);
     return NULL;
 }
@@ -76,19 +69,13 @@ bool adx_live_osc(adx_live *live, bool dry, adx_fault *fault)
 {
     const adx_live_options *options = live->options;
     adx_address address;
-    adx_subnet subnet;
+    adx_allow_list allowed;
+    char what[256];
+    snprintf(what, sizeof what, "--listen %s", options->listen);
     if (!adx_address_parse(options->listen, &address, fault))
         return adx_usage_error(fault, "--listen: %s", fault->text);
-    if (!adx_address_is_loopback(&address) && options->allow.count == 0)
-        return adx_usage_error(
-            fault,
-            "--listen %s reaches beyond this machine, and OSC has no authentication; say who may send with "
-            "--allow CIDR",
-            options->listen);
-    for (size_t i = 0; i < options->allow.count; i++)
-        if (!adx_subnet_parse(options->allow.items[i], &subnet))
-            return adx_usage_error(fault, "--allow takes a subnet such as 192.0.2.0/24, not \"%s\"",
-                                   options->allow.items[i]);
+    if (!adx_allow_list_read(options->allow.items, options->allow.count, &address, what, &allowed, fault))
+        return false;
     if (dry)
         return true;
     int fd = adx_udp_receiver(&address, NULL, fault);
@@ -99,8 +86,6 @@ bool adx_live_osc(adx_live *live, bool dry, adx_fault *fault)
     server *s = adx_alloc(1, sizeof *s);
     s->live = live;
     s->fd = fd;
-    s->allowed = adx_alloc(options->allow.count, sizeof *s->allowed);
-    for (size_t i = 0; i < options->allow.count; i++)
-        adx_subnet_parse(options->allow.items[i], &s->allowed[i]);
+    s->allowed = allowed;
     return adx_live_spawn(live, serve, s, fault);
 }

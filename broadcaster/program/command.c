@@ -14,18 +14,30 @@
 
 static const adx_option output_options[] = {
     {"to", "DEST", ADX_TEXT, AT(to), 0, 0,
-     "osc.udp://HOST:PORT, or a capture: a file or - (default " ADX_DEFAULT_CHANNEL ")"},
+     "osc.udp://HOST:PORT; a KISS modem, as kiss:///DEVICE[?baud=N] or kiss://HOST:PORT; a transparent one, as "
+     "serial:///DEVICE[?baud=N]; gateway://HOST:PORT, at which to listen for LoRa gateways; or a capture: a file or - "
+     "(default " ADX_DEFAULT_CHANNEL ")"},
+    {"also-to", "DEST", ADX_LIST, AT(also_to), 0, 0, "a further output; repeatable"},
+    {"unpaced", NULL, ADX_FLAG, AT(unpaced), 0, 0,
+     "write a capture as fast as possible, with the timing that the other options give"},
+    {"callsign", "CALL", ADX_TEXT, AT(output.callsign), 0, 0,
+     "KISS frames are AX.25 UI frames from CALL (default: bare buckets)"},
+    {"frequency", "MHZ", ADX_REAL, AT(output.frequency_mhz), 100, 3000, "at which gateways send"},
+    {"power", "DBM", ADX_REAL, AT(output.power_dbm), 0, 36, "with which they send (default 14)"},
+    {"gps-time", NULL, ADX_FLAG, AT(output.gps_time), 0, 0,
+     "gateways send at GPS times, and so all together (default: at once)"},
     {"cycles", "N", ADX_INTEGER, AT(cycles), 1, UINT32_MAX,
      "stop after so many (default: 1 into a file, otherwise never)"},
-    {"interface", "NAME", ADX_TEXT, AT(interface), 0, 0, "for a multicast group"},
-    {"multicast-ttl", "HOPS", ADX_INTEGER, AT(hops), 0, 255, "likewise (default 1)"},
+    {"interface", "NAME", ADX_TEXT, AT(output.interface), 0, 0, "for a multicast group"},
+    {"multicast-ttl", "HOPS", ADX_INTEGER, AT(output.hops), 0, 255, "likewise (default 1)"},
     {"key", "FILE", ADX_TEXT, AT(key), 0, 0, "tag every bucket under the 32 hex digits in this file"},
     {0},
 };
 
 static const adx_option live_options[] = {
     {"listen", "[HOST:]PORT", ADX_TEXT, AT(live.listen), 0, 0, "take updates over OSC (default host 127.0.0.1)"},
-    {"allow", "CIDR", ADX_LIST, AT(live.allow), 0, 0, "who may send them; required beyond loopback; repeatable"},
+    {"allow", "CIDR", ADX_LIST, AT(live.allow), 0, 0,
+     "who may send them, or be a gateway; required beyond loopback; repeatable"},
     {"poll", "SECONDS", ADX_REAL, AT(live.poll_s), 0.01, 1e6, "between fetches, where FEED is a URL (default 30)"},
     {"mqtt", "URL", ADX_TEXT, AT(live.mqtt), 0, 0, "subscribe to mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]/TOPIC"},
     {"mqtt-password-file", "FILE", ADX_TEXT, AT(live.mqtt_password_file), 0, 0, "keeps the password out of the URL"},
@@ -111,7 +123,7 @@ static int take_setting(void *context, const char *section, const char *given_na
         adx_usage_error(c->fault, "%s:%zu: %s", c->target->config, c->line, fault.text);
         c->failed = true;
     }
-    c->target->paced = c->target->paced || strcmp(name, "rate") == 0;
+
     return 1;
 }
 
@@ -142,6 +154,71 @@ static bool read_config(adx_station_command *target, const adx_arguments *argume
 }
 #endif
 
+static bool has_destination(const adx_station_command *c, const char *scheme)
+{
+    for (size_t i = 0; i < c->destinations.count; i++)
+        if (adx_has_scheme(c->destinations.items[i], scheme))
+            return true;
+    return false;
+}
+
+static bool check_destination(const adx_station_command *c, size_t index, adx_fault *fault)
+{
+    const char *to = c->destinations.items[index];
+    const char *const inputs[] = {
+        c->feed, c->key, c->config, c->station.unknown_file, c->live.mqtt_ca, c->live.mqtt_password_file};
+    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++)
+        if (inputs[i] && adx_same_file(inputs[i], to))
+            return adx_usage_error(fault, "--to %s would overwrite a file that the station reads", to);
+    for (size_t i = 0; i < index; i++)
+        if (strcmp(c->destinations.items[i], to) == 0 || adx_same_file(c->destinations.items[i], to))
+            return adx_usage_error(fault, "--also-to %s is already an output", to);
+    if (c->unpaced && adx_is_url(to))
+        return adx_usage_error(fault, "--unpaced is for a capture, and not for %s", to);
+    return adx_output_check(to, &c->output, fault);
+}
+
+static bool check_outputs(const adx_station_command *c, adx_fault *fault)
+{
+    const adx_output_options *output = &c->output;
+    if (c->destinations.count > ADX_OUTPUTS_MAX)
+        return adx_usage_error(fault, "there are more outputs than the limit of %d", ADX_OUTPUTS_MAX);
+    if (output->callsign && !has_destination(c, "kiss"))
+        return adx_usage_error(fault, "--callsign needs a kiss: output");
+    if ((output->frequency_mhz > 0 || output->power_dbm >= 0 || output->gps_time) && !has_destination(c, "gateway"))
+        return adx_usage_error(
+            fault, "--frequency, --power and --gps-time need a gateway: output; a modem is set with its own tools");
+    for (size_t i = 0; i < c->destinations.count; i++)
+        if (!check_destination(c, i, fault))
+            return false;
+    return true;
+}
+
+/* Works out what the outputs mean for the bucket, the pace and the number of cycles. */
+static void settle_outputs(adx_station_command *c)
+{
+    adx_timing_options *timing = &c->station.timing;
+    bool has_url = false;
+    bool has_pipe = false;
+    bool has_radio = timing->lora || timing->duty_percent < 100;
+    c->output.allow = c->live.allow;
+    c->output.timing = timing;
+    adx_list_add(&c->destinations, c->to);
+    for (size_t i = 0; i < c->also_to.count; i++)
+        adx_list_add(&c->destinations, c->also_to.items[i]);
+    for (size_t i = 0; i < c->destinations.count; i++) {
+        const char *to = c->destinations.items[i];
+        timing->added_bytes = ADX_MAX(timing->added_bytes, adx_output_added_bytes(to, &c->output));
+        has_url |= adx_is_url(to);
+        has_pipe |= strcmp(to, "-") == 0;
+        has_radio |= adx_output_is_radio(to);
+    }
+    c->paced = !c->unpaced && (has_url || adx_timing_is_given(timing));
+    c->keeps_slots = c->paced && has_radio;
+    if (c->cycles == 0 && !has_url && !has_pipe)
+        c->cycles = 1;
+}
+
 static bool check(const adx_station_command *c, adx_fault *fault)
 {
     adx_address address;
@@ -151,19 +228,12 @@ static bool check(const adx_station_command *c, adx_fault *fault)
         return adx_usage_error(fault, "there is nothing to send: give a FEED, --listen or --mqtt; see --help");
     if (c->live.poll_s > 0 && !(c->feed && adx_is_url(c->feed)))
         return adx_usage_error(fault, "--poll needs a URL as the FEED");
-    if (c->live.allow.count > 0 && !c->live.listen)
-        return adx_usage_error(fault, "--allow needs --listen");
+    if (c->live.allow.count > 0 && !c->live.listen && !has_destination(c, "gateway"))
+        return adx_usage_error(fault, "--allow needs --listen, or a gateway: output");
     if ((c->live.mqtt_ca || c->live.mqtt_password_file) && !c->live.mqtt)
         return adx_usage_error(fault, "--mqtt-ca and --mqtt-password-file need --mqtt");
-    const char *const inputs[] = {
-        c->feed, c->key, c->config, c->station.unknown_file, c->live.mqtt_ca, c->live.mqtt_password_file};
-    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++)
-        if (inputs[i] && adx_same_file(inputs[i], c->to))
-            return adx_usage_error(fault, "--to %s would overwrite a file that the station reads", c->to);
-    if (!adx_check_not_bare_address("--to", c->to, fault))
+    if (!check_outputs(c, fault))
         return false;
-    if (adx_is_url(c->to) && !adx_channel_parse(c->to, &address, fault))
-        return adx_usage_error(fault, "--to: %s", fault->text);
     if (c->http && !adx_address_parse(c->http, &address, fault))
         return adx_usage_error(fault, "--http: %s", fault->text);
     if ((c->http && !AIRDEX_WITH_MICROHTTPD) || (c->state && !AIRDEX_WITH_SQLITE))
@@ -173,20 +243,18 @@ static bool check(const adx_station_command *c, adx_fault *fault)
     return true;
 }
 
-bool adx_station_command_read(int argc, char **argv, adx_station_command *read, adx_fault *fault)
+bool adx_station_command_read(int argc, char **argv, adx_station_command *c, adx_fault *fault)
 {
-    adx_station_command c = {.station = adx_station_defaults, .to = ADX_DEFAULT_CHANNEL, .hops = 1};
     adx_arguments arguments;
-    if (!adx_arguments_read(&command, argc, argv, true, &arguments, fault))
+    *c = (adx_station_command){
+        .station = adx_station_defaults, .output = {.hops = 1, .power_dbm = -1}, .to = ADX_DEFAULT_CHANNEL};
+    if (!adx_arguments_read(&command, argc, argv, true, &arguments, fault) ||
+        !adx_arguments_apply(&command, &arguments, c, fault))
         return false;
-    if (!adx_arguments_apply(&command, &arguments, &c, fault))
+    if (c->config && !read_config(c, &arguments, fault))
         return false;
-    if (c.config && !read_config(&c, &arguments, fault))
-        return false;
-    c.feed = arguments.operand ? arguments.operand : c.feed;
-    c.paced = c.paced || adx_is_url(c.to) || adx_arguments_have(&arguments, "rate");
-    if (c.cycles == 0 && !adx_is_url(c.to) && strcmp(c.to, "-") != 0)
-        c.cycles = 1;
-    *read = c;
-    return check(read, fault);
+    if (arguments.operand)
+        c->feed = arguments.operand;
+    settle_outputs(c);
+    return check(c, fault);
 }

@@ -1,5 +1,6 @@
 /* airdex-station */
 #include "broadcaster/feeds/feed.h"
+#include "broadcaster/program/advice.h"
 #include "broadcaster/program/command.h"
 #include "broadcaster/web/web.h"
 #include "platform/io/clock.h"
@@ -101,7 +102,10 @@ static void sum_up(const adx_transmitter *transmitter, const adx_live *live)
         snprintf(text + strlen(text), sizeof text - strlen(text),
                  "; datagrams: forbidden %" PRIu64 ", overflowed %" PRIu64, (uint64_t)live->forbidden,
                  (uint64_t)live->overflowed);
-    adx_log("sent %" PRIu64 " buckets; reports: %s", (uint64_t)transmitter->buckets, *text ? text + 2 : "none");
+    if (transmitter->late_buckets > 0)
+        adx_log("dropped %" PRIu64 " buckets that were too late for their slots", (uint64_t)transmitter->late_buckets);
+    adx_log("sent %" PRIu64 " buckets; reports: %s", (uint64_t)(transmitter->buckets - transmitter->late_buckets),
+            *text ? text + 2 : "none");
 }
 
 /* Everything that one run of the program holds. */
@@ -124,6 +128,7 @@ static bool start_up(program *p, adx_fault *fault)
         return false;
     transmitter->cycles = command->cycles;
     transmitter->paced = command->paced;
+    transmitter->keeps_slots = command->keeps_slots;
     adx_sleep(0.001); /* No earlier run can then have this one's number. */
     transmitter->cycle.stamp.run = (uint64_t)adx_wall_ms();
     if (!adx_station_init(&p->station, &command->station, fault))
@@ -142,7 +147,19 @@ static bool check(program *p, adx_fault *fault)
 {
     char text[160];
     puts(describe(&p->transmitter, text));
+    adx_print_timing(&p->station, adx_cycle_header(&p->transmitter.cycle), stdout);
     return adx_flush_stdout(fault) && check_replays_end(&p->transmitter, fault);
+}
+
+static bool open_outputs(const adx_station_command *command, adx_transmitter *transmitter, adx_fault *fault)
+{
+    for (size_t i = 0; i < command->destinations.count; i++) {
+        transmitter->outputs[i] = adx_output_open(command->destinations.items[i], &command->output, fault);
+        if (!transmitter->outputs[i])
+            return false;
+        transmitter->output_count++;
+    }
+    return true;
 }
 
 /* Sends until the last cycle or a stop signal. `*whole` is cleared by a fault that has already been logged. */
@@ -153,9 +170,9 @@ static bool broadcast(program *p, bool *whole, adx_fault *fault)
     char text[160];
     if (AIRDEX_WITH_MICROHTTPD && command->http && !adx_web_start(&p->web, command->http, fault))
         return false;
-    transmitter->output = adx_output_open(command->to, command->interface, command->hops, fault);
-    if (!transmitter->output)
+    if (!open_outputs(command, transmitter, fault))
         return false;
+
     if (AIRDEX_WITH_SQLITE && p->web.state && !adx_state_start(p->web.state, fault))
         return false;
     adx_log("sending to %s: %s", command->to, describe(transmitter, text));
@@ -164,7 +181,10 @@ static bool broadcast(program *p, bool *whole, adx_fault *fault)
     adx_live_join(&p->live);
     if (AIRDEX_WITH_MICROHTTPD && command->http)
         adx_web_stop(&p->web);
-    *whole = adx_output_close(transmitter->output) && !p->live.failed;
+    *whole = !p->live.failed;
+    for (size_t i = 0; i < transmitter->output_count; i++)
+        if (!adx_output_close(transmitter->outputs[i]))
+            *whole = false;
     sum_up(transmitter, &p->live);
     return true;
 }

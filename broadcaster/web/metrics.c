@@ -19,6 +19,9 @@ static void each_figure(const adx_request *request, void (*write)(FILE *out, con
     const adx_transmitter *t = web->transmitter;
     const adx_live *live = web->live;
     const adx_header *header = adx_cycle_header(&request->cycle);
+    uint64_t unsent = 0;
+    for (size_t i = 0; i < t->output_count; i++)
+        unsent += adx_output_health_of(t->outputs[i]).unsent;
     bool stateful = AIRDEX_WITH_SQLITE && web->state;
     const figure figures[] = {
         {"objects", "Objects on air.", header->objects},
@@ -30,7 +33,9 @@ static void each_figure(const adx_request *request, void (*write)(FILE *out, con
         {"late_builds_total", "Cycles that repeated an edition because the next was not ready.",
          (double)t->late_builds},
         {"buckets_total", "Buckets put on air.", (double)t->buckets},
-        {"unsent_buckets_total", "Of those, buckets that the network refused.", (double)t->unsent},
+        {"unsent_buckets_total", "Of those, buckets that an output could not pass on.", (double)unsent},
+        {"late_buckets_total", "Of those, buckets dropped for being too late for their slots.",
+         (double)t->late_buckets},
         {"expired_total", "Objects dropped by --ttl.", (double)t->station->expired},
         {"datagrams_total", "OSC datagrams received.", (double)live->datagrams},
         {"forbidden_datagrams_total", "Of those, datagrams from outside --allow.", (double)live->forbidden},
@@ -62,15 +67,25 @@ unsigned adx_serve_metrics(adx_request *request)
     for (int outcome = 0; outcome < ADX_OUTCOMES; outcome++)
         fprintf(request->out, "airdex_reports_total{outcome=\"%s\"} %" PRIu64 "\n", adx_outcome_texts[outcome].label,
                 (uint64_t)request->web->live->station->outcomes[outcome]);
+    const adx_transmitter *t = request->web->transmitter;
+    adx_outputs_write_metrics(t->outputs, t->output_count, request->out);
     return OK;
 }
 
-static const char *health_fault(const adx_request *request)
+/* NULL if all is well. The cause may be written in `fault`. */
+static const char *health_fault(const adx_request *request, adx_fault *fault)
 {
     const adx_web *web = request->web;
     int64_t silence_ns = 5000000000 + 2 * (int64_t)adx_cycle_header(&request->cycle)->slot_ns;
     if (web->transmitter->sent_ns > 0 && adx_nanoseconds() - web->transmitter->sent_ns > silence_ns)
         return "no bucket has gone out for five seconds";
+    for (size_t i = 0; i < web->transmitter->output_count; i++) {
+        adx_output_health health = adx_output_health_of(web->transmitter->outputs[i]);
+        if (health.trouble[0]) {
+            adx_fault_set(fault, "--to %s: %s", health.destination, health.trouble);
+            return fault->text;
+        }
+    }
     if (web->transmitter->build_failing)
         return "a new cycle cannot be built";
     return AIRDEX_WITH_SQLITE && web->state && adx_state_failing(web->state) ? "the state cannot be saved" : NULL;
@@ -78,7 +93,8 @@ static const char *health_fault(const adx_request *request)
 
 unsigned adx_serve_health(adx_request *request)
 {
-    const char *cause = health_fault(request);
+    adx_fault fault;
+    const char *cause = health_fault(request, &fault);
     fprintf(request->out, "%s\n", cause ? cause : "ok");
     return cause ? UNAVAILABLE : OK;
 }
@@ -109,10 +125,10 @@ unsigned adx_serve_status(adx_request *request)
     fputs("{\"name\":", out);
     adx_write_json(out, station->options.name);
     fputs(",\"health_fault\":", out);
-    adx_write_json(out, health_fault(request));
+    adx_write_json(out, health_fault(request, &(adx_fault){0}));
     fprintf(out, ",\"index\":\"%s\",\"globe\":%s,\"bucket\":%" PRIu32 ",\"clock\":%.3f,\"figures\":{",
             station->settings.format->reader->name, adx_is_globe(&header->space) ? "true" : "false",
-            station->options.bucket, adx_seconds());
+            station->settings.bucket, adx_seconds());
     each_figure(request, write_member);
     fprintf(out, "\"m\":%" PRIu32 "},\"reports\":{", header->layout.layers[0].copies);
     for (int outcome = 0; outcome < ADX_OUTCOMES; outcome++)

@@ -10,7 +10,7 @@ const adx_option adx_channel_option_table[] = {
     {"loss", "P", ADX_REAL, AT(loss), 0, 0.999, "the share of buckets lost"},
     {"burst", "N", ADX_REAL, AT(burst), 1, 1e9, "the mean length of a run of losses (default: they are independent)"},
     {"drift", "PPM", ADX_REAL, AT(drift_ppm), 0, 100000,
-     "clocks run up to so far apart (default: a client's counts slots)"},
+     "clocks run up to so far apart (default: a client's counts slots, or with --duty or --jitter is exact)"},
     {"seed", "S", ADX_INTEGER, AT(seed), 0, UINT32_MAX, "the same seed gives the same figures (default 1)"},
     {0},
 };

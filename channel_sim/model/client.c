@@ -4,7 +4,14 @@
 
 #include <math.h>
 
-enum { NEAR_M = 100, NAMES = 4200, NETWORK_WORK = 256 << 10, GIVE_UP_CYCLES = 1000, PATIENCE_SLOTS = 32 };
+enum {
+    NEAR_M = 100,
+    NAMES = 4200,
+    NETWORK_WORK = 256 << 10,
+    GIVE_UP_CYCLES = 1000,
+    PATIENCE_SLOTS = 32,
+    FIRST_SEARCH_S = 600
+};
 
 static uint32_t ticks_at(const adx_sim_client *c, double time)
 {
@@ -15,6 +22,15 @@ static double time_of(const adx_sim_client *c, uint32_t tick)
 {
     double ticks = floor(c->now * c->ticks_per_slot + c->tick_offset) + (int32_t)(tick - ticks_at(c, c->now));
     return fmax(c->now, (ticks - c->tick_offset) / c->ticks_per_slot);
+}
+
+/* A packet ends with its slot, but for the jitter, which is the same for every client. */
+static double packet_end(const adx_sim_client *c, uint64_t slot)
+{
+    if (c->jitter == 0 || slot == 0)
+        return (double)slot + 1;
+    adx_random random = {slot * UINT64_C(0x9E3779B97F4A7C15) ^ c->world->options->channel.seed};
+    return (double)slot + 1 + adx_random_between(&random, -c->jitter, c->jitter);
 }
 
 static uint32_t cycle_now(const adx_sim_client *c, uint64_t *end)
@@ -99,18 +115,19 @@ static adx_spot draw_place(adx_sim_client *c)
 static airdex_client_options set_clock(adx_sim_client *c)
 {
     const adx_channel_options *channel = &c->world->options->channel;
-    double drift = channel->drift_ppm * 1e-6 * adx_random_between(&c->random, -1, 1);
+    double drift_ppm = fmax(channel->drift_ppm, 0);
+    double drift = drift_ppm * 1e-6 * adx_random_between(&c->random, -1, 1);
     double lead = adx_random_between(&c->random, 0, 2.0 * adx_cycle_header(&c->world->cycles[0])->layout.slots);
     c->ticks_per_slot = 1;
-    if (channel->drift_ppm < 0)
+    if (!c->has_real_clock)
         return (airdex_client_options){0};
     c->ticks_per_slot = c->slot_s * channel->tick_hz * (1 + drift);
     c->tick_offset = 0x1p32 - fmod(lead * c->ticks_per_slot, 0x1p32);
-    return (airdex_client_options){
-        .tick_hz = channel->tick_hz,
-        .tolerance_ppm = (uint32_t)ceil(channel->drift_ppm),
-        .wake_up_ticks = (uint32_t)ceil(c->radio.wake_s * channel->tick_hz * (1 + channel->drift_ppm * 1e-6)),
-        .max_doze_ticks = UINT32_MAX};
+    return (airdex_client_options){.tick_hz = channel->tick_hz,
+                                   .tolerance_ppm = (uint32_t)ceil(drift_ppm),
+                                   .wake_up_ticks =
+                                       (uint32_t)ceil(c->radio.wake_s * channel->tick_hz * (1 + drift_ppm * 1e-6)),
+                                   .max_doze_ticks = UINT32_MAX};
 }
 
 void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, uint32_t number, void *unpacker)
@@ -125,10 +142,16 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
                           .random = adx_random_for(options->channel.seed, ADX_FOR_CLIENT, number),
                           .fading.random = adx_random_for(options->channel.seed, ADX_FOR_LOSS, number),
                           .slot_s = (double)header->slot_ns / 1e9};
+    const adx_timing *timing = &world->source.settings.timing;
+    c->packet = (double)timing->packet_ns / (double)timing->slot_ns;
+    c->jitter = (double)timing->jitter_ns / (double)timing->slot_ns;
+    /* A clock that counts slots could not tell a packet from its slot. */
+    c->has_real_clock = options->channel.drift_ppm >= 0 || c->packet < 1 || c->jitter > 0;
     c->asked_at = c->mover.at = c->mover.goal = draw_place(c);
     c->to = draw_place(c);
     uint32_t start = adx_random_below(&c->random, header->layout.slots);
-    c->now = c->answered_at = options->cycles ? 0 : start;
+    /* A continuous query tunes in just as the first packet begins. */
+    c->now = c->answered_at = options->cycles ? fmax(0, packet_end(c, 0) - c->packet) : start;
     c->query_spec.category = options->separate ? NULL : c->query_spec.category;
     uint64_t objects = world->source.table.objects + world->source.replay.count + 1;
     for (size_t i = 1; i <= options->join.count; i++)
@@ -154,16 +177,18 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     setup.client.unpack = adx_unpack;
     setup.client.unpacker = unpacker;
     adx_session_open(&c->session, &c->query_spec, &setup);
+    /* A device that is switched on looks for its channel without a doze for a while, so that it finds a slow one. */
+    for (uint32_t i = 0; i < world->stations; i++)
+        airdex_client_keep_searching(c->session.clients[i], FIRST_SEARCH_S, ticks_at(c, c->now));
     adx_session_ask(&c->session, ticks_at(c, c->now));
 }
 
 /* A radio that has time to sleep does, and pays for waking. */
 static void switch_on(adx_sim_client *c, const airdex_wake *wake, uint32_t station)
 {
-    const adx_sim_options *options = c->world->options;
     double at = time_of(c, wake->at);
     double waking = c->radio.wake_s / c->slot_s;
-    if (options->channel.drift_ppm < 0) {
+    if (!c->has_real_clock) {
         c->on_slots += c->on ? fmin(at - c->now, waking) : waking;
         c->on_since = c->now = at;
     } else if (wake->doze || !c->on || station != c->station) {
@@ -189,16 +214,18 @@ static bool listen(adx_sim_client *c, const airdex_wake *wake)
 {
     uint8_t bucket[AIRDEX_BUCKET_MAX];
     double until = time_of(c, wake->until);
-    uint64_t slot = ADX_MAX(c->next_slot, (uint64_t)ceil(c->on_since - 1e-6));
+    uint64_t slot = ADX_MAX(c->next_slot, (uint64_t)fmax(0, ceil(c->on_since - 1 + c->packet - c->jitter - 1e-6)));
     size_t size = 0;
-    for (; size == 0 && (double)slot + 1 <= until + 1e-6; slot++) {
+    for (; size == 0 && packet_end(c, slot) <= until + 1e-6; slot++) {
         c->next_slot = slot;
         if (slot >= adx_world_horizon(c->world))
             return false;
-        size = is_lost(c, slot) || slot < c->world->start ? 0 : adx_world_bucket(c->world, c->station, slot, bucket);
+        bool began_too_soon = packet_end(c, slot) - c->packet < c->on_since - 1e-6;
+        if (!began_too_soon && !is_lost(c, slot) && slot >= c->world->start)
+            size = adx_world_bucket(c->world, c->station, slot, bucket);
     }
     c->next_slot = slot;
-    double now = size ? (double)slot : until;
+    double now = size ? fmax(packet_end(c, slot - 1), c->now) : until;
     c->on_slots += now - c->now;
     c->now = now;
     adx_session_hear(&c->session, bucket, size, size ? ticks_at(c, now) : wake->until);

@@ -39,6 +39,8 @@ typedef struct {
     /* Time is true, and in slots. */
     double now, on_since, answered_at, on_slots;
     double ticks_per_slot, tick_offset, slot_s;
+    double packet, jitter; /* As shares of a slot. */
+    bool has_real_clock;
 
     uint64_t next_slot; /* the first that it has not been offered */
     uint32_t station;

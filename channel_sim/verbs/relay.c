@@ -1,10 +1,10 @@
+#include "broadcaster/outputs/output.h"
 #include "channel_sim/model/channel.h"
 #include "channel_sim/verbs/verbs.h"
 #include "client_sdk/listener/capture.h"
 #include "client_sdk/listener/receiver.h"
 #include "platform/io/clock.h"
 #include "platform/io/file.h"
-#include "platform/net/output.h"
 #include "platform/net/udp.h"
 
 #include <inttypes.h>
@@ -14,7 +14,8 @@ enum { DELAY_MAX_NS = 200000000 };
 
 typedef struct {
     adx_channel_options channel;
-    const char *from, *to, *interface;
+    adx_output_options output;
+    const char *from, *to;
     double rate, timeout_s;
     uint32_t buckets;
 } options;
@@ -35,8 +36,9 @@ static const adx_command command = {
          (const adx_option[]){
              {"from", "SRC", ADX_TEXT, AT(from), 0, 0, "osc.udp://HOST:PORT, a capture, or -"},
              {"to", "DEST", ADX_TEXT, AT(to), 0, 0, "likewise"},
-             {"interface", "NAME", ADX_TEXT, AT(interface), 0, 0, "for a multicast group"},
-             {"rate", "BITS", ADX_REAL, AT(rate), 50, 1e11, "at which to play a capture (default: its own, on to UDP)"},
+             {"interface", "NAME", ADX_TEXT, AT(output.interface), 0, 0, "for a multicast group"},
+             {"rate", "BITS", ADX_REAL, AT(rate), 0.001, 1e11,
+              "at which to play a capture (default: its own, on to UDP)"},
              {"buckets", "N", ADX_INTEGER, AT(buckets), 1, UINT32_MAX, "stop after so many"},
              {"timeout", "SECONDS", ADX_REAL, AT(timeout_s), 0.001, 1e9, "give up on a silent channel"},
              {0}},
@@ -58,6 +60,13 @@ typedef struct {
     adx_fault *fault;
     bool failed; /* The fault is filled in. */
 } relay;
+
+static bool open_output(relay *r)
+{
+    r->output = adx_output_open(r->o.to, &r->o.output, r->fault);
+    r->failed = !r->output;
+    return !r->failed;
+}
 
 static double slowness(const relay *r)
 {
@@ -97,25 +106,22 @@ static double air_time_ns(const relay *r, double known_ns)
 
 static bool take_captured(relay *r, double *bucket_ns)
 {
+    static const uint8_t nothing[AIRDEX_BUCKET_MAX];
     adx_captured captured;
     if (!adx_capture_next(r->capture, &captured))
         return false;
     uint64_t slots = captured.place + 1 - (r->count ? r->slot + 1 : 0);
+    /* A file is not replaced until there is something to put in it. */
+    if (!r->output && !open_output(r))
+        return false;
     for (uint64_t blank = 1; blank < slots && !adx_is_url(r->o.to); blank++)
-        memset(adx_output_add(r->output, captured.size), 0, captured.size);
+        adx_output_send(r->output, nothing, captured.size, 0);
     memcpy(r->bucket, captured.bytes, r->size = captured.size);
     r->slot = captured.place;
     *bucket_ns = air_time_ns(r, *bucket_ns);
     if (adx_is_url(r->o.to) || r->o.rate > 0)
         r->due_ns = (r->count ? r->due_ns : (double)adx_nanoseconds()) + (double)slots * *bucket_ns * slowness(r);
     return true;
-}
-
-static bool open_output(relay *r)
-{
-    r->output = adx_output_open(r->o.to, r->o.interface, 1, r->fault);
-    r->failed = !r->output;
-    return !r->failed;
 }
 
 static void pass_on(relay *r)
@@ -127,13 +133,12 @@ static void pass_on(relay *r)
         bool lost = adx_fading_loses(&fading, &r->o.channel, r->slot);
         r->count++;
         r->lost += lost;
-        /* A file is not replaced until there is something to put in it. */
         if (!r->output && !open_output(r))
             break;
         if (lost)
             memset(r->bucket, 0, r->size);
         if (!lost || !adx_is_url(r->o.to))
-            memcpy(adx_output_add(r->output, r->size), r->bucket, r->size);
+            adx_output_send(r->output, r->bucket, r->size, (int64_t)r->due_ns);
         if ((r->due_ns > 0 || strcmp(r->o.from, "-") == 0 || r->count % 1024 == 0) && !adx_output_flush(r->output))
             break;
     }
@@ -143,6 +148,7 @@ bool adx_verb_relay(int argc, char **argv, adx_fault *fault)
 {
     static relay r;
     r.fault = fault;
+    r.o.output.hops = 1;
     r.o.channel = adx_channel_defaults;
     adx_arguments arguments;
     if (!adx_arguments_read(&command, argc, argv, false, &arguments, fault))
@@ -153,7 +159,7 @@ bool adx_verb_relay(int argc, char **argv, adx_fault *fault)
         return adx_usage_error(fault, "a relay needs --from and --to; see --help");
     if (!adx_check_not_bare_address("--from", r.o.from, fault))
         return false;
-    if (!adx_check_not_bare_address("--to", r.o.to, fault))
+    if (!adx_output_check(r.o.to, &r.o.output, fault))
         return false;
     if (adx_same_file(r.o.from, r.o.to) || (adx_is_url(r.o.from) && strcmp(r.o.from, r.o.to) == 0))
         return adx_usage_error(fault, "--from and --to are the same");
@@ -162,7 +168,7 @@ bool adx_verb_relay(int argc, char **argv, adx_fault *fault)
         return adx_blame_usage(fault);
     adx_catch_signals();
     if (adx_is_url(r.o.from)) {
-        if (!adx_receiver_open(&r.receiver, r.o.from, r.o.interface, fault))
+        if (!adx_receiver_open(&r.receiver, r.o.from, r.o.output.interface, NULL, fault))
             return false;
         adx_receiver_switch(&r.receiver, true);
     } else {

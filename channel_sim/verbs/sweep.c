@@ -119,6 +119,10 @@ static bool point_at(const sweep *s, uint32_t point, options *chosen, adx_fault 
     if (!adx_sim_options_check(&o.sim, fault))
         return adx_blame_usage(fault);
     o.sim.station.index = o.sim.station.index ? o.sim.station.index : adx_formats[0].reader->name;
+    adx_timing_options *timing = &o.sim.station.timing;
+    timing->bucket = adx_timing_bucket(timing);
+    if (!timing->lora && timing->rate == 0)
+        timing->rate = ADX_DEFAULT_RATE;
     *chosen = o;
     return true;
 }

@@ -94,7 +94,7 @@ typedef struct {
     /* Your clock: 32 bits that may wrap. With tick_hz 0 it counts slots, as for a recording. */
     uint32_t tick_hz;
     uint32_t tolerance_ppm;  /* how far it and the station's may run apart */
-    uint32_t jitter_ticks;   /* how far a bucket's arrival or your waking may be off */
+    uint32_t jitter_ticks;   /* how far your time stamps or your waking may be off; the station sends its own */
     uint32_t wake_up_ticks;  /* from switching the radio on until it hears */
     uint32_t max_doze_ticks; /* default: ten minutes */
 
@@ -141,7 +141,8 @@ bool airdex_client_next_slot(const airdex_client *client, airdex_slot *next);
 
 /* While the channel is silent, the client listens for under 3% of the time, and may take minutes or hours to find it.
  * This makes it listen without a doze for so many seconds from `now` instead: after switching on near a slow channel,
- * or with UINT32_MAX for a receiver on mains power. 0 ends that. It cannot fail. */
+ * or with UINT32_MAX for a receiver on mains power. 0 ends that. Meanwhile a snapshot without a deadline of its own
+ * goes on waiting for a channel that was never heard. */
 void airdex_client_keep_searching(airdex_client *client, uint32_t seconds, uint32_t now);
 
 /* Hands over one bucket that ended at `now`. It need not be whole or wanted: such faults go to the counters. The
@@ -169,6 +170,23 @@ typedef struct {
 airdex_status airdex_client_hear_bytes(airdex_client *client, airdex_framer *framer, const uint8_t *bytes, size_t size,
                                        uint32_t now);
 
+/* For a KISS modem on a UART, such as an RNode or a packet-radio TNC. `buffer` is yours, and must hold
+ * AIRDEX_KISS_SIZE bytes. Set `used` and `state` to 0 at first, and after a doze in which bytes were dropped. */
+typedef struct {
+    uint8_t *buffer;
+    size_t capacity, used;
+    uint8_t state;
+} airdex_kiss;
+
+/* It allows for a command byte, and an AX.25 header with eight repeaters. */
+#define AIRDEX_KISS_SIZE(bucket_size) ((size_t)(bucket_size) + 73)
+
+/* Like airdex_client_hear for every bucket that these bytes complete, bare or in an AX.25 UI frame. Each is taken to
+ * have ended at `now`, so pass bytes on as they come. Data frames without a bucket count as damaged. It fails with
+ * AIRDEX_BAD_CALL if the buffer is NULL or holds no bucket. It is linked only if called. */
+airdex_status airdex_client_hear_kiss(airdex_client *client, airdex_kiss *kiss, const uint8_t *bytes, size_t size,
+                                      uint32_t now);
+
 /* Since airdex_client_init; they wrap. */
 typedef struct {
     uint32_t tuning;  /* buckets for which the receiver was on */
@@ -183,7 +201,7 @@ typedef struct {
     const char *name;   /* NULL without room for it */
     const char *format; /* "pack", "bgi" ... */
     uint64_t run;       /* grows with every start of the station */
-    uint64_t bucket_ns; /* a bucket's air time */
+    uint64_t bucket_ns; /* a slot: from one bucket to the next */
     uint32_t objects, cycle_buckets, bucket_size;
     airdex_space space;
 } airdex_station;

@@ -86,6 +86,12 @@ void adx_link_hear(adx_link *link, const uint8_t *bucket, size_t size, uint32_t 
 bool adx_link_read_header(adx_link *link, size_t bucket_size, adx_reception *reception);
 /* Counts what began like a bucket of this size in a byte stream, and failed its check. */
 void adx_link_note_damage(adx_link *link, size_t size);
+/* Counts a modem's frame that holds no bucket. */
+static inline void adx_link_note_junk(adx_link *link)
+{
+    link->counters.damaged++;
+}
+
 /* Nothing came by `tick`. */
 void adx_link_miss(adx_link *link, uint32_t tick, adx_reception *reception);
 

@@ -157,9 +157,15 @@ static void set_anchor(adx_link *link, const adx_frame *frame)
     link->misses_in_row = 0;
 }
 
+/* With a duty cycle, most of the wanted slot is still before its packet. */
 static bool is_before_wanted(const adx_link *link)
 {
-    return !adx_link_is_searching(link) && adx_clock_slot(link) < link->wanted_slot;
+    if (adx_link_is_searching(link))
+        return false;
+    if (adx_clock_slot(link) < link->wanted_slot)
+        return true;
+    uint64_t wanted_end = adx_link_ticks_in(link, link->wanted_slot - link->slot);
+    return adx_clock_since_anchor(link) + adx_link_packet_ticks(link) < wanted_end;
 }
 
 static void give_up_past_slots(adx_link *link)

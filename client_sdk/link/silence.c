@@ -11,8 +11,8 @@ enum {
     SWEEP_PAUSE_MS = 863000,  /* With a short sweep before and after, it is a quarter of an hour. */
     SWEEPS_TO_MEDIUM = 12,    /* They take three hours. */
     SWEEPS_TO_LONG = 48,      /* They take twelve. */
-    FREE_DEBT_MS = 15000,     /* The sweeps leave this much of a day's 3%, besides the rare probes. */
-    DEBT_MAX_MS = 400000,     /* The sweeps of one day can repay this, and one more probe. */
+    FREE_DEBT_MS = 8000,      /* The sweeps leave this much of a day's 3%, besides the rare probes. */
+    DEBT_MAX_MS = 500000,     /* The sweeps of one day can repay this, and one more probe. */
     RARE_PROBE_SHIFT = 13,    /* A probe that follows a doze 8,192 times as long costs nothing worth counting. */
     PATIENCE_MAX_MS = 600000, /* It is long enough for the whole ramp. */
 };
@@ -113,7 +113,7 @@ void adx_silence_begin(adx_link *link, uint64_t vain_ticks)
     link->silence = (adx_silence){
         .began = link->now,
         .next_sweep = link->now + adx_clock_ticks_of_ms(link, SWEEP_PAUSE_MS),
-        .debt = vain_ticks,
+        .debt = 2 * vain_ticks, /* It is an estimate, and repaying it brings later sweeps forward. */
     };
 }
 

@@ -9,12 +9,22 @@
 #include <time.h>
 #include <unistd.h>
 
-bool adx_receiver_open(adx_receiver *receiver, const char *url, const char *interface, adx_fault *fault)
+bool adx_receiver_open(adx_receiver *receiver, const char *url, const char *interface, const adx_seal *seal,
+                       adx_fault *fault)
 {
     adx_address address;
+    if (adx_has_scheme(url, "kiss") || adx_has_scheme(url, "serial")) {
+        *receiver = (adx_receiver){.fd = -1, .modem = adx_modem_open(url, seal, fault)};
+        return receiver->modem != NULL;
+    }
+    if (!adx_has_scheme(url, "osc.udp"))
+        return adx_usage_error(fault,
+                               "--from: \"%s\" is not of the form osc.udp://HOST:PORT, kiss://HOST:PORT, "
+                               "kiss:///DEVICE or serial:///DEVICE",
+                               url);
     if (!adx_channel_parse(url, &address, fault))
         return adx_usage_error(fault, "--from: %s", fault->text);
-    *receiver = (adx_receiver){adx_udp_receiver(&address, interface, fault), true};
+    *receiver = (adx_receiver){adx_udp_receiver(&address, interface, fault), NULL, true};
     if (receiver->fd < 0)
         return adx_fault_set(fault, "--from %s: %s", url, fault->text);
     setsockopt(receiver->fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
@@ -30,6 +40,11 @@ void adx_receiver_switch(adx_receiver *receiver, bool on)
     if (on == receiver->on)
         return;
     receiver->on = on;
+    if (receiver->modem) {
+        if (on)
+            adx_modem_discard(receiver->modem);
+        return;
+    }
     if (!on)
         setsockopt(receiver->fd, SOL_SOCKET, SO_ATTACH_FILTER, &filter, sizeof filter);
     while (recv(receiver->fd, &ignored, 1, MSG_DONTWAIT) >= 0)
@@ -55,6 +70,11 @@ static int64_t age_ns(struct msghdr *message)
 size_t adx_receiver_hear(const adx_receiver *receiver, int64_t until_ns, uint8_t bucket[AIRDEX_BUCKET_MAX],
                          int64_t *at_ns)
 {
+    if (receiver->modem) {
+        size_t size = adx_modem_hear(receiver->modem, until_ns, bucket);
+        *at_ns = adx_nanoseconds();
+        return size;
+    }
     while (adx_await_input(receiver->fd, until_ns)) {
         _Alignas(8) uint8_t packet[2 * AIRDEX_BUCKET_MAX];
         _Alignas(struct cmsghdr) uint8_t control[CMSG_SPACE(sizeof(struct timespec))];
@@ -76,5 +96,8 @@ size_t adx_receiver_hear(const adx_receiver *receiver, int64_t until_ns, uint8_t
 
 void adx_receiver_close(adx_receiver *receiver)
 {
-    close(receiver->fd);
+    if (receiver->modem)
+        adx_modem_close(receiver->modem);
+    else
+        close(receiver->fd);
 }

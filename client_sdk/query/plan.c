@@ -17,7 +17,7 @@ bool adx_misses_deadline(const airdex_query *query, uint32_t slot)
     if (query->settings.deadline_ms > 0 && (has_real_clock || link->slot_ns != 0))
         return waited_ms > query->settings.deadline_ms;
     if (has_real_clock && link->slot_ns == 0)
-        return waited_ms > ADX_UNHEARD_DEADLINE_MS;
+        return waited_ms > ADX_UNHEARD_DEADLINE_MS && !adx_link_stays_awake(link);
     if (has_real_clock && waited_ms <= LEAST_DEADLINE_MS)
         return false;
     uint32_t cycle_slots = link->format ? link->header.layout.slots : GUESSED_CYCLE_SLOTS;

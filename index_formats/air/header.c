@@ -58,6 +58,9 @@ static void read_section(adx_bits *bits, uint32_t kind, adx_header *header)
     } else if (kind == ADX_SECTION_CATEGORIES) {
         header->dictionary = (uint16_t)adx_bits_upto(bits, UINT16_MAX);
         header->categories = (uint16_t)adx_bits_upto(bits, ADX_CATEGORIES_MAX);
+    } else if (kind == ADX_SECTION_TIMING) {
+        header->packet_us = adx_bits_upto(bits, ADX_TIMING_US_MAX);
+        header->jitter_us = adx_bits_upto(bits, ADX_TIMING_US_MAX);
     }
 }
 
@@ -67,7 +70,7 @@ static bool read_sections(adx_bits *bits, adx_header *header)
         uint32_t kind = adx_bits_take(bits, 3);
         uint32_t size = adx_bits_take(bits, 5);
         if (size * 8 > bits->end - bits->at)
-            return kind > ADX_SECTION_CATEGORIES; /* a later version's, beyond what is kept of the header */
+            return kind > ADX_SECTION_CATEGORIES; /* The later kinds may lie beyond what is kept of the header. */
         adx_bits section = adx_bits_over(bits->bytes + bits->at / 8, size);
         read_section(&section, kind, header);
         if (section.overrun)

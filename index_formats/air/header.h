@@ -16,6 +16,7 @@ enum {
     ADX_CATEGORY_NAME_MAX = 40,
     ADX_CATEGORIES_MAX = 4096,
     ADX_UNKNOWN_MAX = 16384,
+    ADX_TIMING_US_MAX = 1 << 29,
 };
 
 /* A client must refuse a header with a flag that it does not know. */
@@ -31,7 +32,14 @@ enum {
 };
 
 /* A client skips a section that it does not know. */
-enum { ADX_SECTION_FORMAT = 1, ADX_SECTION_LAYERS, ADX_SECTION_AREA, ADX_SECTION_UNKNOWN, ADX_SECTION_CATEGORIES };
+enum {
+    ADX_SECTION_FORMAT = 1,
+    ADX_SECTION_LAYERS,
+    ADX_SECTION_AREA,
+    ADX_SECTION_UNKNOWN,
+    ADX_SECTION_CATEGORIES,
+    ADX_SECTION_TIMING
+};
 
 typedef struct {
     uint64_t run;

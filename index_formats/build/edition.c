@@ -43,6 +43,8 @@ static void put_sections(adx_writer *writer, const adx_header *header)
         put_numbers(writer, ADX_SECTION_UNKNOWN, (uint32_t[]){header->unknown_at, header->unknown_boxes}, 2);
     if (header->dictionary)
         put_numbers(writer, ADX_SECTION_CATEGORIES, (uint32_t[]){header->dictionary, header->categories}, 2);
+    if (header->packet_us || header->jitter_us)
+        put_numbers(writer, ADX_SECTION_TIMING, (uint32_t[]){header->packet_us, header->jitter_us}, 2);
 }
 
 /* Writes the fields after the stamp, and returns where they end. */
@@ -140,10 +142,18 @@ static adx_box choose_extent(const adx_world *world, const adx_header *before)
     return padded;
 }
 
+static uint32_t microseconds_of(uint64_t ns)
+{
+    return (uint32_t)((ns + 999) / 1000);
+}
+
 static adx_header describe(const adx_world *world, const adx_settings *settings, const adx_header *before)
 {
+    const adx_timing *timing = &settings->timing;
     adx_header header = {
-        .slot_ns = (uint64_t)fmax(1, round(settings->bucket * 8e9 / settings->rate)),
+        .slot_ns = timing->slot_ns,
+        .packet_us = timing->packet_ns < timing->slot_ns ? microseconds_of(timing->packet_ns) : 0,
+        .jitter_us = microseconds_of(timing->jitter_ns),
         .space = world->space,
         .extent = choose_extent(world, before),
         .area = world->flags & ADX_AREA ? world->area : adx_space_all(&world->space),

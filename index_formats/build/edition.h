@@ -44,10 +44,17 @@ typedef struct {
     void (*build)(adx_build *build);
 } adx_format;
 
+/* When buckets go on air. */
+typedef struct {
+    uint64_t slot_ns;   /* From one bucket to the next. */
+    uint64_t packet_ns; /* The end of each slot, when the transmitter is on. */
+    uint64_t jitter_ns; /* How far a packet may be off its slot. */
+} adx_timing;
+
 /* A zero leaves the choice to the data. */
 typedef struct {
     const adx_format *format;
-    double rate; /* bits a second */
+    adx_timing timing;
     uint32_t bucket, record, copies;
     uint32_t own[ADX_FORMAT_SETTINGS_MAX]; /* The format's own settings, in the order of its table. */
     /* Compresses `text` into one Zstandard frame without its magic number. Returns 0 if that takes over `room`. */

@@ -31,6 +31,11 @@ int64_t adx_wall_ms(void)
     return read_clock(CLOCK_REALTIME) / 1000000;
 }
 
+int64_t adx_wall_ms_at(int64_t nanoseconds)
+{
+    return (read_clock(CLOCK_REALTIME) - adx_nanoseconds() + nanoseconds) / 1000000;
+}
+
 static void on_signal(int number)
 {
     (void)number;
@@ -56,15 +61,21 @@ bool adx_stopping(void)
     return stopping;
 }
 
-bool adx_await_input(int fd, int64_t until_nanoseconds)
+bool adx_wait_for_input(int fd, long nanoseconds)
 {
     struct pollfd watched = {.fd = fd, .events = POLLIN};
+    return ppoll(&watched, 1, &(struct timespec){0, nanoseconds}, NULL) > 0;
+}
+
+bool adx_await_input(int fd, int64_t until_nanoseconds)
+{
     for (bool first = true; !stopping; first = false) {
         int64_t left = until_nanoseconds - adx_nanoseconds();
         if (left <= 0 && (!first || fd < 0))
             break;
-        struct timespec nap = {0, left < 0 ? 0 : left < NAP_NS ? left : NAP_NS};
-        if (ppoll(&watched, 1, &nap, NULL) > 0)
+        if (left > NAP_NS)
+            left = NAP_NS;
+        if (adx_wait_for_input(fd, left > 0 ? (long)left : 0))
             return true;
     }
     return false;

@@ -10,6 +10,8 @@ int64_t adx_nanoseconds(void);
 double adx_seconds(void);
 /* Since 1970. */
 int64_t adx_wall_ms(void);
+/* Likewise, at a time of adx_nanoseconds. */
+int64_t adx_wall_ms_at(int64_t nanoseconds);
 
 /* Makes SIGINT and SIGTERM ask for a stop, and keeps SIGPIPE and SIGXFSZ from ending the process. */
 void adx_catch_signals(void);
@@ -20,5 +22,7 @@ bool adx_sleep_until(int64_t nanoseconds);
 bool adx_sleep(double seconds);
 /* Waits for input on `fd`; false if none came by then. */
 bool adx_await_input(int fd, int64_t until_nanoseconds);
+/* Likewise for under a second, whether or not a stop has been asked for. With an `fd` below 0, it only waits. */
+bool adx_wait_for_input(int fd, long nanoseconds);
 
 #endif

@@ -26,6 +26,11 @@ bool adx_is_url(const char *text)
     return scheme > 0 && strncmp(text + scheme, "://", 3) == 0;
 }
 
+bool adx_has_scheme(const char *text, const char *scheme)
+{
+    return strncmp(text, scheme, strlen(scheme)) == 0 && strncmp(text + strlen(scheme), "://", 3) == 0;
+}
+
 bool adx_address_parse(const char *text, adx_address *address, adx_fault *fault)
 {
     const char *colon = strrchr(text, ':');

@@ -19,6 +19,8 @@ typedef struct {
 } adx_subnet;
 
 bool adx_is_url(const char *text);
+/* Whether the text starts with SCHEME://. */
+bool adx_has_scheme(const char *text, const char *scheme);
 /* It is a usage error if what would be taken for a file's name looks like HOST:PORT. */
 bool adx_check_not_bare_address(const char *option, const char *text, adx_fault *fault);
 /* [HOST:]PORT, where HOST is 127.0.0.1 unless given, and an IPv6 one is in brackets. */

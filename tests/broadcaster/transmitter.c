@@ -19,7 +19,8 @@ TEST(the_air_goes_on_when_the_cycle_number_wraps)
     static adx_transmitter transmitter = {.lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER};
     transmitter.station = &t->station;
     transmitter.cycle = adx_cycle_share(&t->cycle);
-    transmitter.output = adx_output_open("/dev/null", NULL, 0, &(adx_fault){0});
+    transmitter.outputs[transmitter.output_count++] =
+        adx_output_open("/dev/null", &(adx_output_options){0}, &(adx_fault){0});
     CHECK_EQUAL(pthread_create(&thread, NULL, transmit, &transmitter), 0);
     for (double end = adx_seconds() + 30; transmitter.buckets < 100 && adx_seconds() < end;)
         adx_sleep(0.001);
@@ -27,7 +28,7 @@ TEST(the_air_goes_on_when_the_cycle_number_wraps)
     adx_stop();
     pthread_join(thread, NULL);
     CHECK(transmitter.cycle.stamp.cycle > 0 && transmitter.cycle.stamp.cycle < INT32_MAX);
-    adx_output_close(transmitter.output);
+    adx_output_close(transmitter.outputs[0]);
     adx_edition_release(transmitter.cycle.shared);
     tape_free(t);
 }

@@ -72,6 +72,16 @@ TEST(energy_is_time_on_air_and_waking)
     CHECK(waking > 3 * 2 && waking <= 2 * instant.measures[ADX_TUNING].mean);
 }
 
+TEST(a_duty_cycle_costs_a_monitor_little_more_for_each_answer)
+{
+    static const char line[] = "towns:600 --knn 4 --cycles 20 --object-agility 0.5 --lora 7,125 --seed 1";
+    double always_on_mj = mean(line, ADX_ENERGY);
+    CHECK_NEAR(mean(words("%s --duty 10 --drift 40", line), ADX_ENERGY) / always_on_mj, 1.05, 0.1);
+    CHECK_NEAR(mean(words("%s --duty 1 --drift 40", line), ADX_ENERGY) / always_on_mj, 1.2, 0.25);
+    CHECK(mean(words("%s --duty 10 --jitter 200", line), ADX_ENERGY) > 1.5 * always_on_mj);
+    CHECK(mean("towns:600 --knn 4 --lora 9,125 --duty 1 --drift 40", ADX_RESULTS) == 4);
+}
+
 FORMAT_TEST(drifting_clocks_that_wrap)
 {
     static const char *const rates[] = {"--rate 1200 --bucket 64", "--rate 2000000",

@@ -139,3 +139,73 @@ TEST(an_unknown_section_is_skipped)
     CHECK_EQUAL(p.last.status, AIRDEX_OK);
     tape_free(t);
 }
+
+static void ignore_answer(void *context, airdex_query *query, const airdex_answer *answer)
+{
+    (void)context, (void)query, (void)answer;
+}
+
+/* A client with a continuous query, which has heard the first bucket of one of the tape's cycles at tick 1. */
+static airdex_client *following(const tape *t, uint32_t cycle)
+{
+    static uint8_t memory[2][AIRDEX_QUERY_SIZE(4, 32, true)];
+    airdex_client_options options = {.formats = airdex_format_list(), .siphash = t->seal.hash, .key = t->seal.key};
+    airdex_client *client;
+    airdex_query *query;
+    CHECK_EQUAL(airdex_client_init(&client, memory[0], sizeof memory[0], &options), AIRDEX_OK);
+    CHECK_EQUAL(airdex_query_init(
+                    &query, memory[1], sizeof memory[1],
+                    &(airdex_query_options){.k = 4, .record_size = 32, .follow = true, .answered = ignore_answer}),
+                AIRDEX_OK);
+    CHECK_EQUAL(airdex_client_ask(client, query, 0), AIRDEX_OK);
+    CHECK_EQUAL(airdex_client_hear(client, tape_bucket(t, t->cycles[cycle].start), 128, 1), AIRDEX_OK);
+    return client;
+}
+
+TEST(a_keyed_bucket_is_bound_to_its_run_and_its_cycle)
+{
+    static const uint64_t key = 7;
+    adx_seal seal = {keyed_mix, &key};
+    tape *tapes[] = {recorded(seal, 0x20005, 640), recorded(seal, 0x10005, 640), recorded(seal, 0x20005, 0)};
+    for (size_t i = 0; i < COUNT(tapes); i++) {
+        airdex_client *client = following(tapes[0], 0);
+        airdex_client_hear(client, tape_bucket(tapes[i], 1), 128, 2);
+        CHECK_EQUAL(airdex_client_counters(client).foreign, i > 0);
+    }
+    for (size_t i = 0; i < COUNT(tapes); i++)
+        tape_free(tapes[i]);
+}
+
+TEST(no_number_of_replayed_headers_leads_a_keyed_client_back)
+{
+    static const uint64_t key = 7;
+    adx_seal seal = {keyed_mix, &key};
+    tape *tapes[] = {recorded(seal, 9, 0), recorded(seal, 8, 1000)};
+    for (size_t i = 0; i < COUNT(tapes); i++) {
+        airdex_client *client = following(tapes[0], 50);
+        for (uint32_t cycle = 0; cycle < 40; cycle++)
+            airdex_client_hear(client, tape_bucket(tapes[i], tapes[i]->cycles[cycle].start), 128, 100 * (cycle + 1));
+        CHECK_EQUAL(airdex_client_counters(client).foreign, 40);
+    }
+    tape_free(tapes[0]);
+    tape_free(tapes[1]);
+}
+
+/* Sixty-four short cycles bring the cycle tag round again. Only the clock then shows that the header is out of date. */
+TEST(a_bucket_that_comes_long_after_its_slot_is_not_read_by_the_old_header)
+{
+    tape *t = tape_new("--bucket 128 --m 1", true);
+    tape_scatter(t, 600, town);
+    tape_record(t, 1);
+    for (uint32_t i = 8; i < t->count; i++)
+        tape_drop(t, i);
+    tape_record(t, 66);
+    uint32_t late = t->cycles[64].start + 1;
+    CHECK(late < 16 * t->cycles[1].start);
+    airdex_client *client = following(t, 0);
+    airdex_wake wake;
+    airdex_client_hear(client, tape_bucket(t, late), 128, late + 1);
+    CHECK(airdex_client_next(client, &wake));
+    CHECK_EQUAL(wake.at, t->cycles[65].start);
+    tape_free(t);
+}

@@ -96,3 +96,28 @@ TEST(a_continuous_query_notices_that_a_station_has_grown)
     tape_free(tapes[0]);
     tape_free(tapes[1]);
 }
+
+TEST(a_network_without_stations_refuses_every_call)
+{
+    static device d;
+    uint8_t bucket[256] = {0};
+    switch_on(&d, 0);
+    CHECK_EQUAL(airdex_network_hear(d.network, bucket, sizeof bucket, 1), AIRDEX_BAD_CALL);
+    airdex_network_miss(d.network, 2);
+    airdex_network_end(d.network);
+    CHECK_EQUAL(airdex_network_ask(d.network, circle(&d, 0, false), 2), AIRDEX_BAD_CALL);
+    CHECK_EQUAL(airdex_network_add(d.network, NULL, NULL), AIRDEX_BAD_CALL);
+    CHECK(!airdex_network_next(d.network, &(airdex_wake){0}, &(uint32_t){0}));
+}
+
+TEST(a_join_that_reaches_past_an_area_is_uncovered)
+{
+    static device d;
+    tape *tapes[] = {covering("--area 0,0,10000,20000", 30), covering("", 30)};
+    switch_on(&d, 2);
+    CHECK_EQUAL(airdex_network_join(d.network, circle(&d, 10000, false), 300, 0), AIRDEX_OK);
+    run(&d, tapes);
+    CHECK_TEXT(airdex_status_name(d.answer.status), "AIRDEX_UNCOVERED");
+    tape_free(tapes[0]);
+    tape_free(tapes[1]);
+}

@@ -51,7 +51,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size)
     adx_fault fault;
     options.index = adx_formats[input[0] % 8 % adx_format_count].reader->name;
     options.feed.columns[ADX_CATEGORY] = input[0] & CATEGORIES ? "kind" : NULL;
-    options.bucket = input[0] & SMALL ? 64 : 256;
+    options.timing.bucket = input[0] & SMALL ? 64 : 256;
     options.area = input[0] & AREA ? "0,0,50,50" : NULL;
     if (!adx_station_init(&station, &options, &fault))
         abort();

@@ -15,6 +15,9 @@ INPUTS = {
     "json": [b'{"features":[{"id":1,"properties":{"kind":["a"],"time":1.7e12},"geometry":{"coordinates":[1,2]}}]}',
              b'{"mmsi":1,"lon":1,"lat":2}\n{"mmsi":2,"lat_lon":"3,4"}\n', b'{"data":{"bikes":[{"bike_id":"a","lon":1,"lat":2}]}}'],
     "gtfs": [b"\n\5\n\0032.0\x12\x16\n\1e\x22\x11\x12\n\x0d\0\0\x80\x3f\x15\0\0\xe0\x40\x42\3\n\1w"],
+    "kiss": [b"\xc0\0\xad" + b"\xdb\xdc" * 70 + b"\xc0", b"\xc0\0" + b"\x82" * 13 + b"\x61\x03\xf0\xad" + b"a" * 70 + b"\xc0"],
+    "serial": [b"\xad\x20\x0f\xc0" + bytes(90)],
+    "gateway": [b"ab\5" + bytes(8) + b'{"txpk_ack":{"error":"TOO_LATE"}}', b"ab\5" + bytes(8) + b'{"txpk_ack":{"warn":"TX_POWER"}}'],
     "sumo": [b'<?xml version="1.0"?><fcd-export><timestep time="1.5"><vehicle id="a" x="1" y="2" kind="b"/></timestep></fcd-export>'],
 }
 
@@ -35,7 +38,7 @@ def captures(build, index, draw):
 
 def main(build, target, folder):
     draw = random.Random(1)
-    seeds = [bytes([choices]) + text for text in INPUTS.get(target, []) for choices in (0, 9, 18, 35, 84)]
+    seeds = [bytes([choices]) + text for text in INPUTS.get(target, []) for choices in (0, 2, 9, 18, 35, 84)]
     Path(folder).mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds or captures(build, target, draw)):
         Path(folder, f"seed-{number}").write_bytes(seed)

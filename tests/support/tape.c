@@ -104,7 +104,7 @@ void tape_record(tape *t, uint32_t cycles)
         t->cycles[t->cycle_count++] = (aired_cycle){things, t->count, t->cycle.stamp.cycle, t->slots};
         for (uint32_t slot = 0; slot < adx_cycle_header(&t->cycle)->layout.slots; slot++, t->slots++)
             adx_edition_bucket(&t->cycle.shared->edition, &t->cycle.stamp, &t->seal, slot,
-                               adx_buffer_extend(&t->bytes, t->station.options.bucket));
+                               adx_buffer_extend(&t->bytes, t->station.settings.bucket));
     }
 }
 
@@ -117,7 +117,7 @@ void tape_restart(tape *t)
 
 uint8_t *tape_bucket(const tape *t, uint32_t slot)
 {
-    return t->bytes.bytes + (size_t)slot * t->station.options.bucket;
+    return t->bytes.bytes + (size_t)slot * t->station.settings.bucket;
 }
 
 static void on_answer(void *context, airdex_query *query, const airdex_answer *answer)
@@ -148,7 +148,7 @@ static void hear_tape(play *p, airdex_client *client)
     for (airdex_wake wake; airdex_client_next(client, &wake); p->listens++) {
         uint8_t bucket[AIRDEX_BUCKET_MAX];
         uint32_t slot = wake.at - p->tick_offset;
-        size_t size = p->tape->station.options.bucket;
+        size_t size = p->tape->station.settings.bucket;
         CHECK(slot >= p->now);
         if (slot >= p->tape->slots)
             break;

@@ -72,6 +72,15 @@ static bool watch_silence(const adx_listener *l, double silent_s, bool *hinted, 
     return true;
 }
 
+/* A modem may hold a packet back until the channel is clear, and takes its time to decode it. */
+static int64_t lateness_ns(const adx_listener *l, uint32_t station)
+{
+    airdex_station about = {0};
+    if (l->channels[station].receiver.modem)
+        airdex_client_station(l->session.clients[station], &about);
+    return ADX_MAX((int64_t)about.bucket_ns / 2, LATE_NS);
+}
+
 bool adx_hear_live(adx_listener *l, adx_fault *fault)
 {
     int64_t silent_since_ns = 0;
@@ -98,7 +107,7 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
         uint8_t bucket[AIRDEX_BUCKET_MAX];
         int64_t at_ns;
         adx_frame frame;
-        int64_t until_ns = ADX_MIN(tick_ns(wake.until) + LATE_NS, limit_ns);
+        int64_t until_ns = ADX_MIN(tick_ns(wake.until) + lateness_ns(l, station), limit_ns);
         airdex_slot expected;
         /* A search may listen for minutes at a time, so it is broken off to say that nothing comes. */
         if (!airdex_client_next_slot(l->session.clients[station], &expected))

@@ -102,6 +102,9 @@ void adx_print_inspection(const adx_listener *listener)
     print_number(json, "m", header->layout.layers[0].copies);
     print_number(json, "cycle_buckets", header->layout.slots);
     print_number(json, "cycle_seconds", (double)header->slot_ns * header->layout.slots / 1e9);
+    print_number(json, "slot_seconds", (double)header->slot_ns / 1e9);
+    print_number(json, "packet_seconds", header->packet_us ? header->packet_us / 1e6 : (double)header->slot_ns / 1e9);
+    print_number(json, "jitter_seconds", header->jitter_us / 1e6);
     print_number(json, "run", (double)link->stamp.run);
     print_number(json, "cycle", link->stamp.cycle);
     print_text(json, "time", adx_format_time(link->stamp.time_ms, time));

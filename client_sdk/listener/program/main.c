@@ -89,7 +89,8 @@ static bool open_channels(adx_listener *l, adx_fault *fault)
         channel->source = o->from.items[i];
         if (!l->live)
             channel->capture = adx_capture_open(channel->source, o->bucket, &l->seal, o->timeout_s, fault);
-        if (l->live ? !adx_receiver_open(&channel->receiver, channel->source, o->interface, fault) : !channel->capture)
+        if (l->live ? !adx_receiver_open(&channel->receiver, channel->source, o->interface, &l->seal, fault)
+                    : !channel->capture)
             return false;
     }
     return true;

@@ -8,7 +8,8 @@
 
 static const adx_option channel_options[] = {
     {"from", "SRC", ADX_LIST, AT(from), 0, 0,
-     "osc.udp://HOST:PORT, a capture, or -; repeat it for several stations (default " ADX_DEFAULT_CHANNEL ")"},
+     "osc.udp://HOST:PORT; a modem, as kiss://HOST:PORT, kiss:///DEVICE[?baud=N] or serial:///DEVICE[?baud=N]; a "
+     "capture; or -; repeat it for several stations (default " ADX_DEFAULT_CHANNEL ")"},
     {"join", "SRC", ADX_LIST, AT(join), 0, 0,
      "keep the objects that have a partner on this channel, --within M; repeatable"},
     {"key", "FILE", ADX_TEXT, AT(key), 0, 0, "the station's key"},
@@ -17,7 +18,8 @@ static const adx_option channel_options[] = {
     {"bucket", "BYTES", ADX_INTEGER, AT(bucket), ADX_BUCKET_MIN, ADX_BUCKET_MAX,
      "a capture's bucket size (default: found from it)"},
     {"timeout", "SECONDS", ADX_REAL, AT(timeout_s), 0.001, 1e9, "give up on a silent channel"},
-    {"jitter", "MS", ADX_REAL, AT(jitter_ms), 0, 10000, "over UDP, wake this much early (default 6)"},
+    {"jitter", "MS", ADX_REAL, AT(jitter_ms), 0, 10000,
+     "on a live channel, wake this much early, besides the station's own jitter (default 6)"},
     {0},
 };
 

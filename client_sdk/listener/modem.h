@@ -1,0 +1,23 @@
+/* Hears buckets from a KISS modem or a transparent one. A modem that goes away is opened again. */
+#ifndef ADX_LISTENER_MODEM_H
+#define ADX_LISTENER_MODEM_H
+
+#include "index_formats/air/frame.h"
+#include "platform/text/log.h"
+
+typedef struct adx_modem adx_modem;
+
+/* NULL if the URL is wrong or the serial port cannot be opened. A TCP modem may come later. */
+adx_modem *adx_modem_open(const char *url, const adx_seal *seal, adx_fault *fault);
+/* Drops the buckets that have come so far. */
+void adx_modem_discard(adx_modem *modem);
+/* Waits for a bucket until a time of adx_nanoseconds, and returns its size or 0. */
+size_t adx_modem_hear(adx_modem *modem, int64_t until_ns, uint8_t bucket[ADX_BUCKET_MAX]);
+/* It logs how much was skipped, if anything was. */
+void adx_modem_close(adx_modem *modem);
+
+/* Finds the first whole bucket in bare bytes, and returns its size or 0. `*at` is where it starts, or else how many of
+ * the bytes can never be part of one. Junk that looks like the start of a long bucket does not hold a later one up. */
+size_t adx_find_bucket(const uint8_t *bytes, size_t size, const adx_seal *seal, size_t *at);
+
+#endif
