@@ -123,7 +123,15 @@ def features():
 
 def radios():
     yield "Radio | Rate | `tuning` | of which `guard` | mJ an answer | Days on 2,000 mAh"
-    for radio, rate, more in (("sx1262", 1200, "--bucket 64"), ("cc1101", 38400, "--bucket 64"), ("nrf52840", 2000000, "")):
+    for radio, rate, more in (("cc1101", 38400, "--bucket 64"), ("nrf52840", 2000000, "")):
         for index in ("pack", "bgi", "flat"):
             f = simulate("towns:1000", f"--knn 4 --record 32 --drift 100 --interval 600 --radio {radio} --rate {rate} --index {index} {more}")
             yield [f"{radio}, `{index}`", f"{rate:,}", f"{f['tuning']:.1f}", f"{f['guard']:.1f}", f"{f['energy_mj']:,.2f}", f"{f['battery_days']:,.0f}"]
+
+    monitor = "--knn 4 --record 16 --cycles 20 --clients 200 --client-agility 0.5 --object-agility 0.5 --drift 100 --jitter 20 --radio sx1262"
+    yield "`--lora` | `--duty` | Bucket | Slot, s | Cycle, minutes | `tuning` | mJ an answer | Days on 2,000 mAh | Days with `flat`"
+    for lora, duty, bucket in (("7,125", 10, 255), ("7,125", 10, 128), ("7,125", 10, 64), ("7,125", 1, 255), ("7,125", 0.1, 128),
+                               ("9,125", 10, 255), ("9,125", 1, 255), ("12,125", 10, 255)):
+        f, flat = (simulate("towns:200", f"{monitor} --lora {lora} --duty {duty} --bucket {bucket} --index {index}") for index in ("pack", "flat"))
+        yield [lora, duty, bucket, f"{f['cycle_seconds'] / f['cycle_buckets']:.1f}", f"{f['cycle_seconds'] / 60:.1f}", f"{f['tuning']:.1f}",
+               f"{f['energy_mj']:,.1f}", f"{f['battery_days']:,.0f}", f"{flat['battery_days']:,.0f}"]
