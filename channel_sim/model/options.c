@@ -64,10 +64,10 @@ adx_sim_options adx_sim_options_of(const char *words)
         }
         const adx_option *option = adx_option_find(&adx_sim_command, word + 2, &fault);
         const char *value = option && option->kind == ADX_FLAG ? "yes" : strtok_r(NULL, " ", &rest);
-        if (!option || !adx_option_set(&adx_sim_command, option, value, &options, &fault)) {
+        bool is_set = option && adx_option_set(&adx_sim_command, option, value, &options, &fault);
+        if (!is_set)
             adx_log("%s", fault.text);
-            ADX_ASSERT(!"the project's own options are right");
-        }
+        ADX_ASSERT(is_set); /* The words are the project's own, never a user's. */
     }
     return options;
 }

@@ -45,12 +45,6 @@ bool adx_usage_error(adx_fault *fault, const char *format, ...)
     return false;
 }
 
-bool adx_blame_usage(adx_fault *fault)
-{
-    fault->kind = ADX_USAGE_ERROR;
-    return false;
-}
-
 int adx_fault_report(const adx_fault *fault)
 {
     if (fault->kind == ADX_HELP_SHOWN)

@@ -26,7 +26,11 @@ void adx_log(const char *format, ...) ADX_PRINTF(1);
 bool adx_fault_set(adx_fault *fault, const char *format, ...) ADX_PRINTF(2);
 bool adx_usage_error(adx_fault *fault, const char *format, ...) ADX_PRINTF(2);
 /* Makes a fault that is already filled in a usage error, and returns false. */
-bool adx_blame_usage(adx_fault *fault);
+static inline bool adx_blame_usage(adx_fault *fault)
+{
+    fault->kind = ADX_USAGE_ERROR;
+    return false;
+}
 
 /* Logs the fault, and returns the exit status for it: 1 for a failure and 2 for a usage error. */
 int adx_fault_report(const adx_fault *fault);
