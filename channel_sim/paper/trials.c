@@ -87,7 +87,6 @@ bool adx_paper_plan(adx_paper *paper, adx_fault *fault)
                 fault, "--only: there is no experiment \"%s\"; there are 15 to 34, relations, coverage and joins",
                 name);
         add_experiment(paper, experiment);
-        return true;
     }
     for (size_t i = 0; i < paper->trial_count; i++)
         if (!adx_sim_options_check(&paper->trials[i]->options, fault))
