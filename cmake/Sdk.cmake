@@ -29,7 +29,8 @@ endfunction()
 airdex_sdk(airdex STATIC client)
 set(airdex_libraries airdex)
 if(AIRDEX_COVERAGE)
-    target_compile_options(airdex PRIVATE --coverage -O0)
+    # The simulator runs clients in threads, whose counts must not race.
+    target_compile_options(airdex PRIVATE --coverage -O0 -fprofile-update=atomic)
     target_link_options(airdex INTERFACE --coverage)
 endif()
 
