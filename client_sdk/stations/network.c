@@ -209,7 +209,9 @@ static void add_share(const adx_member *member, airdex_answer *answer)
         answer->cycle = member->share.cycle;
         answer->time_ms = member->share.time_ms;
     }
-    if (member->silent && answer->status == AIRDEX_UNCOVERED)
+    /* A station whose header did not come by the deadline may know what the others do not, as a silent one may. */
+    bool is_unheard = member->silent || member->share.status == AIRDEX_NO_SIGNAL;
+    if (is_unheard && answer->status == AIRDEX_UNCOVERED)
         answer->status = AIRDEX_UNHEARD;
     if (member->share.status == AIRDEX_WRONG_SPACE)
         answer->status = AIRDEX_WRONG_SPACE;

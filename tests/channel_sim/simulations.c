@@ -128,6 +128,13 @@ FORMAT_TEST(overlapping_stations_give_one_answer_under_every_plan)
     }
 }
 
+/* The judge refuses AIRDEX_UNCOVERED where some station knows of an object. */
+FORMAT_TEST(a_station_unheard_by_the_deadline_is_not_a_gap_in_coverage)
+{
+    static const char line[] = "uniform:700 --radius 6000 --stations 4 --coverage 0.6 --plan all --deadline 0.05";
+    CHECK(simulate(words("%s --seed 6147 --drift 500", line)).incomplete > 0);
+}
+
 FORMAT_TEST(joins_of_two_to_six_channels)
 {
     char line[300] = "towns:200 --within 700 --clients 4 --bucket 128";
