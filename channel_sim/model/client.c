@@ -10,6 +10,7 @@ enum {
     NETWORK_WORK = 256 << 10,
     GIVE_UP_CYCLES = 1000,
     PATIENCE_SLOTS = 32,
+    SWITCH_TICKS_MAX = 1 << 28, /* It is the most that airdex_network_init takes. */
     FIRST_SEARCH_S = 600
 };
 
@@ -112,6 +113,24 @@ static adx_spot draw_place(adx_sim_client *c)
     return (adx_spot){box->x0 + shares[0] * (box->x1 - box->x0), box->y0 + shares[1] * (box->y1 - box->y0)};
 }
 
+/* A clock that counts slots could not tell a packet from its slot. */
+static bool needs_real_clock(const adx_sim_world *world)
+{
+    const adx_timing *timing = &world->source.settings.timing;
+    return world->options->channel.drift_ppm >= 0 || timing->packet_ns < timing->slot_ns || timing->jitter_ns > 0;
+}
+
+bool adx_sim_client_check(const adx_sim_world *world, adx_fault *fault)
+{
+    const adx_sim_options *options = world->options;
+    double switch_s = options->query_spec.switch_slots * (double)world->source.settings.timing.slot_ns / 1e9;
+    double fastest_hz = options->channel.tick_hz * (1 + fmax(options->channel.drift_ppm, 0) * 1e-6);
+    if (world->stations > 1 && needs_real_clock(world) && switch_s * fastest_hz >= SWITCH_TICKS_MAX)
+        return adx_usage_error(fault, "--switch takes %.4g s, and at this --tick-hz the limit is %.4g s", switch_s,
+                               SWITCH_TICKS_MAX / fastest_hz);
+    return true;
+}
+
 static airdex_client_options set_clock(adx_sim_client *c)
 {
     const adx_channel_options *channel = &c->world->options->channel;
@@ -145,8 +164,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     const adx_timing *timing = &world->source.settings.timing;
     c->packet = (double)timing->packet_ns / (double)timing->slot_ns;
     c->jitter = (double)timing->jitter_ns / (double)timing->slot_ns;
-    /* A clock that counts slots could not tell a packet from its slot. */
-    c->has_real_clock = options->channel.drift_ppm >= 0 || c->packet < 1 || c->jitter > 0;
+    c->has_real_clock = needs_real_clock(world);
     c->asked_at = c->mover.at = c->mover.goal = draw_place(c);
     c->to = draw_place(c);
     uint32_t start = adx_random_below(&c->random, header->layout.slots);

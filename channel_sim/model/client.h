@@ -50,6 +50,8 @@ typedef struct {
     adx_score *score;
 } adx_sim_client;
 
+/* Whether the SDK can be set up as the world's options say. */
+bool adx_sim_client_check(const adx_sim_world *world, adx_fault *fault);
 /* `client` may be zeroed, or one that has finished, whose memory it then uses again. */
 void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, uint32_t number, void *unpacker);
 /* Runs until it is done, or needs a slot beyond the world's horizon. */

@@ -189,7 +189,7 @@ bool adx_simulate(const adx_sim_options *options, adx_progress *progress, adx_fi
     s->threads = ADX_MIN(options->threads ? options->threads : (uint32_t)ADX_MAX(processors, 1),
                          ADX_MIN(options->clients, THREADS_MAX));
     s->answers_each = ADX_MAX(options->cycles, 1);
-    bool fine = adx_world_open(&s->world, options, options->quiet, fault);
+    bool fine = adx_world_open(&s->world, options, options->quiet, fault) && adx_sim_client_check(&s->world, fault);
     if (fine) {
         const adx_header *header = adx_cycle_header(&s->world.cycles[0]);
         *figures = (adx_figures){.index = s->world.source.settings.format->reader->name,

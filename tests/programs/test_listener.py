@@ -150,3 +150,6 @@ class SeveralStations(Case):
         self.call("station", "a.csv --cycles 9 --to a.air")
         self.call("station", "g.csv --cycles 9 --name world --to g.air")
         self.assertIn("g.air (world)", self.call("listen", "--from a.air --from g.air --knn 1", HERE, status=1).said)
+        self.write("track.csv", "x,y\n1,1\n")
+        for position in ("", HERE, "--track track.csv"):
+            self.assertIn("X0 not above X1", self.call("listen", "--from a.air --bbox 5,0,1,1", position, status=1).said)

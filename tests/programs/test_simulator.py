@@ -21,6 +21,7 @@ class Verbs(Case):
     def test_wrong_options_are_refused_by_name_before_any_work(self):
         for words, said in [("run skew:0 --knn 1", "skew:0"), ("run skew:9 --knn 1 --loss 1.5", "--loss"),
                             ("run skew:9 --knn 1 --recompute", "--cycles"), ("run skew:9 --knn 1 --radius 5", "--radius"),
+                            ("run skew:9 --knn 1 --stations 2 --switch 3 --rate 50 --drift 1 --tick-hz 16000000", "--switch"),
                             ("sweep skew:9 --knn 1,0 --out s.csv", "--knn"), ("paper --out p --only 99", "--only")]:
             self.assertIn(said, self.call("sim", words, status=2).said)
         self.assertEqual(list(self.folder.iterdir()), [])

@@ -3,6 +3,7 @@
 #include "platform/io/clock.h"
 #include "platform/io/key.h"
 #include "platform/net/udp.h"
+#include "platform/text/values.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,6 +27,21 @@ static void locate(void *context, uint32_t cycles, double *x, double *y)
     *y = row[1];
 }
 
+static airdex_space space_of_position(const adx_listener *l)
+{
+    return l->track.space ? (airdex_space)l->track.space : adx_listen_space(&l->options);
+}
+
+/* Only on the globe can a box wrap. */
+static bool check_box(const adx_listener *l, adx_fault *fault)
+{
+    const char *box = l->options.query_spec.bbox;
+    double edges[4];
+    if (box && space_of_position(l) == AIRDEX_PLANE && adx_parse_box(box, edges) && edges[0] > edges[2])
+        return adx_fault_set(fault, "the position is on the plane, where --bbox needs X0 not above X1");
+    return true;
+}
+
 static void open_session(adx_listener *l, void *unpacker)
 {
     const adx_listen_options *o = &l->options;
@@ -47,7 +63,7 @@ static void open_session(adx_listener *l, void *unpacker)
                   .y = !placed ? 0
                        : globe ? o->lat
                                : o->y,
-                  .space = l->track.space ? (airdex_space)l->track.space : adx_listen_space(o),
+                  .space = space_of_position(l),
                   .max_results = RESULTS,
                   .record_size = AIRDEX_RECORD_MAX,
                   .follow = o->follow && !o->inspect,
@@ -131,7 +147,7 @@ static bool listen_as_told(adx_listener *l, adx_fault *fault)
     if (l->options.track && !adx_track_read(l->options.track, &l->track, fault))
         return adx_fault_set(fault, "--track %s", fault->text);
     adx_catch_signals();
-    if (!open_channels(l, fault))
+    if (!check_box(l, fault) || !open_channels(l, fault))
         return false;
     void *unpacker = adx_unpacker_new();
     open_session(l, unpacker);
