@@ -110,8 +110,11 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
         int64_t until_ns = ADX_MIN(tick_ns(wake.until) + lateness_ns(l, station), limit_ns);
         airdex_slot expected;
         /* A search may listen for minutes at a time, so it is broken off to say that nothing comes. */
-        if (!airdex_client_next_slot(l->session.clients[station], &expected))
-            until_ns = ADX_MIN(until_ns, adx_nanoseconds() + SEARCH_STEP_NS);
+        int64_t break_ns = adx_nanoseconds() + SEARCH_STEP_NS;
+        bool is_broken_off = !airdex_client_next_slot(l->session.clients[station], &expected) &&
+                             break_ns < ADX_MIN(until_ns, tick_ns(wake.until));
+        if (is_broken_off)
+            until_ns = break_ns;
         size_t size = adx_receiver_hear(&channel->receiver, until_ns, bucket, &at_ns);
         if (size > 0 && adx_frame_read(bucket, size, &frame)) {
             note_heard(channel, frame.slot);
@@ -119,8 +122,10 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
         }
         if (adx_stopping())
             break;
-        if (!check_status(l, channel, adx_session_hear(&l->session, bucket, size, (uint32_t)(at_ns / ADX_TICK_NS)),
-                          fault))
+        /* A break is no miss, and must not count as a bucket heard. */
+        uint32_t tick = (uint32_t)(at_ns / ADX_TICK_NS);
+        if ((size > 0 || !is_broken_off) &&
+            !check_status(l, channel, adx_session_hear(&l->session, bucket, size, tick), fault))
             return false;
         /* A slow channel is not silent between its buckets. */
         airdex_station about = {0};
