@@ -8,11 +8,11 @@
 #include "platform/io/clock.h"
 #include "platform/net/udp.h"
 
+#include <err.h>
 #include <lo/lo.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <err.h>
 
 enum { OBJECTS = 100000, ROW = 316, BUNDLE = 25, BUNDLES = OBJECTS / BUNDLE, VERSIONS = 4, BATCH = 20, ROOM = 1472 };
 
