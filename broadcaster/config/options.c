@@ -9,8 +9,11 @@
 #define AT(member) offsetof(adx_station_options, member)
 #define FORMAT(name) #name " "
 
+enum { FAST_BYTES_MAX = 1000 };
+
 const adx_station_options adx_station_defaults = {.name = "airdex",
                                                   .timing = {.overhead_ms = -1, .duty_percent = 100},
+                                                  .motion = {.details_share = -1},
                                                   .step_s = -1,
                                                   .ttl_s = -1,
                                                   .resolution_m = 1,
@@ -43,6 +46,16 @@ const adx_option adx_air_option_table[] = {
      "the station's coverage, as W,S,E,N or X0,Y0,X1,Y1 (default: everywhere)"},
     {"unknown", "BOX", ADX_LIST, AT(unknown), 0, 0, "where objects may be missing; repeatable"},
     {"unknown-file", "FILE", ADX_TEXT, AT(unknown_file), 0, 0, "more such boxes, one a row"},
+    {"hold", "N", ADX_INTEGER, AT(motion.hold), 1, 1000,
+     "an edition stands for N cycles, so that a client can hear again what it lost (default 1)"},
+    {"predict", NULL, ADX_FLAG, AT(motion.predict), 0, 0,
+     "send each object where it will be while the cycle's answers are in use; motion does not need it"},
+    {"fast", "A,B", ADX_TEXT, AT(motion.fast), 0, 0,
+     "motion: attributes that travel with the position; the rest are details"},
+    {"details", "SHARE", ADX_REAL, AT(motion.details_share), 0, 0.95,
+     "motion: of the air, for details (default: from the data)"},
+    {"short-ids", NULL, ADX_FLAG, AT(motion.short_ids), 0, 0,
+     "motion: number the objects, and send their own ids as a detail"},
     {0},
 };
 
@@ -77,6 +90,10 @@ const adx_option adx_feed_option_table[] = {
     {"time-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_TIME]), 0, 0, "a time without a zone is UTC"},
     {"category-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_CATEGORY]), 0, 0,
      "its comma-separated values are the object's categories"},
+    {"speed-column", "NAME", ADX_TEXT, AT(motion.speed_column), 0, 0, "for motion and --predict"},
+    {"course-column", "NAME", ADX_TEXT, AT(motion.course_column), 0, 0, "in degrees clockwise from north"},
+    {"speed-unit", "auto|m/s|km/h|kn|mph", ADX_CHOICE, AT(motion.speed_unit), 0, 0,
+     "where the column's name does not tell (default m/s)"},
     {"keep", "A,B", ADX_TEXT, AT(feed.keep), 0, 0, "the attributes to send (default: all)"},
     {"encoding", "NAME", ADX_TEXT, AT(feed.encoding), 0, 0, "of a feed that is not Unicode (default Windows-1252)"},
     {"date-order", "auto|dmy|mdy", ADX_CHOICE, AT(feed.date_order), 0, 0, "for dates such as 01/02/2024"},
@@ -94,6 +111,40 @@ static bool check_box(const char *option, const char *text, adx_fault *fault)
     return true;
 }
 
+static const char *option_for_moving_only(const adx_motion_options *motion)
+{
+    if (motion->fast)
+        return "--fast";
+    if (motion->details_share >= 0)
+        return "--details";
+    return motion->short_ids ? "--short-ids" : NULL;
+}
+
+static bool check_motion(const adx_station_options *options, adx_fault *fault)
+{
+    const adx_motion_options *motion = &options->motion;
+    const struct airdex_format *format = (options->index ? adx_format_named(options->index) : adx_formats)->reader;
+    unsigned fast_count = 1;
+    for (const char *at = motion->fast; at && *at; at++)
+        fast_count += *at == ',';
+    if (!format->moves && option_for_moving_only(motion))
+        return adx_fault_set(fault, "%s does not apply to --index %s; it is for --index motion",
+                             option_for_moving_only(motion), format->name);
+    if (format->moves && (motion->predict || options->record || options->compress))
+        return adx_fault_set(fault, "%s does not apply to --index %s",
+                             motion->predict   ? "--predict"
+                             : options->record ? "--record"
+                                               : "--compress",
+                             format->name);
+    if (!format->moves && !motion->predict && (motion->speed_column || motion->course_column || motion->speed_unit))
+        return adx_fault_set(fault,
+                             "--speed-column, --course-column and --speed-unit go with --index motion or --predict");
+    if (fast_count > ADX_FAST_MAX || (motion->fast && strlen(motion->fast) > FAST_BYTES_MAX))
+        return adx_fault_set(fault, "--fast is past the limit of %d attributes or %d bytes", ADX_FAST_MAX,
+                             FAST_BYTES_MAX);
+    return true;
+}
+
 bool adx_station_options_check(const adx_station_options *options, adx_fault *fault)
 {
     static const char names[] = ""
@@ -108,6 +159,8 @@ bool adx_station_options_check(const adx_station_options *options, adx_fault *fa
     if (options->index && !adx_format_named(options->index))
         return adx_fault_set(fault, "there is no --index %s; these are: %.*s", options->index, (int)sizeof names - 2,
                              names);
+    if (!check_motion(options, fault))
+        return false;
     if (options->compress && options->record)
         return adx_fault_set(fault,
                              "--compress and --record exclude each other: records of one size are never compressed");

@@ -17,7 +17,16 @@ typedef struct {
 } adx_feed_options;
 
 typedef struct {
+    const char *fast, *speed_column, *course_column;
+    double details_share; /* Below 0, it is left to the data. */
+    uint32_t speed_unit;  /* 0 if it is not given. */
+    uint32_t hold;        /* Likewise. */
+    bool short_ids, predict;
+} adx_motion_options;
+
+typedef struct {
     adx_feed_options feed;
+    adx_motion_options motion;
     adx_timing_options timing;
     const char *index, *name, *begin, *area, *unknown_file;
     adx_list unknown;

@@ -47,7 +47,7 @@ bool adx_station_settle_space(adx_station *station, airdex_space space, adx_faul
     for (size_t at = 0; at < station->unknown.size; at += BOX_SIZE)
         if (!check_box("the unknown box", box_at(station, at), globe, fault))
             return false;
-    station->space = settled;
+    station->space = station->table.estimator.space = settled;
     station->area = has_area ? adx_space_round_box(&settled, edges) : adx_space_all(&settled);
     station->space_settled = space != AIRDEX_ANY_SPACE;
     station->table.changed = station->unsaved = true;

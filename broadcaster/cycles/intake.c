@@ -196,6 +196,10 @@ static adx_outcome take(adx_station *station, const adx_report *report, bool *de
                          .time_ms = report->time_ms};
     update.flags = (uint8_t)((report->polled ? 0 : ADX_ROW_PUSHED) |
                              (adx_station_covers(station, update.at) ? 0 : ADX_ROW_HIDDEN));
+    update.reported = (adx_reported){NAN, NAN};
+    if (station->table.keeps_tracks)
+        update.reported = adx_station_reported(station, report);
+    station->table.estimator.ids_are_places = station->row_ids;
     update.whole = report->polled && !station->loading;
     if (station->loading && (report->time_ms != ADX_NO_TIME || station->resuming)) {
         if (report->time_ms != ADX_NO_TIME)
@@ -203,7 +207,7 @@ static adx_outcome take(adx_station *station, const adx_report *report, bool *de
         *deferred = true;
         return ADX_APPLIED;
     }
-    int64_t now_ms = adx_wall_ms();
+    int64_t now_ms = adx_station_now_ms(station);
     update.dated = report->time_ms != ADX_NO_TIME && report->time_ms <= now_ms + FUTURE_MS;
     update.time_ms = update.dated ? report->time_ms : now_ms;
     return adx_table_set(&station->table, &update);

@@ -36,6 +36,8 @@ typedef struct {
     adx_names attributes, categories;
     adx_names known_names; /* and for each, in `numbers`, its attribute's number from 1, or 0 if it is not kept */
     adx_buffer numbers, scratch;
+    adx_names ranked_names; /* And for each, in `name_ranks`, how likely it is to be the speed or the course. */
+    adx_buffer name_ranks;
     adx_buffer unknown; /* boxes, each as four doubles */
     int64_t categories_counted_ms;
     _Atomic uint64_t outcomes[ADX_OUTCOMES], expired;
@@ -44,6 +46,7 @@ typedef struct {
     bool live;            /* reports may come at any time */
     bool coverage_edited; /* over OSC */
     bool unsaved;         /* something besides the rows is */
+    bool is_simulated;    /* Its clock is the time that its cycles have taken, and not the wall's. */
     bool resuming;        /* the table came from a state that has this file's reports, up to `played_ms` */
     uint64_t feed_mark;   /* a hash of the file and of how it is read */
     int64_t played_ms;
@@ -56,6 +59,13 @@ typedef struct {
     adx_world world; /* of the latest edition */
     adx_buffer names, boxes;
     adx_header before;
+    adx_names fast_names;
+    int64_t edition_ms;      /* The time of the latest edition. */
+    int64_t true_ms;         /* The time of the latest cycle. */
+    uint32_t edition_cycles; /* How many it has had. */
+    uint32_t held_cycles;    /* For so many more, it has been promised to stand. */
+    uint32_t next_details_row, oversized;
+    bool rotates; /* The latest edition does not have all details. */
     bool built, comparable;
 } adx_station;
 
@@ -70,6 +80,7 @@ typedef struct {
     adx_shared_edition *fresh; /* NULL if the edition stands */
     int64_t time_ms;
     bool unchanged_next_cycle;
+    bool is_final; /* No later cycle will have other data. */
 } adx_next_cycle;
 
 typedef struct {
@@ -92,6 +103,29 @@ void adx_station_remove_unknown(adx_station *station, const double edges[4]);
 bool adx_station_covers(const adx_station *station, adx_point at);
 bool adx_station_load_coverage(adx_station *station, adx_fault *fault);
 void adx_station_take_coverage(adx_station *station);
+
+adx_reported adx_station_reported(adx_station *station, const adx_report *report);
+
+/* moving.c: the builder's part of a format that moves. */
+void adx_station_take_moving_world(adx_station *station);
+void adx_station_note_moving_build(adx_station *station, const adx_edition *edition);
+
+static inline bool adx_station_moves(const adx_station *station)
+{
+    return station->settings.format->reader->moves;
+}
+
+/* Whether what goes on air depends on the tracks. */
+static inline bool adx_station_estimates(const adx_station *station)
+{
+    return adx_station_moves(station) || station->options.motion.predict;
+}
+
+/* Frees tracks that were kept only for the advice at the start. */
+void adx_station_drop_spare_tracks(adx_station *station);
+int64_t adx_station_now_ms(const adx_station *station);
+/* In whole milliseconds, as a client counts it. */
+int64_t adx_cycle_ms(const adx_header *header);
 
 /* Ends the loading of a file. One that is a snapshot is shown whole, unless --begin says otherwise. */
 void adx_station_begin_replay(adx_station *station, bool snapshot);

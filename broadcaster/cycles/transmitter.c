@@ -57,6 +57,10 @@ static void turn_over(adx_transmitter *t, int64_t start_ns)
         pthread_cond_wait(&t->turn, &t->lock);
     adx_next_cycle again = {.time_ms = t->cycle.stamp.time_ms,
                             .unchanged_next_cycle = t->cycle.stamp.unchanged_next_cycle};
+    /* Objects that move are carried on through a repeated edition, so its time goes on too. */
+    if (adx_station_moves(t->station))
+        again.time_ms += adx_cycle_ms(adx_cycle_header(&t->cycle));
+    again.unchanged_next_cycle = again.unchanged_next_cycle && !t->station->live;
     t->late_builds += !t->next_is_ready;
     t->editions += t->next_is_ready && t->next_cycle.fresh;
     adx_cycle_advance(&t->cycle, t->next_is_ready ? &t->next_cycle : &again);

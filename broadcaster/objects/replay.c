@@ -6,14 +6,16 @@ typedef struct {
     int64_t time_ms;
     size_t text; /* where its id starts; its fields follow */
     adx_point at;
+    adx_reported reported;
     uint32_t fields_size;
     uint8_t id_size, flags;
 } report;
 
 void adx_replay_add(adx_replay *replay, const adx_update *update)
 {
-    report added = {update->time_ms,          replay->texts.size, update->at, (uint32_t)update->fields_size,
-                    (uint8_t)update->id_size, update->flags};
+    report added = {
+        update->time_ms,          replay->texts.size, update->at, update->reported, (uint32_t)update->fields_size,
+        (uint8_t)update->id_size, update->flags};
     adx_buffer_append(&replay->reports, &added, sizeof added);
     adx_buffer_append(&replay->texts, update->id, update->id_size);
     adx_buffer_append(&replay->texts, update->fields, update->fields_size);
@@ -48,8 +50,16 @@ bool adx_replay_next(adx_replay *replay, int64_t time_ms, adx_update *update)
         return false;
     replay->played++;
     const uint8_t *text = replay->texts.bytes + next->text;
-    *update = (adx_update){(const char *)text, text + next->id_size, next->id_size, next->fields_size,
-                           next->at,           next->time_ms,        next->flags,   true};
+    *update = (adx_update){(const char *)text,
+                           text + next->id_size,
+                           next->id_size,
+                           next->fields_size,
+                           next->at,
+                           next->time_ms,
+                           next->flags,
+                           true,
+                           false,
+                           next->reported};
     return true;
 }
 

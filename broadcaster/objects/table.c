@@ -2,6 +2,7 @@
 
 #include "index_formats/memory/names.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -111,18 +112,6 @@ static void store_record(adx_table *table, adx_row *row, const uint8_t *record, 
     adx_buffer_append(&table->records, record, size);
 }
 
-size_t adx_record_split(const uint8_t *record, size_t size, adx_field fields[ADX_ATTRIBUTES_MAX + 2])
-{
-    size_t count = 0;
-    for (size_t at = 0; at < size && count < ADX_ATTRIBUTES_MAX + 2; count++) {
-        const uint8_t *end = memchr(record + at, 0, size - at);
-        size_t length = end ? (size_t)(end - record) - at : size - at - 1;
-        fields[count] = (adx_field){record[at] == ADX_FIELD_ABSENT ? NULL : record + at, length};
-        at += length + 1;
-    }
-    return count;
-}
-
 /* Writes the record that the update makes of a row's, and returns its size even if that is over the limit. */
 static size_t compose(const adx_table *table, const adx_row *row, const adx_update *update, uint8_t *record)
 {
@@ -194,6 +183,41 @@ static adx_outcome set_record(adx_table *table, adx_row **row, const adx_update 
     return ADX_APPLIED;
 }
 
+void adx_table_keep_tracks(adx_table *table)
+{
+    ADX_ASSERT(table->row_count == 0);
+    table->keeps_tracks = true;
+    table->estimator.lessons = adx_first_lessons;
+}
+
+void adx_table_drop_tracks(adx_table *table)
+{
+    free(table->tracks);
+    table->tracks = NULL;
+    table->track_capacity = 0;
+    table->keeps_tracks = false;
+}
+
+static adx_track *track_of(adx_table *table, const adx_row *row)
+{
+    if (table->track_capacity < table->row_capacity) {
+        table->track_capacity = table->row_capacity;
+        table->tracks = adx_realloc(table->tracks, table->track_capacity, sizeof *table->tracks);
+    }
+    return &table->tracks[row - table->rows];
+}
+
+/* The row still has the fix before. A new time or velocity changes what is on air, even at the same position. */
+static void follow(adx_table *table, const adx_row *row, bool is_new, const adx_update *update)
+{
+    adx_track *track = track_of(table, row);
+    if (is_new)
+        adx_track_begin(&table->estimator, track, update->at, update->reported);
+    else
+        adx_track_follow(&table->estimator, track, update->at, update->time_ms - row->time_ms, update->reported);
+    table->has_new_fixes = true;
+}
+
 adx_outcome adx_table_set(adx_table *table, const adx_update *update)
 {
     adx_row *row = adx_table_find(table, update->id, update->id_size);
@@ -204,10 +228,13 @@ adx_outcome adx_table_set(adx_table *table, const adx_update *update)
         return ADX_LATE;
     if (!row && (update->flags & ADX_ROW_HIDDEN))
         return ADX_OUTSIDE;
+    bool is_new = !row;
     adx_outcome outcome =
         !row || update->fields_size > 0 || update->whole ? set_record(table, &row, update) : ADX_APPLIED;
     if (outcome != ADX_APPLIED)
         return outcome;
+    if (table->keeps_tracks)
+        follow(table, row, is_new, update);
     table->changed = table->changed || row->at.x != update->at.x || row->at.y != update->at.y;
     row->at = update->at;
     row->time_ms = update->time_ms;
@@ -267,11 +294,30 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, co
         .at = row->at, .time_ms = row->time_ms, .id_size = (uint8_t)id_size, .flags = row->flags | ADX_ROW_LIVE};
     store_record(table, &table->rows[number], record, row->size);
     enter(table, &table->rows[number]);
+    if (table->keeps_tracks)
+        adx_track_begin(&table->estimator, track_of(table, &table->rows[number]), row->at, (adx_reported){NAN, NAN});
     return table->changed = true;
 }
 
-void adx_table_take_world(adx_table *table, adx_world *world)
+/* Where the view has a row's object. It also lists the object's movement, if the view has movements. */
+static adx_point place_in_view(adx_table *table, const adx_view *view, const adx_row *row)
 {
+    if (!view->is_estimated)
+        return row->at;
+    uint32_t number = (uint32_t)(row - table->rows);
+    const adx_track *track = &table->tracks[number];
+    adx_estimate estimate = adx_track_estimate(&table->estimator, track, row->at, view->time_ms - row->time_ms);
+    adx_movement movement = {estimate.velocity & 0xFFFFFF, estimate.age, track->serial, number};
+    if (view->has_movements)
+        adx_buffer_append(&table->movements, &movement, sizeof movement);
+    table->has_movers = table->has_movers || estimate.velocity != 0;
+    return estimate.at;
+}
+
+void adx_table_take_world(adx_table *table, const adx_view *view, adx_world *world)
+{
+    table->movements.size = 0;
+    table->has_movers = table->has_new_fixes = false;
     if (table->lent != table->records.bytes)
         free(table->lent);
     world->records = table->lent = table->records.bytes;
@@ -280,13 +326,14 @@ void adx_table_take_world(adx_table *table, adx_world *world)
     world->count = 0;
     for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
         bool shown = (row->flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) == ADX_ROW_LIVE;
-        bool stayed = (row->flags & ADX_ROW_AIRED) && shown && row->at.x == row->aired.x && row->at.y == row->aired.y;
+        adx_point at = shown ? place_in_view(table, view, row) : row->at;
+        bool stayed = (row->flags & ADX_ROW_AIRED) && shown && at.x == row->aired.x && at.y == row->aired.y;
         if ((row->flags & ADX_ROW_AIRED) && !stayed)
             adx_buffer_append(&table->vacated, &row->aired, sizeof row->aired);
         if (shown)
             objects[world->count++] =
-                (adx_object){row->at, row->record, row->size, stayed && !(row->flags & ADX_ROW_REWRITTEN)};
-        row->aired = row->at;
+                (adx_object){at, row->record, row->size, stayed && !(row->flags & ADX_ROW_REWRITTEN)};
+        row->aired = at;
         row->flags = (uint8_t)((row->flags & ~(ADX_ROW_AIRED | ADX_ROW_REWRITTEN)) | (shown ? ADX_ROW_AIRED : 0));
     }
     size_t listed = table->listed.size;
@@ -294,6 +341,7 @@ void adx_table_take_world(adx_table *table, adx_world *world)
     world->objects = (const adx_object *)(void *)table->listed.bytes;
     world->vacated = (const adx_point *)(void *)(table->listed.bytes + listed);
     world->vacated_count = (uint32_t)(table->vacated.size / sizeof(adx_point));
+    world->moving.movements = (const adx_movement *)(void *)table->movements.bytes;
     adx_buffer_free(&table->vacated);
     table->changed = false;
 }
@@ -304,6 +352,8 @@ void adx_table_free(adx_table *table)
         free(table->lent);
     free(table->rows);
     free(table->slots);
+    free(table->tracks);
+    adx_buffer_free(&table->movements);
     adx_buffer_free(&table->records);
     adx_buffer_free(&table->vacated);
     adx_buffer_free(&table->listed);

@@ -2,10 +2,11 @@
 #ifndef ADX_TABLE_H
 #define ADX_TABLE_H
 
+#include "broadcaster/objects/estimate.h"
 #include "broadcaster/objects/tally.h"
 #include "index_formats/build/edition.h"
 
-enum { ADX_ID_MAX = 255, ADX_ATTRIBUTES_MAX = 200, ADX_TABLE_MAX = ADX_OBJECTS_MAX - 2 };
+enum { ADX_ID_MAX = 255, ADX_TABLE_MAX = ADX_OBJECTS_MAX - 2 };
 
 enum {
     ADX_ROW_LIVE = 1,
@@ -35,6 +36,7 @@ typedef struct {
     uint8_t flags; /* ADX_ROW_HIDDEN, ADX_ROW_PUSHED */
     bool dated;    /* otherwise it wins whatever the object's time */
     bool whole;    /* otherwise the fields that it lacks keep their values */
+    adx_reported reported;
 } adx_update;
 
 /* A zeroed one is empty. A row keeps its number for as long as its object lives. */
@@ -50,9 +52,26 @@ typedef struct {
     uint8_t *lent; /* records that a world refers to, and that must stay until the next is taken */
     adx_buffer vacated;
     adx_buffer listed; /* the world's objects, then its vacated points */
+    adx_track *tracks; /* One for each row, if `keeps_tracks`. */
+    size_t track_capacity;
+    adx_estimator estimator;
+    adx_buffer movements; /* The world's. */
     bool categorised, changed;
+    bool keeps_tracks;
+    bool has_movers;    /* In the last world taken. */
+    bool has_new_fixes; /* Since then. */
 } adx_table;
 
+/* Which moment a world shows. */
+typedef struct {
+    int64_t time_ms;
+    bool is_estimated; /* Otherwise each object is at its last fix. */
+    bool has_movements;
+} adx_view;
+
+/* Makes an empty table follow how its objects move. */
+void adx_table_keep_tracks(adx_table *table);
+void adx_table_drop_tracks(adx_table *table);
 adx_outcome adx_table_set(adx_table *table, const adx_update *update);
 adx_row *adx_table_find(const adx_table *table, const char *id, size_t id_size);
 void adx_table_remove(adx_table *table, adx_row *row);
@@ -65,7 +84,7 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, co
 
 /* Sets the world's objects, records and vacated points. They last until the next call, whatever happens to the table.
  */
-void adx_table_take_world(adx_table *table, adx_world *world);
+void adx_table_take_world(adx_table *table, const adx_view *view, adx_world *world);
 void adx_table_free(adx_table *table);
 
 /* One past the last row. C forbids adding even 0 to NULL. */
@@ -78,13 +97,5 @@ static inline const uint8_t *adx_table_record(const adx_table *table, const adx_
 {
     return table->records.bytes + row->record;
 }
-
-/* Finds a record's fields, its id first, and returns how many there are. An absent one has NULL text. */
-typedef struct {
-    const uint8_t *text;
-    size_t size;
-} adx_field;
-
-size_t adx_record_split(const uint8_t *record, size_t size, adx_field fields[ADX_ATTRIBUTES_MAX + 2]);
 
 #endif

@@ -1,5 +1,13 @@
 #include "broadcaster/program/advice.h"
 
+#include "platform/text/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOVING_M_S = 1, FAR_M = 50, HEAVIEST_NAMED = 3, LONG_ID_BYTES = 8 };
+
 void adx_print_timing(const adx_station *station, const adx_header *header, FILE *out)
 {
     const adx_timing *timing = &station->settings.timing;
@@ -10,4 +18,107 @@ void adx_print_timing(const adx_station *station, const adx_header *header, FILE
             100 * (double)timing->packet_ns / (double)timing->slot_ns, slot_s, cycle_s);
     fprintf(out, "an answer is up to %.4g s old when it is given, and up to %.4g s old when the next replaces it\n",
             cycle_s, 2 * cycle_s);
+}
+
+static int by_value(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* The median speed of the objects that move, or 0 if fewer than one in twenty do. */
+static double usual_speed_m_s(const adx_table *table)
+{
+    double *speeds = adx_alloc(table->row_count + 1, sizeof *speeds);
+    size_t count = 0;
+    for (uint32_t i = 0; table->tracks && i < table->row_count; i++) {
+        double speed = hypot(table->tracks[i].east, table->tracks[i].north);
+        if ((table->rows[i].flags & ADX_ROW_LIVE) && speed >= MOVING_M_S)
+            speeds[count++] = speed;
+    }
+    qsort(speeds, count, sizeof *speeds, by_value);
+    double median = count * 20 >= table->objects ? speeds[count / 2] : 0;
+    free(speeds);
+    return median;
+}
+
+typedef struct {
+    double ids, attributes[ADX_ATTRIBUTES_MAX], all;
+} record_bytes;
+
+static void weigh_records(const adx_table *table, record_bytes *bytes)
+{
+    size_t first_attribute = table->categorised ? 2 : 1;
+    for (const adx_row *row = table->rows; row < adx_table_end(table); row++) {
+        adx_field fields[ADX_FIELDS_IN_RECORD];
+        if (!(row->flags & ADX_ROW_LIVE))
+            continue;
+        size_t count = adx_record_split(adx_table_record(table, row), row->size, fields);
+        for (size_t i = first_attribute; i < count && i - first_attribute < ADX_ATTRIBUTES_MAX; i++)
+            bytes->attributes[i - first_attribute] += (double)fields[i].size + 1;
+        bytes->ids += row->id_size + 1;
+        bytes->all += row->size;
+    }
+}
+
+static void name_heaviest(const adx_station *station, record_bytes *bytes)
+{
+    char text[400] = "";
+    for (unsigned named = 0; named < HEAVIEST_NAMED; named++) {
+        uint32_t heaviest = 0;
+        for (uint32_t i = 0; i < station->attributes.count; i++)
+            if (bytes->attributes[i] > bytes->attributes[heaviest])
+                heaviest = i;
+        if (bytes->attributes[heaviest] == 0)
+            break;
+        snprintf(text + strlen(text), sizeof text - strlen(text), "%s%.60s %.0f%%", named ? ", " : "",
+                 adx_names_get(&station->attributes, heaviest), 100 * bytes->attributes[heaviest] / bytes->all);
+        bytes->attributes[heaviest] = 0;
+    }
+    if (*text)
+        adx_log("of the records' bytes, most go to %s; --keep leaves out the attributes that receivers do not need",
+                text);
+}
+
+bool adx_advise_on_movement(adx_station *station, const adx_header *header)
+{
+    double cycle_s = (double)header->slot_ns / 1e9 * header->layout.slots;
+    record_bytes bytes = {0};
+    pthread_mutex_lock(&station->lock);
+    const adx_table *table = &station->table;
+    double distance_m = usual_speed_m_s(table) * cycle_s;
+    if (distance_m >= FAR_M) {
+        weigh_records(table, &bytes);
+        adx_log("moving objects travel about %.0f m in a cycle of %.3g s%s", distance_m, cycle_s,
+                adx_station_moves(station) ? ""
+                                           : "; --index motion sends their velocities in a much shorter cycle, and "
+                                             "--predict helps receivers that do not know it");
+        name_heaviest(station, &bytes);
+        if (!station->options.motion.short_ids && bytes.ids >= (double)LONG_ID_BYTES * table->objects)
+            adx_log(
+                "an id has %.0f characters on average; with --index motion, --short-ids sends a number in its place",
+                bytes.ids / table->objects - 1);
+    }
+    pthread_mutex_unlock(&station->lock);
+    return distance_m >= FAR_M;
+}
+
+static void warn_if_unseen(const adx_station *station, const char *option, const char *name)
+{
+    for (uint32_t i = 0; name && i < station->ranked_names.count; i++)
+        if (adx_same_name(adx_names_get(&station->ranked_names, i), name))
+            return;
+    if (name)
+        adx_log("warning: --%s: the feed has no attribute \"%.60s\"", option, name);
+}
+
+void adx_warn_of_columns(adx_station *station)
+{
+    const adx_moving_world *moving = &station->world.moving;
+    if (station->live)
+        return;
+    warn_if_unseen(station, "speed-column", station->options.motion.speed_column);
+    warn_if_unseen(station, "course-column", station->options.motion.course_column);
+    for (uint32_t i = 0; i < moving->fast_count; i++)
+        if (moving->fast[i] == ADX_ATTRIBUTES_MAX)
+            adx_log("warning: --fast: no attribute \"%.60s\" is kept", adx_names_get(&station->fast_names, i));
 }

@@ -59,6 +59,7 @@ static bool prepare_cycle(adx_transmitter *transmitter, adx_fault *fault)
     if (station->options.compress && !(header->flags & ADX_COMPRESSED))
         return adx_usage_error(fault, "--compress does not apply to --index %s",
                                station->settings.format->reader->name);
+    adx_warn_of_columns(station);
     if (station->replay.count > 0 && (station->begin_ms < station->replay.first_ms || header->objects == 0))
         adx_log("the first cycle has no dated object: the feed runs from %s to %s",
                 adx_format_time(station->replay.first_ms, times[0]),
@@ -78,16 +79,19 @@ static const char *describe(const adx_transmitter *transmitter, char text[160])
 }
 
 /* A replay's first cycle may have few of its objects. */
-static bool check_replays_end(adx_transmitter *transmitter, adx_fault *fault)
+static bool check_replays_end(adx_transmitter *transmitter, bool has_advised, adx_fault *fault)
 {
     adx_station *station = transmitter->station;
     char text[160];
     if (station->replay.played == station->replay.count || station->options.step_s == 0)
         return true;
+    station->held_cycles = 0;
     station->elapsed_ms = (double)(station->replay.last_ms - station->begin_ms);
     if (!prepare_cycle(transmitter, fault))
         return false;
     adx_log("at the feed's end: %s", describe(transmitter, text));
+    if (!has_advised)
+        adx_advise_on_movement(station, adx_cycle_header(&transmitter->cycle));
     return true;
 }
 
@@ -133,6 +137,9 @@ static bool start_up(program *p, adx_fault *fault)
     transmitter->cycle.stamp.run = (uint64_t)adx_wall_ms();
     if (!adx_station_init(&p->station, &command->station, fault))
         return false;
+    /* The advice needs speeds too. A file has them at hand, while a station without one starts empty. */
+    if (command->feed)
+        adx_table_keep_tracks(&p->station.table);
     bool has_state = command->state && (!command->check || access(command->state, F_OK) == 0);
     if (AIRDEX_WITH_SQLITE && has_state) {
         p->web.state =
@@ -148,7 +155,10 @@ static bool check(program *p, adx_fault *fault)
     char text[160];
     puts(describe(&p->transmitter, text));
     adx_print_timing(&p->station, adx_cycle_header(&p->transmitter.cycle), stdout);
-    return adx_flush_stdout(fault) && check_replays_end(&p->transmitter, fault);
+    if (!adx_flush_stdout(fault))
+        return false;
+    bool has_advised = adx_advise_on_movement(&p->station, adx_cycle_header(&p->transmitter.cycle));
+    return check_replays_end(&p->transmitter, has_advised, fault);
 }
 
 static bool open_outputs(const adx_station_command *command, adx_transmitter *transmitter, adx_fault *fault)
@@ -176,6 +186,8 @@ static bool broadcast(program *p, bool *whole, adx_fault *fault)
     if (AIRDEX_WITH_SQLITE && p->web.state && !adx_state_start(p->web.state, fault))
         return false;
     adx_log("sending to %s: %s", command->to, describe(transmitter, text));
+    adx_advise_on_movement(&p->station, adx_cycle_header(&transmitter->cycle));
+    adx_station_drop_spare_tracks(&p->station);
     if (!adx_transmit(transmitter, fault))
         return false;
     adx_live_join(&p->live);

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,17 +16,18 @@
 #include <unistd.h>
 
 #define APPLICATION_ID 1097430136 /* "Airx" */
-#define FORMAT_VERSION 1
+#define FORMAT_VERSION 2
 #define TEXT_OF(number) #number
 #define TEXT(number) TEXT_OF(number)
 
-enum { PAUSE_MS = 200 };
+enum { PAUSE_MS = 200, FASTEST_M_S = 2000000000 };
 
 struct adx_state {
     adx_station *station;
     sqlite3 *db;
     char *path;
     int lock;
+    int version; /* Of the file as it was found. */
     uint64_t run;
     size_t configured; /* bytes of unknown boxes that came from the options */
     pthread_t thread;
@@ -39,6 +41,7 @@ typedef struct {
     uint32_t number;
     adx_row row;
     double x, y;
+    adx_track track; /* It is zeroed unless the station estimates. */
 } saved;
 
 // clang-format off
@@ -48,7 +51,11 @@ static const char schema[] =
     " row_ids INTEGER, attributes BLOB, own_unknown INTEGER, feed_mark INTEGER, played_ms INTEGER);"
     "CREATE TABLE IF NOT EXISTS unknown (x0 REAL, y0 REAL, x1 REAL, y1 REAL);"
     "CREATE TABLE IF NOT EXISTS objects (number INTEGER PRIMARY KEY, x REAL, y REAL, time_ms INTEGER, pushed INTEGER,"
-    " record BLOB, crc INTEGER);";
+    " record BLOB, crc INTEGER);"
+    /* Format 2 adds these two, and so a state of format 1 is migrated by its first save. */
+    "CREATE TABLE IF NOT EXISTS tracks (number INTEGER PRIMARY KEY, time_ms INTEGER, east REAL, north REAL,"
+    " basis INTEGER);"
+    "CREATE TABLE IF NOT EXISTS lessons (name TEXT PRIMARY KEY, value REAL, samples INTEGER);";
 // clang-format on
 
 static bool execute(const adx_state *state, const char *sql)
@@ -99,7 +106,7 @@ static const char is_new[] = "new";
 
 static const char *check_identity(adx_state *state, sqlite3_stmt *row)
 {
-    (void)state;
+    state->version = sqlite3_column_int(row, 1);
     if (sqlite3_column_int(row, 0) == 0 && sqlite3_column_int(row, 2) == 0)
         return is_new;
     if (sqlite3_column_int(row, 0) != APPLICATION_ID)
@@ -168,6 +175,53 @@ static const char *load_object(adx_state *state, sqlite3_stmt *row)
                                                                                                     : "it is damaged";
 }
 
+/* A track counts only if it was saved with its object's latest fix, which a station that does not estimate replaces. */
+static const char *load_track(adx_state *state, sqlite3_stmt *row)
+{
+    adx_table *table = &state->station->table;
+    uint64_t number = (uint64_t)sqlite3_column_int64(row, 0);
+    double east = sqlite3_column_double(row, 2);
+    double north = sqlite3_column_double(row, 3);
+    if (number >= table->row_count || !(table->rows[number].flags & ADX_ROW_LIVE) ||
+        table->rows[number].time_ms != sqlite3_column_int64(row, 1))
+        return NULL;
+    if (!(hypot(east, north) < FASTEST_M_S) || (uint64_t)sqlite3_column_int64(row, 4) >= ADX_BASES)
+        return "it is damaged";
+    adx_track *track = &table->tracks[number];
+    track->east = (float)east;
+    track->north = (float)north;
+    track->basis = (uint8_t)sqlite3_column_int(row, 4);
+    track->is_known = true;
+    return NULL;
+}
+
+static const char *const lesson_names[] = {"factor for fixes", "factor for reports", "interval", "wrapped courses"};
+
+enum { INTERVAL_LESSON = ADX_BASES, WRAPPING_LESSON, LESSONS };
+
+static const char *load_lesson(adx_state *state, sqlite3_stmt *row)
+{
+    adx_lessons *lessons = &state->station->table.estimator.lessons;
+    const char *name = (const char *)sqlite3_column_text(row, 0);
+    double value = sqlite3_column_double(row, 1);
+    uint32_t samples = (uint32_t)sqlite3_column_int64(row, 2);
+    size_t lesson = 0;
+    while (lesson < LESSONS && (!name || strcmp(name, lesson_names[lesson]) != 0))
+        lesson++;
+    if (lesson < LESSONS && (!(fabs(value) < INT32_MAX) || (lesson != WRAPPING_LESSON && samples > 0 && value <= 0)))
+        return "it is damaged";
+    if (lesson < ADX_BASES) {
+        lessons->factors[lesson] = value;
+        lessons->samples[lesson] = samples;
+    } else if (lesson == INTERVAL_LESSON) {
+        lessons->interval_s = value;
+        lessons->intervals = samples;
+    } else if (lesson == WRAPPING_LESSON) {
+        lessons->wrapped_votes = (int32_t)value;
+    }
+    return NULL;
+}
+
 static const char *load(adx_state *state)
 {
     if (sqlite3_open(state->path, &state->db) != SQLITE_OK)
@@ -185,9 +239,13 @@ static const char *load(adx_state *state)
         load_station);
     if (!flaw && state->station->coverage_edited)
         flaw = each_row(state, "SELECT x0, y0, x1, y1 FROM unknown", load_box);
-    return flaw ? flaw
-                : each_row(state, "SELECT number, x, y, time_ms, pushed, record, crc FROM objects ORDER BY number",
-                           load_object);
+    if (!flaw)
+        flaw = each_row(state, "SELECT number, x, y, time_ms, pushed, record, crc FROM objects ORDER BY number",
+                        load_object);
+    if (flaw || state->version < 2 || !adx_station_estimates(state->station))
+        return flaw;
+    flaw = each_row(state, "SELECT number, time_ms, east, north, basis FROM tracks", load_track);
+    return flaw ? flaw : each_row(state, "SELECT name, value, samples FROM lessons", load_lesson);
 }
 
 adx_state *adx_state_open(const char *folder, adx_station *station, uint64_t *run, bool peek, adx_fault *fault)
@@ -222,6 +280,7 @@ typedef struct {
     int space;
     bool due, categorised, row_ids, own_unknown;
     int64_t played_ms;
+    adx_lessons lessons;
 } settings;
 
 /* Copies out under one lock, so that the rows and what they depend on are of one moment. */
@@ -237,6 +296,8 @@ static void collect(adx_state *state, settings *s)
         row->flags &= (uint8_t)~ADX_ROW_UNSAVED;
         saved entry = {(uint32_t)(row - table->rows), *row, adx_space_real(&station->space, row->at.x),
                        adx_space_real(&station->space, row->at.y)};
+        if (adx_station_estimates(station) && (row->flags & ADX_ROW_LIVE))
+            entry.track = table->tracks[entry.number];
         adx_buffer_append(&state->batch, &entry, sizeof entry);
         if (row->size > 0)
             adx_buffer_append(&state->batch, adx_table_record(table, row), row->size);
@@ -245,6 +306,7 @@ static void collect(adx_state *state, settings *s)
                              : station->space.half   ? AIRDEX_GLOBE
                                                      : AIRDEX_PLANE,
                     .played_ms = station->played_ms,
+                    .lessons = table->estimator.lessons,
                     .due = station->unsaved,
                     .categorised = table->categorised,
                     .row_ids = station->row_ids,
@@ -305,6 +367,51 @@ static bool write_rows(const adx_state *state)
     return fine;
 }
 
+static bool write_lessons(const adx_state *state, const adx_lessons *lessons)
+{
+    const double values[LESSONS] = {lessons->factors[0], lessons->factors[1], lessons->interval_s,
+                                    lessons->wrapped_votes};
+    const uint32_t samples[LESSONS] = {lessons->samples[0], lessons->samples[1], lessons->intervals, 0};
+    sqlite3_stmt *put = prepare(state, "REPLACE INTO lessons VALUES (?, ?, ?)");
+    bool fine = true;
+    for (size_t i = 0; fine && i < LESSONS; i++) {
+        sqlite3_bind_text(put, 1, lesson_names[i], -1, SQLITE_STATIC);
+        sqlite3_bind_double(put, 2, values[i]);
+        sqlite3_bind_int64(put, 3, samples[i]);
+        fine = run_once(put);
+    }
+    sqlite3_finalize(put);
+    return fine;
+}
+
+static bool write_tracks(const adx_state *state)
+{
+    sqlite3_stmt *put = prepare(state, "REPLACE INTO tracks VALUES (?, ?, ?, ?, ?)");
+    sqlite3_stmt *drop = prepare(state, "DELETE FROM tracks WHERE number = ?");
+    bool fine = true;
+    saved entry;
+    for (size_t at = 0; fine && at < state->batch.size; at += sizeof entry + entry.row.size) {
+        memcpy(&entry, state->batch.bytes + at, sizeof entry);
+        sqlite3_stmt *statement = entry.track.is_known ? put : drop;
+        sqlite3_bind_int64(statement, 1, entry.number);
+        if (statement == put) {
+            sqlite3_bind_int64(put, 2, entry.row.time_ms);
+            sqlite3_bind_double(put, 3, entry.track.east);
+            sqlite3_bind_double(put, 4, entry.track.north);
+            sqlite3_bind_int(put, 5, entry.track.basis);
+        }
+        fine = run_once(statement);
+    }
+    sqlite3_finalize(put);
+    sqlite3_finalize(drop);
+    return fine;
+}
+
+static bool write_estimates(const adx_state *state, const settings *s)
+{
+    return !adx_station_estimates(state->station) || (write_lessons(state, &s->lessons) && write_tracks(state));
+}
+
 static void put_back(adx_state *state)
 {
     adx_station *station = state->station;
@@ -326,7 +433,7 @@ static bool save(adx_state *state, bool first)
         !first || execute(state, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -16000");
     if (first || s.due || state->batch.size > 0)
         fine = fine && execute(state, "BEGIN") && (!first || execute(state, schema)) && write_settings(state, &s) &&
-               write_rows(state) && execute(state, "COMMIT");
+               write_rows(state) && write_estimates(state, &s) && execute(state, "COMMIT");
     if (!fine && !state->failing)
         adx_log("%s: cannot save: %s%s%s. The file keeps its last whole state, and the station tries again",
                 state->path, sqlite3_errmsg(state->db), sqlite3_system_errno(state->db) ? ": " : "",

@@ -7,6 +7,7 @@
 enum {
     NEAR_M = 100,
     NAMES = 4200,
+    DETAILS = 256,
     NETWORK_WORK = 256 << 10,
     GIVE_UP_CYCLES = 1000,
     PATIENCE_SLOTS = 32,
@@ -189,6 +190,9 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
         .patience_ticks = (uint32_t)ceil(PATIENCE_SLOTS * fmax(1, options->channel.burst / 4) * c->ticks_per_slot),
         .work = options->memory +
                 (options->memory > 0 && (world->stations > 1 || header->unknown_boxes) ? NETWORK_WORK : 0U),
+        .details = options->query_spec.wait_details || (options->cycles && world->source.world.moving.has_details)
+                       ? ADX_MAX(4 * options->query_spec.knn, DETAILS)
+                       : 0,
         .names = world->source.replay.count || world->stations > 1 ? NAMES : header->names_size,
     };
     setup.client.formats = airdex_format_list();

@@ -134,7 +134,7 @@ static candidate *claim(trial *t, const airdex_result *result, double rank)
         else
             high = middle;
     }
-    uint32_t digest = result->id ? adx_result_digest(result) : 0;
+    uint32_t digest = result->id ? adx_result_digest(result, t->oracle->attributes) : 0;
     for (candidate *c = t->candidates + low; low < t->count && c->rank <= rank + slack; c++, low++) {
         bool here = fabs(c->fact->at.x - result->x) + fabs(c->fact->at.y - result->y) < t->oracle->unit / 4;
         if (here && !c->found && (!result->id || c->fact->digest == digest)) {

@@ -130,5 +130,6 @@ bool adx_sim_options_check(const adx_sim_options *options, adx_fault *fault)
         if (!adx_workload_check(i ? options->join.items[i - 1] : options->source, fault))
             return false;
     return adx_station_options_check(&options->station, fault) && adx_channel_options_check(&options->channel, fault) &&
-           adx_query_spec_check(&options->query_spec, adx_sim_station_count(options), fault);
+           adx_query_spec_check(&options->query_spec, adx_sim_station_count(options), fault) &&
+           adx_query_spec_check_follow(&options->query_spec, options->cycles > 0, fault);
 }

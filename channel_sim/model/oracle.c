@@ -1,6 +1,7 @@
 #include "channel_sim/model/oracle.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,13 +14,13 @@ static uint32_t digest_text(uint32_t digest, const char *text, size_t length)
     return length ? digest * 31 + 7 : digest;
 }
 
-uint32_t adx_result_digest(const airdex_result *result)
+uint32_t adx_result_digest(const airdex_result *result, uint32_t attributes)
 {
     const char *name;
     const char *value;
     uint32_t digest = digest_text(0, result->id, strlen(result->id));
     digest = result->categories ? digest_text(digest, result->categories, strlen(result->categories)) : digest;
-    for (uint32_t i = 0; airdex_result_attribute(result, i, &name, &value); i++)
+    for (uint32_t i = 0; i < attributes && airdex_result_attribute(result, i, &name, &value); i++)
         digest = value ? digest_text(digest, value, strlen(value)) : digest;
     return digest;
 }
@@ -54,23 +55,49 @@ static int by_y(const void *a, const void *b)
            (((const adx_fact *)a)->at.y < ((const adx_fact *)b)->at.y);
 }
 
-adx_oracle *adx_oracle_new(const adx_world *world, const char *names)
+static uint32_t digest_field(uint32_t digest, const adx_field *fields, size_t count, size_t field)
 {
+    return field < count && fields[field].text
+               ? digest_text(digest, (const char *)fields[field].text, fields[field].size)
+               : digest;
+}
+
+/* Of what comes with the object's position, in a format that moves. */
+static uint32_t digest_leaf(const adx_world *world, uint32_t object, const adx_field *fields, size_t count)
+{
+    const adx_moving_world *moving = &world->moving;
+    size_t first_attribute = world->flags & ADX_CATEGORISED ? 2 : 1;
+    char serial[16];
+    snprintf(serial, sizeof serial, "%u", moving->movements[object].serial);
+    uint32_t digest =
+        moving->has_short_ids ? digest_text(0, serial, strlen(serial)) : digest_field(0, fields, count, 0);
+    if (world->flags & ADX_CATEGORISED)
+        digest = digest_field(digest, fields, count, 1);
+    for (uint32_t i = 0; i < moving->fast_count; i++)
+        digest = digest_field(digest, fields, count, first_attribute + moving->fast[i]);
+    return digest;
+}
+
+adx_oracle *adx_oracle_new(const adx_world *world, const char *names, uint32_t ahead_ms)
+{
+    const adx_movement *movements = world->moving.movements;
     adx_oracle *o = adx_alloc(1, sizeof *o);
     o->globe = adx_is_globe(&world->space);
     o->unit = world->space.step / (o->globe ? 1e7 : 1e3);
     o->count = world->count;
+    o->attributes = movements ? world->moving.fast_count : ADX_ATTRIBUTES_MAX;
     o->facts = adx_alloc(o->count, sizeof *o->facts);
     for (uint32_t i = 0; i < o->count; i++) {
         const adx_object *object = &world->objects[i];
         adx_field fields[ADX_ATTRIBUTES_MAX + 2];
         size_t count = adx_record_split(world->records + object->record, object->size, fields);
         adx_fact *fact = &o->facts[i];
-        *fact = (adx_fact){.at = {object->at.x * o->unit, object->at.y * o->unit}, .categories = !names, .object = i};
-        for (size_t field = 0; field < count; field++)
-            fact->digest = fields[field].text
-                               ? digest_text(fact->digest, (const char *)fields[field].text, fields[field].size)
-                               : fact->digest;
+        adx_point at = movements ? adx_move(&world->space, object->at, movements[i].velocity, ahead_ms) : object->at;
+        *fact = (adx_fact){.at = {at.x * o->unit, at.y * o->unit}, .categories = !names, .object = i};
+        if (movements)
+            fact->digest = digest_leaf(world, i, fields, count);
+        for (size_t field = 0; field < count && !movements; field++)
+            fact->digest = digest_field(fact->digest, fields, count, field);
         if (names && (world->flags & ADX_CATEGORISED) && count > 1 && fields[1].text)
             fact->categories = match_names(names, fields[1]);
     }

@@ -19,12 +19,14 @@ typedef struct {
     adx_fact *facts;
     double *floors; /* each strip's least y */
     uint32_t count, strip_size, strips;
-    double unit; /* of a position on air, in metres or degrees */
+    double unit;         /* of a position on air, in metres or degrees */
+    uint32_t attributes; /* So many come with every record. The rest are details. */
     bool globe;
 } adx_oracle;
 
-/* `names` are separated by commas; with NULL, every object has the first. */
-adx_oracle *adx_oracle_new(const adx_world *world, const char *names);
+/* `names` are separated by commas; with NULL, every object has the first. Objects that have movements are moved on by
+ * `ahead_ms`. */
+adx_oracle *adx_oracle_new(const adx_world *world, const char *names, uint32_t ahead_ms);
 void adx_oracle_free(adx_oracle *oracle);
 double adx_oracle_distance(const adx_oracle *oracle, adx_spot a, adx_spot b);
 /* Calls `visit` for at least the facts in a box, which on the globe may reach beyond 180 degrees or wrap. */
@@ -32,7 +34,8 @@ void adx_oracle_scan(const adx_oracle *oracle, airdex_box box, void (*visit)(voi
                      void *context);
 /* A box that holds the circle. */
 airdex_box adx_oracle_circle(const adx_oracle *oracle, adx_spot centre, double radius_m);
-uint32_t adx_result_digest(const airdex_result *result);
+/* It covers the id, the categories, and so many attributes. */
+uint32_t adx_result_digest(const airdex_result *result, uint32_t attributes);
 
 typedef struct {
     const adx_oracle *const *oracles; /* the first; then one for each joined channel */

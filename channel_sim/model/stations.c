@@ -16,6 +16,7 @@ typedef struct {
     adx_sim_world *world;
     adx_world own;
     adx_object *objects;
+    adx_movement *movements; /* NULL unless the format moves. */
     adx_box *unknown;
     bool *sent; /* by any station */
 } splitter;
@@ -94,6 +95,8 @@ static void cover(splitter *s, uint32_t station)
     for (uint32_t i = 0; i < all->count; i++) {
         adx_box spot = adx_box_at(all->objects[i].at);
         if (adx_box_meets(&area, &spot) && !adx_boxes_meet(&unknown, &spot)) {
+            if (s->movements)
+                s->movements[s->own.count] = all->moving.movements[i];
             s->objects[s->own.count++] = all->objects[i];
             s->sent[i] = true;
         }
@@ -121,10 +124,14 @@ static void select_category(splitter *s, uint32_t station)
 bool adx_world_split(adx_sim_world *world, adx_fault *fault)
 {
     uint32_t count = world->source.world.count;
-    splitter s = {world, world->source.world, adx_alloc(count, sizeof *s.objects),
+    splitter s = {world,
+                  world->source.world,
+                  adx_alloc(count, sizeof *s.objects),
+                  adx_station_moves(&world->source) ? adx_alloc(count, sizeof *s.movements) : NULL,
                   adx_alloc((size_t)(BOXES_MOST / WITHHELD_SHARE) + 1, sizeof *s.unknown),
                   adx_alloc(count, sizeof *s.sent)};
     s.own.objects = s.objects;
+    s.own.moving.movements = s.movements;
     s.own.unknown = s.unknown;
     s.own.unknown_count = 0;
     world->areas = world->options->separate ? NULL : adx_alloc(world->stations, sizeof *world->areas);
@@ -137,6 +144,7 @@ bool adx_world_split(adx_sim_world *world, adx_fault *fault)
     for (adx_fact *fact = oracle->facts; fact < oracle->facts + oracle->count; fact++)
         fact->withheld = !s.sent[fact->object];
     free(s.objects);
+    free(s.movements);
     free(s.unknown);
     free(s.sent);
     return fine;

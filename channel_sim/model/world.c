@@ -9,16 +9,41 @@ static const char *names_asked(const adx_sim_options *options)
     return options->query_spec.trip ? options->query_spec.trip : options->query_spec.category;
 }
 
+/* How far past the edition's time the answers of the cycle at hand are. */
+static uint32_t ahead_ms(const adx_sim_world *world)
+{
+    const adx_cycle *cycle = &world->cycles[0];
+    double at_s = world->options->query_spec.at_s;
+    adx_search search = {.header = adx_cycle_header(cycle)};
+    if (adx_station_moves(&world->source))
+        world->source.settings.format->reader->choose_moment(&search, cycle->stamp.age,
+                                                             at_s < 0 ? ADX_NEVER : (uint32_t)(at_s * 1e3 + 0.5));
+    return search.ahead_ms;
+}
+
+/* Several stations are simulated only with editions that stand for ever. */
+static bool check_standing(const adx_station *station, const char *source, adx_fault *fault)
+{
+    if (adx_station_moves(station) && station->table.has_movers)
+        return adx_fault_set(
+            fault,
+            "%s has objects that move, and --index motion is simulated on several stations only for objects at rest",
+            source);
+    return true;
+}
+
 static bool next_cycle(adx_sim_world *world, adx_fault *fault)
 {
     adx_next_cycle next_cycle;
     if (!adx_station_prepare_cycle(&world->source, &next_cycle, fault))
         return false;
     adx_cycle_advance(&world->cycles[0], &next_cycle);
-    if (next_cycle.fresh) {
+    world->is_final = next_cycle.is_final;
+    if (next_cycle.fresh || world->source.table.has_movers) {
         world->truths = adx_grow(world->truths, world->truth_count, &world->truth_capacity, sizeof *world->truths);
-        world->truths[world->truth_count++] = (adx_truth){
-            adx_oracle_new(&world->source.world, names_asked(world->options)), world->cycles[0].stamp.cycle};
+        world->truths[world->truth_count++] =
+            (adx_truth){adx_oracle_new(&world->source.world, names_asked(world->options), ahead_ms(world)),
+                        world->cycles[0].stamp.cycle};
     }
     return true;
 }
@@ -49,16 +74,18 @@ static bool open_joined(adx_sim_world *world, uint32_t channel, bool quiet, adx_
     memset(own.feed.columns, 0, sizeof own.feed.columns);
     own.feed.keep = NULL;
     own.step_s = 0;
+    own.motion.details_share = 0;
     bool fine = adx_station_init(&station, &own, fault) &&
                 adx_workload_load(&station, source, 0, adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, channel),
                                   quiet, fault) &&
                 adx_station_prepare_cycle(&station, &next_cycle, fault);
     if (fine) {
         adx_cycle_advance(&world->cycles[channel], &next_cycle);
-        world->joined[channel] = adx_oracle_new(&station.world, NULL);
+        world->joined[channel] = adx_oracle_new(&station.world, NULL, 0);
         world->record_max = ADX_MAX(world->record_max, station.before.record_max);
         fine = station.space.half == world->source.space.half ||
                adx_fault_set(fault, "%s and %s are in different spaces", options->source, source);
+        fine = fine && check_standing(&station, source, fault);
     }
     adx_station_free(&station);
     return fine;
@@ -74,8 +101,19 @@ bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool q
                              .stations = adx_sim_station_count(options),
                              .random = adx_random_for(seed, ADX_FOR_MOVES, 0)};
     own.step_s = split || world->stations > 1 ? 0 : own.step_s;
-    if (!adx_station_init(&world->source, &own, fault) ||
-        !adx_workload_load(&world->source, options->source, options->relations,
+    if (split || world->stations > 1)
+        own.motion.details_share = 0;
+    if (!adx_station_init(&world->source, &own, fault))
+        return false;
+    world->source.is_simulated = adx_station_estimates(&world->source);
+    /* Generated objects move by a step of time in each cycle, and the station's clock must keep up with them. */
+    if (world->source.is_simulated && moving)
+        world->source.options.step_s = adx_sim_step_s(options);
+    if (options->separate && adx_station_moves(&world->source))
+        return adx_fault_set(fault, "--separate does not apply to --index motion");
+    if (adx_query_spec_needs_motion(&options->query_spec) && !adx_station_moves(&world->source))
+        return adx_fault_set(fault, "%s needs --index motion", adx_query_spec_needs_motion(&options->query_spec));
+    if (!adx_workload_load(&world->source, options->source, options->relations,
                            adx_random_for(seed, ADX_FOR_OBJECTS, 0), quiet, fault))
         return false;
     if (moving && world->source.replay.count > 0)
@@ -90,7 +128,9 @@ bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool q
         return adx_fault_set(fault, "%s: the first cycle has no object; see --begin and --area", options->source);
     if (own.compress && !(world->source.before.flags & ADX_COMPRESSED))
         return adx_fault_set(fault, "--compress does not apply to --index %s", own.index);
-    world->unchanging = world->cycles[0].stamp.unchanged_next_cycle;
+    if ((split || world->stations > 1) && !check_standing(&world->source, options->source, fault))
+        return false;
+    world->unchanging = world->is_final;
     survey(world);
     for (uint32_t channel = 1; channel <= options->join.count; channel++)
         if (!open_joined(world, channel, quiet, fault))

@@ -20,6 +20,7 @@ typedef struct {
     uint32_t stations;
     uint64_t start; /* the slot at which a changing world's cycle began */
     bool unchanging, globe;
+    bool is_final; /* The latest cycle's data will never change. */
 
     adx_truth *truths; /* oldest first */
     size_t truth_count, truth_capacity;

@@ -82,11 +82,10 @@ static void read_dictionary(airdex_query *query, uint32_t address, const uint8_t
     }
 }
 
-static bool passes(const airdex_query *query, const uint8_t *record, uint32_t size)
+static bool has_any(const adx_categories *categories, const char *list)
 {
-    const filter_state *f = (const filter_state *)adx_query_filter(query);
-    size_t id_size = strlen((const char *)record) + 1;
-    for (const char *own = id_size < size ? (const char *)record + id_size : NULL; own; own = next_name(own))
+    const filter_state *f = (const filter_state *)(const void *)categories;
+    for (const char *own = list; own; own = next_name(own))
         for (const char *name = f->names; name; name = next_name(name))
             if (name_length(name) == name_length(own) && memcmp(name, own, name_length(own)) == 0)
                 return true;
@@ -107,7 +106,7 @@ airdex_status airdex_query_filter(airdex_query *query, const char *categories)
         return status;
     f->filter.open = open_filter;
     f->filter.read = read_dictionary;
-    f->filter.passes = passes;
+    f->filter.categories.has_any = has_any;
     f->names = categories;
     return AIRDEX_OK;
 }

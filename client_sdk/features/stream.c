@@ -81,8 +81,34 @@ static bool await_record(airdex_query *query, const adx_candidate *candidate)
     return !full;
 }
 
+/* A record that came with its position follows it at once, through an entry that is given back. */
+static void take_whole(airdex_query *query, const adx_candidate *candidate)
+{
+    adx_findings *found = adx_query_findings(query);
+    adx_entry entry = adx_entry_of(candidate, 0);
+    entry.state = ADX_MISSING;
+    if (found->results.stride == 0 || found->results.capacity == 0) {
+        found->count++;
+        emit(query, &entry);
+        return;
+    }
+    adx_entry *spelt = adx_results_insert(&found->results, 0, &entry);
+    adx_query_spell_record(query, candidate, spelt);
+    found->count++;
+    emit(query, &entry);
+    if (adx_entry_has_id(spelt))
+        emit(query, spelt);
+    if (spelt->state != ADX_WHOLE)
+        adx_query_add_unknown(query, &(adx_box){entry.at.x, entry.at.y, entry.at.x, entry.at.y}, AIRDEX_SHORT_MEMORY);
+    adx_results_remove(&found->results, 0);
+}
+
 static void take(airdex_query *query, const adx_candidate *candidate)
 {
+    if (candidate->placement == ADX_IN_LEAF) {
+        take_whole(query, candidate);
+        return;
+    }
     adx_entry entry = adx_entry_of(candidate, 0);
     adx_box spot = adx_box_at(entry.at);
     if (adx_query_findings(query)->results.stride > 0 && !await_record(query, candidate)) {

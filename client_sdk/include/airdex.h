@@ -80,6 +80,7 @@ extern const airdex_format airdex_format_bgi;
 extern const airdex_format airdex_format_hci;
 extern const airdex_format airdex_format_dsi;
 extern const airdex_format airdex_format_flat;
+extern const airdex_format airdex_format_motion; /* positions for the time of the answer; see "Motion" below */
 
 /* Every format, ending in NULL. */
 const airdex_format *const *airdex_format_list(void);
@@ -230,7 +231,7 @@ typedef struct {
 } airdex_cost;
 
 typedef struct {
-    int64_t time_ms;                 /* what the data is true for, since 1970 */
+    int64_t time_ms;                 /* the moment that the positions are for, since 1970 */
     uint32_t cycle;                  /* that it is true for, from 0 at the station's start */
     uint32_t results, left, unknown; /* how many airdex_query_result, _left and _unknown give */
     uint32_t count;                  /* objects counted, streamed or in the results */
@@ -363,6 +364,49 @@ airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double
 /* The stops in visiting order, given the first leg. There are none unless every leg found one. */
 bool airdex_trip_stop(const airdex_query *first_leg, uint32_t index, airdex_result *stop);
 double airdex_trip_length_m(const airdex_query *first_leg);
+
+/* When a query answers. It is a feature that goes with any other, and takes its own AIRDEX_FEATURE_SIZE. */
+typedef struct {
+    uint32_t every_ms; /* A continuous query answers about this often, and sleeps in between. Default: every cycle. */
+    uint32_t budget;   /* It answers with what there is, rather than hear more buckets for one answer. */
+    uint32_t at_ms;    /* With `has_at`, on `motion`: it answers for the cycle's time plus so much, up to an hour. */
+    bool has_at;       /* Without it, for the moment at which the cycle's last position has gone by. */
+    /* On `motion`, if the client keeps details: a snapshot goes on until its results have theirs, or until its
+     * deadline. That is by default four turns of all details. */
+    bool wait_for_details;
+    void *reserved[2];
+} airdex_pace;
+
+/* Fails with AIRDEX_BAD_CALL for `every_ms` on a snapshot or above INT32_MAX, for `wait_for_details` on a continuous
+ * query, and on a second call. It has no effect on the queries of a network. */
+airdex_status airdex_query_pace(airdex_query *query, const airdex_pace *pace);
+
+/* ---- Motion: on the `motion` format, an object has a velocity. Its id, categories and fast attributes come with its
+ * position, and are what `complete` covers. Its other attributes are details, which go by now and then. ---- */
+
+typedef struct {
+    double speed_m_s;
+    double course_degrees;  /* Clockwise from north, or from +y; 0 at rest. */
+    int64_t details_age_ms; /* From when its details were true to the answer's time, if it has them. */
+    uint32_t age_s;         /* From its last fix to the answer's time, to within 2 s and a quarter. */
+    bool is_at_rest, has_details;
+} airdex_motion;
+
+/* Describes a result of this query's latest answer. False on any other format. */
+bool airdex_query_motion(const airdex_query *query, const airdex_result *result, airdex_motion *motion);
+
+/* Where a result will be so long after the answer's time, if it keeps its velocity. On any other format it stays. */
+void airdex_result_position_after(const airdex_result *result, uint32_t after_ms, double *x, double *y);
+
+/* Room for the details of so many objects. Twice the results of the client's queries is enough. */
+#define AIRDEX_DETAILS_SIZE(objects, record_size) (128 + (size_t)(objects) * (32 + (size_t)(record_size)))
+
+/* Makes the client keep details across editions. A continuous query then hears those of its results as they go by,
+ * after its answer, and later answers have them among the attributes. `record_size` is the room for one object's id and
+ * details, and the query's own must hold them too; the fields that fit are kept. It fails with AIRDEX_BAD_CALL for a
+ * NULL argument or a `record_size` of 0 or above AIRDEX_RECORD_MAX, and with AIRDEX_SHORT_MEMORY without room for one
+ * object. It is linked only if called. */
+airdex_status airdex_client_keep_details(airdex_client *client, void *memory, size_t size, uint32_t record_size);
 
 /* ---- Several stations, one radio ---- */
 

@@ -35,8 +35,23 @@ static void write_categories(FILE *out, const char *list)
     fputc(']', out);
 }
 
+static void write_motion(FILE *out, const airdex_motion *motion)
+{
+    fprintf(out, ", \"speed\": %.2f, \"course\": ", motion->speed_m_s);
+    if (motion->is_at_rest)
+        fputs("null", out);
+    else
+        fprintf(out, "%.2f", motion->course_degrees < 359.995 ? motion->course_degrees : 0);
+    fprintf(out, ", \"age\": %" PRIu32 ", \"details_age\": ", motion->age_s);
+    if (motion->has_details)
+        fprintf(out, "%.3f", (double)motion->details_age_ms / 1e3);
+    else
+        fputs("null", out);
+}
+
 /* Leaves the object open. */
-static void write_result(FILE *out, const airdex_result *result, const adx_json_style *style, bool distance)
+static void write_result(FILE *out, const airdex_query *query, const airdex_result *result, const adx_json_style *style,
+                         bool distance)
 {
     const char *name;
     const char *value;
@@ -46,6 +61,9 @@ static void write_result(FILE *out, const airdex_result *result, const adx_json_
             result->y);
     if (distance)
         fprintf(out, ", \"distance\": %.3f", result->distance_m);
+    airdex_motion motion;
+    if (airdex_query_motion(query, result, &motion))
+        write_motion(out, &motion);
     fputs(", \"data\": {", out);
     for (uint32_t i = 0, written = 0; airdex_result_attribute(result, i, &name, &value); i++) {
         if (!name || !value)
@@ -64,14 +82,14 @@ static void write_result(FILE *out, const airdex_result *result, const adx_json_
     }
 }
 
-static void write_partners(FILE *out, uint32_t index, const adx_json_style *style)
+static void write_partners(FILE *out, const airdex_query *query, uint32_t index, const adx_json_style *style)
 {
     airdex_result partner;
     uint64_t cursor = 0;
     fputs(", \"partners\": [", out);
     for (size_t i = 0; airdex_network_partner(style->join, index, &cursor, &partner); i++) {
         fputs(comma(i), out);
-        write_result(out, &partner, style, true);
+        write_result(out, query, &partner, style, true);
         fprintf(out, ", \"channel\": %" PRIu32 "}", partner.station);
     }
     fputc(']', out);
@@ -106,6 +124,14 @@ static void write_hotspots(FILE *out, const airdex_query *query)
     fputc(']', out);
 }
 
+void adx_json_time(FILE *out, const airdex_answer *answer)
+{
+    if (answer->status == AIRDEX_NO_SIGNAL)
+        fputs("\"time\": null", out);
+    else
+        fprintf(out, "\"time\": %.3f", (double)answer->time_ms / 1e3);
+}
+
 void adx_json_cost(FILE *out, const airdex_cost *cost)
 {
     fprintf(out,
@@ -121,9 +147,9 @@ void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *
             answer->status == AIRDEX_OK ? "true" : "false", airdex_status_name(answer->status));
     for (uint32_t i = 0; adx_answer_result(query, style, i, &result); i++) {
         fputs(comma(i), out);
-        write_result(out, &result, style, style->distances);
+        write_result(out, query, &result, style, style->distances);
         if (style->join)
-            write_partners(out, i, style);
+            write_partners(out, query, i, style);
         fputc('}', out);
     }
     fputc(']', out);
@@ -141,5 +167,7 @@ void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *
         adx_json_box(out, &box);
     }
     fputs("], ", out);
+    adx_json_time(out, answer);
+    fputs(", ", out);
     adx_json_cost(out, &answer->cost);
 }

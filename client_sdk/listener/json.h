@@ -15,6 +15,7 @@ typedef struct {
 
 /* Writes the members of an object, without its braces. */
 void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *answer, const adx_json_style *style);
+void adx_json_time(FILE *out, const airdex_answer *answer);
 void adx_json_cost(FILE *out, const airdex_cost *cost);
 void adx_json_box(FILE *out, const airdex_box *box);
 

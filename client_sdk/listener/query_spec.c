@@ -9,8 +9,15 @@
 
 #define AT(member) offsetof(adx_query_spec, member)
 
-const adx_query_spec adx_query_spec_defaults = {
-    .radius_m = -1, .window_m = -1, .cell_m = -1, .ahead_s = -1, .speed_m_s = -1, .within_m = -1, .deadline_s = -1};
+const adx_query_spec adx_query_spec_defaults = {.radius_m = -1,
+                                                .window_m = -1,
+                                                .cell_m = -1,
+                                                .ahead_s = -1,
+                                                .speed_m_s = -1,
+                                                .within_m = -1,
+                                                .deadline_s = -1,
+                                                .every_s = -1,
+                                                .at_s = -1};
 
 const adx_option adx_query_spec_option_table[] = {
     {"knn", "K", ADX_INTEGER, AT(knn), 1, ADX_OBJECTS_MAX, "the K nearest"},
@@ -28,6 +35,14 @@ const adx_option adx_query_spec_option_table[] = {
     {"trip", "A,B,C", ADX_TEXT, AT(trip), 0, 0, "a short route through one object of each category"},
     {"deadline", "SECONDS", ADX_REAL, AT(deadline_s), 0, 4e6,
      "of air time: give a snapshot's answer as it then stands"},
+    {"every", "SECONDS", ADX_REAL, AT(every_s), 0.001, 2e6,
+     "a continuous query answers about this often, asleep in between"},
+    {"budget", "BUCKETS", ADX_INTEGER, AT(budget), 1, UINT32_MAX,
+     "answer with what there is, rather than hear more for one answer"},
+    {"at", "SECONDS", ADX_REAL, AT(at_s), 0, 3600,
+     "motion: answer for the cycle's time plus so much (default: for about the moment of the answer)"},
+    {"wait-details", NULL, ADX_FLAG, AT(wait_details), 0, 0,
+     "motion: a snapshot goes on until its results have their details"},
     {"plan", "area|site|all", ADX_CHOICE, AT(plan), 0, 0, "how to share a query between stations (default area)"},
     {"switch", "SLOTS", ADX_INTEGER, AT(switch_slots), 0, 100000, "the time to change channel (default 0)"},
     {"within", "M", ADX_REAL, AT(within_m), 0, 1e9, "a join's distance"},
@@ -71,6 +86,10 @@ static const char *contradiction(const adx_query_spec *q, uint32_t stations)
         return "--trip names its own categories, so it excludes --category";
     if (stations > 1 && (q->trip || q->hotspots))
         return "--trip and --hotspots are for one station";
+    if (stations > 1 && adx_query_spec_is_paced(q))
+        return "--every, --budget, --at and --wait-details are for one station";
+    if (q->trip && (q->every_s >= 0 || q->budget > 0 || q->wait_details))
+        return "--every, --budget and --wait-details do not go with --trip";
     if (adx_query_spec_joins(q) && (stations < 2 || stations > AIRDEX_JOIN_MAX))
         return "--within needs a join of two to six channels";
     return stations > AIRDEX_STATIONS_MAX ? "there are more stations than the limit of 64" : NULL;
@@ -86,4 +105,14 @@ bool adx_query_spec_check(const adx_query_spec *query_spec, uint32_t stations, a
         return adx_fault_set(fault, "--bbox takes W,S,E,N with S not above N, not \"%s\"", query_spec->bbox);
     return (!query_spec->category || check_names("category", query_spec->category, AIRDEX_CATEGORIES_MAX, fault)) &&
            (!query_spec->trip || check_names("trip", query_spec->trip, AIRDEX_LEGS_MAX, fault));
+}
+
+bool adx_query_spec_check_follow(const adx_query_spec *query_spec, bool follow, adx_fault *fault)
+{
+    if (query_spec->every_s >= 0 && !follow)
+        return adx_fault_set(fault, "--every is for a continuous query: --follow, or in the simulator --cycles");
+    if (query_spec->wait_details && follow)
+        return adx_fault_set(fault,
+                             "--wait-details is for a snapshot; a continuous query hears details as they come by");
+    return true;
 }

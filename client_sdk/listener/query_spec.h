@@ -8,9 +8,9 @@
 /* A real below 0 is not set. */
 typedef struct {
     const char *bbox, *category, *trip;
-    double radius_m, window_m, cell_m, ahead_s, speed_m_s, within_m, deadline_s;
-    uint32_t knn, hotspots, plan, switch_slots;
-    bool count;
+    double radius_m, window_m, cell_m, ahead_s, speed_m_s, within_m, deadline_s, every_s, at_s;
+    uint32_t knn, hotspots, plan, switch_slots, budget;
+    bool count, wait_details;
 } adx_query_spec;
 
 extern const adx_option adx_query_spec_option_table[];
@@ -28,6 +28,22 @@ static inline bool adx_query_spec_has_position(const adx_query_spec *query_spec)
     return query_spec->knn || query_spec->trip || query_spec->radius_m >= 0 || query_spec->window_m >= 0;
 }
 
+static inline bool adx_query_spec_is_paced(const adx_query_spec *query_spec)
+{
+    return query_spec->every_s >= 0 || query_spec->at_s >= 0 || query_spec->budget > 0 || query_spec->wait_details;
+}
+
+/* The option, if there is one, that only an index with velocities can answer. */
+static inline const char *adx_query_spec_needs_motion(const adx_query_spec *query_spec)
+{
+    if (query_spec->at_s >= 0)
+        return "--at";
+    return query_spec->wait_details ? "--wait-details" : NULL;
+}
+
+/* Checks the options that are for a continuous query only, or for a snapshot only. */
+bool adx_query_spec_check_follow(const adx_query_spec *query_spec, bool follow, adx_fault *fault);
+
 /* Who asks it, with what. */
 typedef struct {
     airdex_client_options client;
@@ -35,6 +51,7 @@ typedef struct {
     double to_x, to_y;
     uint32_t stations, switch_ticks, patience_ticks;
     size_t work, names;
+    uint32_t details; /* Room for those of so many objects, for one station. */
 } adx_session_options;
 
 /* A zeroed one is closed. Opening it again uses its memory again. */

@@ -87,6 +87,14 @@ static void add_features(adx_session *session, const adx_query_spec *query_spec,
                          const char *names)
 {
     airdex_query *query = session->legs[0];
+    airdex_pace pace = {.every_ms = (uint32_t)fmax(query_spec->every_s * 1e3, 0),
+                        .budget = query_spec->budget,
+                        .at_ms = (uint32_t)fmax(query_spec->at_s * 1e3 + 0.5, 0),
+                        .has_at = query_spec->at_s >= 0,
+                        .wait_for_details = query_spec->wait_details};
+    for (uint32_t i = 0; i < session->leg_count && adx_query_spec_is_paced(query_spec); i++)
+        require(airdex_query_pace(session->legs[i], &pace));
+
     for (uint32_t i = 0; i < session->leg_count && *names; i++, names += strlen(names) + 1)
         require(airdex_query_filter(session->legs[i], names));
     if (query_spec->trip)
@@ -120,13 +128,16 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
     size_t client_size = rounded(AIRDEX_CLIENT_SIZE(setup->names));
     size_t network_size = parts ? rounded(AIRDEX_NETWORK_SIZE(parts)) : 0;
     size_t names_size = rounded(strlen(list) + 2);
-    size_t work = setup->work + 2 * (size_t)AIRDEX_FEATURE_SIZE +
+    size_t details_size =
+        setup->details && !parts ? rounded(AIRDEX_DETAILS_SIZE(setup->details, options.record_size)) : 0;
+    size_t work = setup->work + (adx_query_spec_is_paced(query_spec) ? 3 : 2) * (size_t)AIRDEX_FEATURE_SIZE +
                   (query_spec->hotspots ? CELL_BYTES * (size_t)ADX_MIN(options.max_results + 8, HOTSPOT_CELLS_MAX) : 0);
     size_t query_size;
     uint32_t results_wanted = options.max_results;
     for (;; options.max_results /= 2) {
         query_size = rounded(AIRDEX_QUERY_SIZE(options.max_results, options.record_size, options.follow) + work);
-        size_t size = setup->stations * client_size + network_size + names_size + (legs + parts) * query_size;
+        size_t size =
+            setup->stations * client_size + network_size + names_size + details_size + (legs + parts) * query_size;
         if (reserve(session, size))
             break;
         if (options.max_results < 2)
@@ -142,6 +153,8 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
         require(airdex_client_init(&session->clients[i], next, client_size, &setup->client));
     for (uint32_t i = 0; i < legs; i++, next += query_size)
         session->legs[i] = make_query(next, query_size, &options, results_wanted);
+    if (details_size > 0)
+        require(airdex_client_keep_details(session->clients[0], next, details_size, options.record_size));
     if (parts == 0) {
         add_features(session, query_spec, setup, names);
         return;

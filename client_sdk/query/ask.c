@@ -51,10 +51,11 @@ static void shape_range(const adx_query_settings *settings, adx_region *region)
 
 void adx_settings_choose_variant(adx_query_settings *settings, bool is_nearest, bool follow)
 {
-    static const struct adx_variant nearest_snapshot = {NULL, adx_misses_deadline};
-    static const struct adx_variant range_snapshot = {shape_range, adx_misses_deadline};
-    static const struct adx_variant nearest_monitor = {NULL, NULL};
-    static const struct adx_variant range_monitor = {shape_range, NULL};
+    static const struct adx_variant nearest_snapshot = {.limit = adx_within_deadline, .at_ms = ADX_NEVER};
+    static const struct adx_variant range_snapshot = {
+        .shape = shape_range, .limit = adx_within_deadline, .at_ms = ADX_NEVER};
+    static const struct adx_variant nearest_monitor = {.at_ms = ADX_NEVER};
+    static const struct adx_variant range_monitor = {.shape = shape_range, .at_ms = ADX_NEVER};
     settings->follow = follow;
     if (is_nearest)
         settings->variant = follow ? &nearest_monitor : &nearest_snapshot;

@@ -50,7 +50,9 @@ void adx_client_plan(airdex_client *client)
         soonest = ADX_MIN(soonest, slot);
         query = query->next;
     }
-    adx_link_want(link, soonest == ADX_NEVER ? link->first_open_slot : ADX_MAX(soonest, link->first_open_slot));
+    if (client->details)
+        soonest = client->details->next_slot(client, soonest);
+    adx_link_want(link, soonest == ADX_NEVER ? link->first_open_slot : soonest);
 }
 
 /* Every query of a client counts all that its radio was on for. */
@@ -103,6 +105,8 @@ airdex_status airdex_client_hear(airdex_client *client, const uint8_t *bucket, s
         /* These answers are about the old header, so they come before a new one replaces it. */
         close_overdue_rounds(client);
         bool is_new_edition = adx_link_read_header(&client->link, size, &reception);
+        if (client->details)
+            client->details->hear(client, &reception, is_new_edition);
         for (airdex_query *query = client->queries; query; query = query->next)
             adx_round_hear(query, &reception, is_new_edition);
     }

@@ -33,7 +33,9 @@ static bool judge(airdex_query *query, adx_entry *entry, airdex_status why)
         adx_gather_unknown_at(query, entry->at, why);
         return false;
     }
-    if (!query->filter->passes(query, record, entry->size))
+    const adx_categories *wanted = &query->filter->categories;
+    size_t id_size = strlen((const char *)record) + 1;
+    if (id_size >= entry->size || !wanted->has_any(wanted, (const char *)record + id_size))
         return false;
     entry->unverified = false;
     query->may_tighten = true;

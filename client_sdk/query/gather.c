@@ -172,9 +172,11 @@ static void keep(airdex_query *query, const adx_candidate *candidate, adx_entry 
             return;
         index = adx_results_find(results, entry, adx_by_ordinal);
     }
-    if (results->stride == 0 || (query->leaves_records && !entry->unverified))
-        entry->state = ADX_MISSING;
     adx_entry *kept = adx_results_insert(results, index, entry);
+    if (results->stride > 0 && kept->placement == ADX_IN_LEAF)
+        adx_query_spell_record(query, candidate, kept);
+    else if (results->stride == 0 || (query->leaves_records && !kept->unverified))
+        kept->state = ADX_MISSING;
     if (kept->state == ADX_PENDING && query->relation != ADX_UNRELATED)
         adx_monitor_reuse(query, candidate, kept);
     if (kept->state == ADX_PENDING)

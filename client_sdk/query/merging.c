@@ -50,7 +50,7 @@ bool adx_part_fetch_records(airdex_query *part, uint32_t tick)
     adx_results_sort(results, adx_by_ordinal);
     part->found.awaited_records = part->found.unknown.count = 0;
     for (adx_entry *entry = results->entries; entry < results->entries + results->count; entry++) {
-        if (entry->state == ADX_MISSING)
+        if (entry->state == ADX_MISSING && entry->placement != ADX_IN_LEAF)
             entry->state = ADX_PENDING;
         entry->record_buckets = 0;
         part->found.awaited_records += entry->state == ADX_PENDING;

@@ -11,6 +11,8 @@ adx_relation adx_monitor_relation(const airdex_query *query)
     const adx_link *link = adx_link_of(query);
     if (!query->settings.follow || !query->has_searched || query->run_changes != link->run_changes)
         return ADX_UNRELATED;
+    if (link->format->moves)
+        return ADX_UNRELATED;
     uint32_t gap = link->edition_cycle - query->last_cycle;
     if (gap == 0 || gap > INT32_MAX)
         return ADX_SAME;

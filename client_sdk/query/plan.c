@@ -24,6 +24,11 @@ bool adx_misses_deadline(const airdex_query *query, uint32_t slot)
     return adx_link_slots_between(link, query->asked, end) > DEADLINE_CYCLES * ADX_MAX(cycle_slots, link->next_header);
 }
 
+uint32_t adx_within_deadline(airdex_query *query, uint32_t slot)
+{
+    return slot == ADX_NEVER || adx_misses_deadline(query, slot) ? ADX_NEVER : slot;
+}
+
 /* What says where the edition changed is of use only before the index. If it is lost, all of its box changed. */
 static void give_up_lost_changes(airdex_query *query)
 {
@@ -94,7 +99,5 @@ uint32_t adx_round_plan(airdex_query *query)
     query->wants_record = false;
     uint32_t slot = wanted_slot(query);
     const struct adx_variant *variant = query->settings.variant;
-    if (slot != ADX_NEVER && variant->misses_deadline && variant->misses_deadline(query, slot))
-        return ADX_NEVER;
-    return slot;
+    return variant->limit ? variant->limit(query, slot) : slot;
 }

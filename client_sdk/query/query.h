@@ -45,8 +45,7 @@ typedef struct {
     /* Pushes the dictionary's buckets in which to look for the categories of a new edition. */
     void (*open)(airdex_query *query);
     void (*read)(airdex_query *query, uint32_t address, const uint8_t *payload);
-    /* Judges an object by its record, where the index could not tell. */
-    bool (*passes)(const airdex_query *query, const uint8_t *record, uint32_t size);
+
     /* The rest is the query layer's own. */
     const struct adx_filtering *filtering;
     uint64_t least_key; /* Smaller keys were settled by an earlier pass. */
@@ -132,6 +131,8 @@ airdex_status adx_query_fit_room_to_records(airdex_query *query);
 void adx_query_add_unknown(airdex_query *query, const adx_box *box, airdex_status why);
 /* Adds an entry whose record is awaited. There must be room. */
 void adx_query_await_record(airdex_query *query, uint32_t index, const adx_entry *entry);
+/* Gives an entry among the results the record that came with the candidate being offered. */
+void adx_query_spell_record(airdex_query *query, const adx_candidate *candidate, adx_entry *entry);
 void adx_query_drop_result(airdex_query *query, uint32_t index);
 /* Orders the results, and clips them and the unknown boxes to the final region. */
 void adx_query_settle(airdex_query *query);
@@ -144,6 +145,11 @@ uint32_t adx_query_latency(const airdex_query *query);
 /* Describes an entry of `results`, which were heard over `link`. */
 void adx_query_describe(const airdex_query *query, const adx_results *results, const adx_entry *entry,
                         const adx_link *link, airdex_result *result);
+/* What a result was described from. */
+const adx_entry *adx_result_entry(const airdex_result *result);
+const airdex_client *adx_result_client(const airdex_result *result);
+/* When the details that the client keeps of an object were true. False if it has none. */
+bool adx_details_time(const airdex_client *client, const char *id, int64_t *true_ms);
 airdex_box adx_box_real(const adx_space *space, const adx_box *box);
 
 /* ---- Queries that go together ---- */

@@ -1,8 +1,8 @@
 /* The calls that read an answer. */
 #include "client_sdk/query/state.h"
 
-/* What a result's `internal` holds: its first attribute and the first name, and where each of the two lists ends. */
-enum { FIELDS, FIELDS_END, NAMES, NAMES_END };
+/* What a result's `internal` holds: its first attribute, where the attributes end, its entry and its link. */
+enum { FIELDS, FIELDS_END, ENTRY, LINK };
 
 /* The text after this NUL-ended one, or NULL if none is whole before `end`. A list's last byte may not be a NUL. */
 static const char *next_text(const char *text, const char *end)
@@ -33,6 +33,8 @@ void adx_query_describe(const airdex_query *query, const adx_results *results, c
     result->x = adx_space_real(region->space, entry->at.x);
     result->y = adx_space_real(region->space, entry->at.y);
     result->distance_m = adx_key_metres(region->space, adx_key(region->space, &region->origin, &spot, ADX_EXACT));
+    result->internal[ENTRY] = entry;
+    result->internal[LINK] = link;
     if (!adx_entry_has_id(entry))
         return;
     result->id = (const char *)adx_results_record(results, entry);
@@ -44,8 +46,16 @@ void adx_query_describe(const airdex_query *query, const adx_results *results, c
     }
     result->internal[FIELDS] = field;
     result->internal[FIELDS_END] = end;
-    result->internal[NAMES_END] = link->names + link->names_heard;
-    result->internal[NAMES] = next_text(link->names, result->internal[NAMES_END]);
+}
+
+const adx_entry *adx_result_entry(const airdex_result *result)
+{
+    return result->internal[ENTRY];
+}
+
+const airdex_client *adx_result_client(const airdex_result *result)
+{
+    return (const airdex_client *)(const void *)((const char *)result->internal[LINK] - offsetof(airdex_client, link));
 }
 
 static void describe_at(const airdex_query *query, const adx_results *results, uint32_t index, airdex_result *result)
@@ -94,10 +104,12 @@ bool airdex_query_unknown(const airdex_query *query, uint32_t index, airdex_box 
 bool airdex_result_attribute(const airdex_result *result, uint32_t index, const char **name, const char **value)
 {
     const char *field = result->internal[FIELDS];
-    *name = result->internal[NAMES];
+    const adx_link *link = result->internal[LINK];
+    const char *names_end = field ? link->names + link->names_heard : NULL;
+    *name = field ? next_text(link->names, names_end) : NULL;
     for (; index > 0 && field; index--) {
         field = next_text(field, result->internal[FIELDS_END]);
-        *name = next_text(*name, result->internal[NAMES_END]);
+        *name = next_text(*name, names_end);
     }
     *value = value_of(field);
     return field != NULL;

@@ -64,6 +64,19 @@ void adx_records_seal(const adx_results *results, adx_entry *entry)
         entry->state = whole_fields > 0 ? ADX_TRUNCATED : ADX_MISSING;
 }
 
+void adx_query_spell_record(airdex_query *query, const adx_candidate *candidate, adx_entry *entry)
+{
+    const adx_results *results = &query->found.results;
+
+    uint8_t *record = adx_results_record(results, entry);
+    entry->size = query->search.format->spell(&query->search, candidate, record, results->stride) & 0x1FFF;
+    adx_records_seal(results, entry);
+    if (entry->state != ADX_WHOLE)
+        query->found.status = AIRDEX_SHORT_MEMORY;
+    else if (query->client->details)
+        query->client->details->announce(query, entry, candidate->details);
+}
+
 /* Takes the entry's part of the text, and returns where that ends. */
 static uint32_t take(airdex_query *query, adx_entry *entry, const record_text *text)
 {

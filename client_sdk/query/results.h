@@ -21,13 +21,13 @@ typedef struct {
     unsigned ordinal : 24;       /* Its place in the order on air. */
     unsigned record_buckets : 7; /* How many were heard for its record alone. */
     unsigned carried : 1;        /* It comes from the answer before. */
-    unsigned address : 25;       /* Of the next part of its record. */
+    unsigned address : 25;       /* Of the next part of its record. With ADX_IN_LEAF, its velocity. */
     unsigned placement : 2;      /* An adx_placement, which says what `offset` counts. */
     unsigned unverified : 1;     /* It may not pass the filter. */
     unsigned may_have_twin : 1; /* Of a previous result: an object that was not in the answer may share its position. */
     unsigned outdated : 1;      /* Of a previous result: it may have changed since. */
     unsigned state : 2;         /* An adx_record_state. */
-    unsigned offset : 11;       /* Where its record starts in that bucket. */
+    unsigned offset : 11;       /* Where its record starts in that bucket. With ADX_IN_LEAF, its age. */
     unsigned change : 2;        /* An airdex_change. */
     unsigned station : 6;
     unsigned size : 13; /* The bytes of its record heard so far. */

@@ -54,6 +54,9 @@ ADX_OWN_FRAME static void open_round(airdex_query *query)
     query->relation = (uint8_t)adx_monitor_relation(query);
     adx_query_on(query, ADX_ON_OPEN);
     adx_round_clear(query, record_stride(query));
+    if (link->format->moves)
+        query->found.time_ms += link->format->choose_moment(search, link->stamp.cycle - link->edition_cycle,
+                                                            query->settings.variant->at_ms);
     adx_monitor_open(query);
     query->cycles = link->cycles;
     query->last_cycle = link->stamp.cycle;
@@ -148,7 +151,10 @@ static void open_if_due(airdex_query *query)
     if (query->state == ADX_QUERY_ASKED && query->settings.follow && is_too_late)
         adx_query_on(query, ADX_ON_DEFER);
     bool waits_for_cycle = query->state == ADX_QUERY_DEFERRED || query->state == ADX_QUERY_RESTING;
-    if (query->state == ADX_QUERY_ASKED || query->state == ADX_QUERY_RESTARTING || (waits_for_cycle && is_new_cycle))
+    bool may_open =
+        query->state == ADX_QUERY_ASKED || query->state == ADX_QUERY_RESTARTING || (waits_for_cycle && is_new_cycle);
+    const struct adx_variant *variant = query->settings.variant;
+    if (may_open && (!variant->is_due || variant->is_due(query)))
         open_round(query);
 }
 
@@ -220,6 +226,8 @@ static void finish_findings(airdex_query *query)
     adx_query_settle(query);
     if (query->hooks && query->hooks->revise)
         query->hooks->revise(query);
+    if (query->client->details)
+        query->client->details->review(query, true);
     if (query->sink && query->sink->close)
         query->sink->close(query);
     if (query->settings.follow)

@@ -9,8 +9,22 @@ enum {
     ADX_UNHEARD_DEADLINE_MS = 30000, /* How long a snapshot waits by default for a channel that was never heard. */
 };
 
+/* The calls of the store of details, so that a device without one does not link it; see details.c. */
+typedef struct {
+    /* The details of an object that a query has kept go by in this cycle, from this byte of the body, unless it is
+     * ADX_NEVER. */
+    void (*announce)(airdex_query *query, const adx_entry *entry, uint32_t place);
+    /* Wants the details of the results, and if `is_final` appends those kept to them. True if every result has its own.
+     */
+    bool (*review)(airdex_query *query, bool is_final);
+    /* The next slot of this cycle that has wanted details, if that comes before `soonest`, and otherwise `soonest`. */
+    uint32_t (*next_slot)(airdex_client *client, uint32_t soonest);
+    void (*hear)(airdex_client *client, const adx_reception *reception, bool is_new_edition);
+} adx_details;
+
 struct airdex_client {
     airdex_query *queries;
+    adx_details *details;    /* NULL if it keeps none. */
     bool is_ending;          /* airdex_client_end is under way: answer now, with what there is. */
     bool is_answering;       /* A callback is under way. */
     bool wants_only_records; /* No query needs the wanted slot for the index. */
@@ -73,8 +87,11 @@ struct adx_filtering {
 struct adx_variant {
     /* Narrows the region to a range query's shape; NULL for a kNN query. */
     void (*shape)(const adx_query_settings *settings, adx_region *region);
-    /* Whether hearing this slot would take too long; NULL for a continuous query. */
-    bool (*misses_deadline)(const airdex_query *query, uint32_t slot);
+    /* Gives the slot to hear in place of the one that the query wants; ADX_NEVER is to answer now. It may be NULL. */
+    uint32_t (*limit)(airdex_query *query, uint32_t slot);
+    /* Whether a round may begin with this cycle. It may be NULL. */
+    bool (*is_due)(airdex_query *query);
+    uint32_t at_ms; /* How far past the cycle's time to answer for, or ADX_NEVER to leave that to the format. */
 };
 
 /* Shares out the room of the results for records of this size; see room.c. */
@@ -165,6 +182,8 @@ void adx_round_close(airdex_query *query);
 
 /* plan.c */
 bool adx_misses_deadline(const airdex_query *query, uint32_t slot);
+/* The `limit` of a plain snapshot. */
+uint32_t adx_within_deadline(airdex_query *query, uint32_t slot);
 /* The slot that the query wants, or ADX_NEVER if it should answer now. */
 uint32_t adx_round_plan(airdex_query *query);
 

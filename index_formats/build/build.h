@@ -17,6 +17,7 @@ struct adx_build {
     const adx_settings *settings;
     const adx_header *before; /* NULL unless it had the same extent */
     adx_header *header;
+    adx_build_notes *notes;
     adx_buffer *parts;
     adx_buffer index;
     adx_buffer tail; /* follows the names; see adx_build_tail_room */

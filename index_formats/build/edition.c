@@ -202,6 +202,7 @@ const char *adx_edition_build(adx_edition *edition, const adx_world *world, cons
                        .settings = settings,
                        .before = comparable ? before : NULL,
                        .header = &edition->header,
+                       .notes = &edition->notes,
                        .parts = edition->parts,
                        .copies = settings->copies};
     const char *fault = assemble(&build);

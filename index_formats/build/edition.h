@@ -3,6 +3,7 @@
 #define ADX_EDITION_H
 
 #include "index_formats/air/frame.h"
+#include "index_formats/build/record.h"
 #include "index_formats/build/writer.h"
 #include "index_formats/memory/buffer.h"
 #include "index_formats/search/search.h"
@@ -16,6 +17,29 @@ typedef struct {
     bool unchanged;  /* since the edition before */
 } adx_object;
 
+/* What a format that moves sends of an object, besides its position and its record. */
+typedef struct {
+    unsigned velocity : 24; /* An adx_velocity. */
+    uint8_t age;            /* The code of the age of its last fix. */
+    uint32_t serial;        /* Its short id. */
+    uint32_t row;           /* The station's own number for it. */
+} adx_movement;
+
+/* A client's record may be so much longer than the station's: it has a short id, and every fast attribute. */
+enum { ADX_RESPELLING_BYTES = 12 + 2 * ADX_FAST_MAX };
+
+/* The part of a world that only a format that moves uses. */
+typedef struct {
+    const adx_movement *movements; /* One for each object. */
+    double details_share;          /* Of the air; below 0 it is left to the data. */
+    uint32_t first_details;        /* The object whose details go first. */
+    uint32_t fast_count;
+    uint8_t fast[ADX_FAST_MAX]; /* The attributes' numbers from 0, or ADX_ATTRIBUTES_MAX for one that nothing has. */
+    uint16_t least_record_max;  /* Clients may still keep details that are this long. */
+    bool has_details, has_short_ids;
+    bool may_stand; /* The edition may last for more than one cycle. */
+} adx_moving_world;
+
 /* Objects at one position keep the order that they have here. */
 typedef struct {
     const adx_object *objects;
@@ -27,6 +51,7 @@ typedef struct {
     uint32_t flags; /* ADX_ROW_IDS, ADX_CATEGORISED, ADX_AREA */
     adx_space space;
     adx_box area;
+    adx_moving_world moving;
     bool changing; /* further editions may follow */
 } adx_world;
 
@@ -65,8 +90,16 @@ typedef struct {
 /* Parts are in order of address. */
 enum { ADX_PART_FRONT, ADX_PART_SECOND, ADX_PART_THIRD, ADX_PART_BODY, ADX_PART_LEAD, ADX_PARTS };
 
+/* What a builder tells the station. */
+typedef struct {
+    uint32_t details_sent; /* For so many objects, from the world's `first_details`. */
+    uint32_t oversized;    /* Objects that go without their records, since no leaf can hold them. */
+    uint32_t an_oversized;
+} adx_build_notes;
+
 typedef struct {
     adx_header header;
+    adx_build_notes notes;
     adx_buffer parts[ADX_PARTS]; /* payloads */
 } adx_edition;
 

@@ -40,7 +40,7 @@ void adx_search_begin(adx_search *search)
     search->ordered = search->once;
     if (header->objects == 0 || (search->categories && search->categories->count == 0))
         return;
-    if (adx_search_wants(search, &header->extent))
+    if (search->format->moves || adx_search_wants(search, &header->extent))
         search->format->begin(search);
 }
 

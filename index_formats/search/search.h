@@ -37,14 +37,25 @@ typedef enum {
     ADX_AT_BYTE,   /* the record starts `at` bytes into the bucket */
     ADX_AT_RECORD, /* it starts after `at` record ends */
     ADX_AT_PACKED, /* likewise, in the bucket's Zstandard block */
+    ADX_IN_LEAF,   /* It came with the position, and the format spells it out. */
 } adx_placement;
 
 typedef struct {
     adx_point position;
     uint32_t ordinal; /* its place in the order on air */
-    uint32_t address; /* of its record */
-    uint32_t chain;   /* records of one chain follow each other without a gap */
-    uint16_t at;
+    /* The second of each pair is for ADX_IN_LEAF. */
+    union {
+        uint32_t address;  /* of its record */
+        uint32_t velocity; /* An adx_velocity. */
+    };
+    union {
+        uint32_t chain;   /* records of one chain follow each other without a gap */
+        uint32_t details; /* The byte of the body at which they start, or ADX_NEVER if they are not in this cycle. */
+    };
+    union {
+        uint16_t at;
+        uint16_t age; /* Of its last fix, through adx_age_pack. */
+    };
     uint8_t placement;
     bool unchanged; /* since the edition before, in position and record */
     bool verified;  /* it is known to be in one of the search's categories */
@@ -66,18 +77,22 @@ typedef struct {
 enum { ADX_FILTER_MAX = 32 };
 
 /* The categories asked for, by their numbers on air. */
-typedef struct {
+typedef struct adx_categories {
+    /* Whether a list of names, separated by commas, has one of them. */
+    bool (*has_any)(const struct adx_categories *categories, const char *list);
     uint16_t ids[ADX_FILTER_MAX];
     uint32_t count;
     uint32_t objects;         /* In the categories, each counted for all that it is in. */
     uint32_t format_state[8]; /* The format's own, for pruning by category. */
 } adx_categories;
 
-/* A format's reading half. Only `check`, `begin` and `read` are required. */
+/* A format's reading half. Only `check`, `begin` and `read` are required. It must not grow: a program that links the
+ * shared library may hold a copy of the size that it was built with. */
 struct airdex_format {
     const char *name;
     uint8_t id;
     bool keeps_buckets; /* a monitor may keep buckets in the cache, and read them again while the edition stands */
+    bool moves; /* Objects have velocities, and records come with the positions. Each round then searches afresh. */
     /* Whether the header's numbers are consistent. The other calls may rely on what this checks. */
     bool (*check)(const adx_header *header);
     void (*begin)(adx_search *search);
@@ -93,10 +108,20 @@ struct airdex_format {
     void (*resume)(adx_search *search);
     /* Pushes the spans that say what changed within `search->watched`. */
     void (*watch)(adx_search *search);
-    /* Drops what the cache says about a box that changed. */
-    void (*forget)(adx_search *search, const adx_box *changed);
-    /* Before a monitor searches again: offers what the cache says about where objects are, through adx_search_hint. */
-    void (*recall)(adx_search *search);
+    union {
+        /* Drops what the cache says about a box that changed. */
+        void (*forget)(adx_search *search, const adx_box *changed);
+        /* If it moves: sets `ahead_ms`, and returns how far past the cycle's time that is. It is `asked_ms`, unless
+         * that is ADX_NEVER. */
+        uint32_t (*choose_moment)(adx_search *search, uint32_t edition_age, uint32_t asked_ms);
+    };
+    union {
+        /* Before a monitor searches again: offers what the cache says about where objects are, through adx_search_hint.
+         */
+        void (*recall)(adx_search *search);
+        /* If it moves: writes what fits of the record of the candidate being offered, and returns the size of that. */
+        uint32_t (*spell)(const adx_search *search, const adx_candidate *candidate, uint8_t *record, uint32_t room);
+    };
 };
 
 /* Small members come first, where a Cortex-M reaches them with short instructions. */
@@ -123,6 +148,7 @@ struct adx_search {
     uint32_t format_state[3]; /* The format's own, zeroed before `begin`. */
     uint32_t spent;           /* The highest address heard or absorbed. */
     uint32_t next_local;      /* Set by `read`: the local address of the bucket after the one read. */
+    uint32_t ahead_ms;        /* In a format that moves: from the edition's time to the answer's. */
     adx_region region;
 };
 

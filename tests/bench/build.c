@@ -6,12 +6,12 @@
 #include "channel_sim/model/random.h"
 #include "platform/io/clock.h"
 
+#include <err.h>
 #include <malloc.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <err.h>
 
 enum { ROUNDS = 5 };
 
@@ -53,7 +53,11 @@ static void place(adx_station *station, uint32_t number)
 {
     char id[16];
     snprintf(id, sizeof id, "%u", number);
-    adx_report report = {.id = id, .pairs = &(adx_pair){"state", "free"}, .pair_count = 1, .time_ms = ADX_NO_TIME};
+    char course[16];
+    snprintf(course, sizeof course, "%u", number % 360);
+    adx_pair pairs[] = {{"state", "free"}, {"speed", "12"}, {"course", course}};
+    adx_report report = {
+        .id = id, .pairs = pairs, .pair_count = adx_station_moves(station) ? 3 : 1, .time_ms = ADX_NO_TIME};
     report.x = 13 + 0.7 * pow(adx_random_share(&generator), 2);
     report.y = 52 + 0.45 * pow(adx_random_share(&generator), 2);
     if (adx_station_take(station, &report) != ADX_APPLIED)
@@ -87,6 +91,7 @@ int main(int argc, char **argv)
     double best = INFINITY;
     mallopt(M_MMAP_THRESHOLD, 256 << 10); /* as airdex-station does */
     options.index = argv[1];
+    options.feed.keep = "state";
     if (!adx_station_init(&station, &options, &fault))
         errx(1, "%s", fault.text);
     station.live = true;

@@ -162,7 +162,9 @@ TEST(pack_tunes_less_than_bgi_and_waits_less_than_dsi)
 FORMAT_TEST(a_monitor_beats_recomputing_over_still_objects)
 {
     static const char line[] = "towns:3000 --knn 4 --cycles 10 --client-agility 0.5 --seed 1";
-    CHECK(mean(line, ADX_TUNING) < 0.8 * mean(words("%s --recompute", line), ADX_TUNING));
+    double share = mean(line, ADX_TUNING) / mean(words("%s --recompute", line), ADX_TUNING);
+    /* A format that moves searches afresh for each answer. */
+    CHECK(adx_format_named(test_format)->reader->moves ? share == 1 : share < 0.8);
 }
 
 TEST(packs_monitor_costs_no_more_than_recomputing_when_everything_moves)

@@ -11,6 +11,8 @@
 enum { CHOICES = 8, STEPS = 250, LONGEST_DOZE = 1 << 20, FORMAT_AT = ADX_PAYLOAD_AT + ADX_STAMP_BYTES + 1 };
 enum { FOLLOW = 1, MOVE = 2, CLOCKED = 4, ROOMY = 8, TWO = 16, RENUMBER = 32, WIDE = 64, STREAM = 128 };
 
+enum { AT = 1, BUDGET = 2, EVERY_OR_WAIT = 4 };
+
 static const char *const questions[] = {"--knn 1",
                                         "--knn 9",
                                         "--radius 900",
@@ -76,6 +78,13 @@ static void open_session(adx_session *session, adx_json_style *style, const uint
                                  .stations = which == JOIN || (which < JOIN && (flags & TWO)) ? 2 : 1,
                                  .work = flags & ROOMY ? 4096 : 0,
                                  .names = choices[7] % 32U};
+    /* The rest of the third choice paces the query, and gives it room for details. */
+    unsigned pace = setup.stations == 1 && !query_spec.trip ? choices[2] / 3U : 0;
+    query_spec.at_s = pace & AT ? choices[7] * 14 : -1;
+    query_spec.budget = pace & BUDGET ? 1 + choices[5] % 8U : 0;
+    query_spec.every_s = (pace & EVERY_OR_WAIT) && (flags & FOLLOW) ? 0.001 + choices[7] / 1e3 : -1;
+    query_spec.wait_details = (pace & EVERY_OR_WAIT) && !(flags & FOLLOW);
+    setup.details = setup.query.record_size > 0 ? choices[5] % 5U : 0;
     if (query_spec.category || query_spec.trip)
         setup.query.record_size |= 8;
     adx_session_open(session, &query_spec, &setup);

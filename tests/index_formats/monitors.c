@@ -155,6 +155,10 @@ FORMAT_TEST(a_still_client_in_a_still_world_hears_a_bucket_a_cycle)
     tape *t = stirred("", town, 1000, 0, 10);
     play p = {{3000, 12500, .k = 4, .follow = true}};
     tape_play(t, &p);
-    CHECK_EQUAL(p.last.cost.tuning, 1);
+    /* A format that moves searches afresh, but in an edition that stands. */
+    if (adx_station_moves(&t->station))
+        CHECK_EQUAL(t->cycle.stamp.age, 9);
+    else
+        CHECK_EQUAL(p.last.cost.tuning, 1);
     tape_free(t);
 }

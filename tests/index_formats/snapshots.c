@@ -184,10 +184,11 @@ FORMAT_TEST(long_records_span_buckets)
         tape_put(t, i, (thing){between(0, 20000), between(0, 20000), i % 5 ? 3 : 1000 + 75 * i});
     tape_record(t, 12);
     for (unsigned i = 0; i < 20; i++) {
-        play p = {any_query(t, town), .start = below(500), .loss = i % 2 * 0.01};
+        play p = {any_query(t, town), .start = below(ADX_MIN(500, t->cycles[2].start)), .loss = i % 2 * 0.01};
         p.query.record_size = AIRDEX_RECORD_MAX;
         tape_play(t, &p);
-        CHECK_EQUAL(p.last.status, AIRDEX_OK);
+        /* A format that moves sends such an object without its record, and the answer says so. */
+        CHECK(p.last.status == AIRDEX_OK || (adx_station_moves(&t->station) && p.last.status == AIRDEX_SHORT_MEMORY));
     }
     tape_free(t);
 }

@@ -151,6 +151,44 @@ def dsi(h, at, body):
     return groups(h, body, size, 1 + sum(base ** n < ceil(h.objects, size) for n in range(25)))
 
 
+def motion_leaves(h, at, data, root):
+    bits, spans = Bits(data), (h.w, h.h)
+    if not root:
+        x0, x1, y0, y1 = (bits.u(size.bit_length()) for size in (h.w, h.w, h.h, h.h))
+        spans = x1 - x0, y1 - y0
+    leaves, quarters, first, count = bits.u(1), bits.u(1), bits.golomb(4), bits.golomb(4)
+    shift, least, counts = bits.u(5), bits.golomb(4), bits.u(5)
+    for child in range(first, first + count):
+        bits.u(2 * sum((span >> shift).bit_length() for span in spans) + 8)
+        objects, _ = least + bits.u(counts), bits.u(10 * quarters)
+        yield from [(at[h.bases[3] + child], objects)] if leaves else motion_leaves(h, at, at[h.index + child], False)
+
+
+def motion(h, at, body):
+    """Gives the positions at the edition's time, and an object's details only if they are in this cycle."""
+    leaves, shape, rotation = h.parameters[:3]
+    for data, objects in motion_leaves(h, at, at[h.index] if shape & 1 else at[h.head - 1][h.tail:], True):
+        bits = Bits(data)
+
+        def text():
+            place = bits.u((h.p - 1).bit_length())
+            return data[place:].split(b"\0")[0] if place else b"\xfe"
+
+        _, count = bits.u(h.objects.bit_length()), bits.golomb(4)
+        x0, y0, xs, ys = h.x0 + bits.u(h.w.bit_length()), h.y0 + bits.u(h.h.bit_length()), bits.u(5), bits.u(5)
+        _, exponents, _, ages, texts = bits.u(5), bits.u(3), bits.u(6), bits.u(3), bits.u(1)
+        least, numbers, places = bits.u(bits.u(6)), bits.u(6), bits.u(5)
+        assert count == objects
+        for _ in range(count):
+            position = x0 + bits.u(xs), y0 + bits.u(ys)
+            bits.u((exponents + 18 if bits.u(1) else 0) + ages)
+            fields = [text() if texts and bits.u(1) else format(least + bits.u(numbers), "dxX"[shape >> 1 & 3])[1:].encode()]
+            fields += [text() for _ in range((h.flags >> 3 & 1) + (shape >> 11 & 31))]
+            if rotation and bits.u(1):
+                fields.append(body[leaves * h.p + bits.u(places):].split(b"\xff")[0])
+            yield position, b"\0".join(fields)
+
+
 def read_cycle(capture, cycle):
     size = (int.from_bytes(capture[2:4], "big") >> 6) + 1
     buckets = [b for b in (capture[i:i + size] for i in range(0, len(capture), size)) if b[3] % 64 == cycle]
@@ -159,6 +197,6 @@ def read_cycle(capture, cycle):
     assert len(addresses(h)) == len(buckets)
     at = {address: b[12:-4] for address, b in zip(addresses(h), buckets)}
     body = b"".join(at[h.bases[3] + i] for i in range(h.body))
-    reader = {1: bgi, 2: hci, 3: dsi, 4: pack, 5: lambda *_: groups(h, body, h.p // 8, 0)}[h.format]
+    reader = {1: bgi, 2: hci, 3: dsi, 4: pack, 5: lambda *_: groups(h, body, h.p // 8, 0), 6: motion}[h.format]
     unit = h.step / (1e7 if h.flags & 1 else 1e3)
     return [(x * unit, y * unit, record.split(b"\xff")[0].decode().split("\0")) for (x, y), record in reader(h, at, body)]

@@ -8,10 +8,14 @@ tape *tape_new(const char *options, bool changing)
     char line[512];
     adx_fault fault;
     tape *t = adx_alloc(1, sizeof *t);
-    snprintf(line, sizeof line, "--index %s --space plane %s", test_format, options);
+    /* In a format that moves, the note is fast, and the clock stands still so that nothing gets a velocity. */
+    bool moves = adx_format_named(test_format)->reader->moves;
+    snprintf(line, sizeof line, "--index %s --space plane %s %s", test_format, moves ? "--fast note --step 0" : "",
+             options);
     adx_sim_options parsed = adx_sim_options_of(line);
     CHECK(adx_station_init(&t->station, &parsed.station, &fault));
     t->station.live = changing;
+    t->station.is_simulated = moves;
     t->cycle.stamp.run = 1000;
     return t;
 }

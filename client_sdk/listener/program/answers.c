@@ -81,6 +81,16 @@ static bool check_space(const adx_listener *l, const airdex_answer *answer, adx_
     return true;
 }
 
+static bool check_format(const adx_listener *l, adx_fault *fault)
+{
+    const char *option = adx_query_spec_needs_motion(&l->options.query_spec);
+    airdex_station station;
+    if (option && airdex_client_station(l->session.clients[0], &station) && strcmp(station.format, "motion") != 0)
+        return adx_fault_set(fault, "%s needs a station with --index motion, and %s is %s", option,
+                             l->channels[0].source, station.format);
+    return true;
+}
+
 static bool show(adx_listener *l, const airdex_query *query, const airdex_answer *answer, adx_fault *fault)
 {
     warn_of_silence(l);
@@ -105,6 +115,6 @@ void adx_listener_answered(void *context, airdex_query *query, const airdex_answ
     note_stations(l);
     if (l->finished || (answer->status == AIRDEX_NO_SIGNAL && keeps_waiting))
         return;
-    if (!check_space(l, answer, &l->fault) || !show(l, query, answer, &l->fault))
+    if (!check_space(l, answer, &l->fault) || !check_format(l, &l->fault) || !show(l, query, answer, &l->fault))
         l->failed = l->finished = true;
 }

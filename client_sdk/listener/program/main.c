@@ -13,6 +13,7 @@ enum {
     RESULTS = 1 << 22,
     WORK = 2 << 20,
     NAMES = 8192,
+    DETAILS = 32768,
 
     TOLERANCE_PPM = 200,
 
@@ -76,11 +77,13 @@ static void open_session(adx_listener *l, void *unpacker)
         .switch_ticks = query_spec.switch_slots * (l->live ? USUAL_BUCKET_NS / ADX_TICK_NS : 1),
         .work = WORK,
         .names = NAMES,
+        .details = query_spec.knn ? ADX_MIN(4 * query_spec.knn + 32, DETAILS) : DETAILS,
     };
     if (o->inspect) {
         /* Any query waits for the header, and one for nothing waits for little else. */
         query_spec = adx_query_spec_defaults;
         query_spec.radius_m = 0;
+        setup.details = 0;
         setup.query = (airdex_query_options){
             .max_results = 1, .x = -1e9, .y = -1e9, .answered = adx_listener_answered, .context = l};
     }

@@ -129,6 +129,8 @@ bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, ad
     const char *cause = fault_in_channels(&o);
     if (!cause && !o.inspect)
         cause = adx_query_spec_check(&o.query_spec, (uint32_t)o.from.count, fault) ? fault_in_places(&o) : fault->text;
+    if (!cause && !adx_query_spec_check_follow(&o.query_spec, o.follow, fault))
+        cause = fault->text;
     if (cause)
         return adx_usage_error(fault, "%s", cause);
     *read = o;

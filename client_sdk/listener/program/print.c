@@ -45,6 +45,8 @@ static void print_json(const adx_listener *l, const airdex_query *query, const a
         adx_write_json(stdout, l->names[i]);
         printf(", \"cycle\": %" PRIu32 ", \"silent\": %s, ", share.cycle,
                share.status == AIRDEX_NO_SIGNAL ? "true" : "false");
+        adx_json_time(stdout, &share);
+        fputs(", ", stdout);
         adx_json_cost(stdout, &share.cost);
         fputs(", \"heard\": ", stdout);
         print_heard(&l->channels[i], 1);
@@ -64,6 +66,9 @@ static void print_result(FILE *out, const adx_listener *l, const char *mark, con
     if (distance)
         fprintf(out, " %7.0f m", result->distance_m);
     fprintf(out, l->style.globe ? "  %10.5f %9.5f" : "  %10.1f %10.1f", result->x, result->y);
+    airdex_motion motion;
+    if (airdex_query_motion(l->session.legs[0], result, &motion) && !motion.is_at_rest)
+        fprintf(out, "  %.1f m/s, course %03.0f", motion.speed_m_s, motion.course_degrees);
     if (l->style.stations && l->names[result->station]) {
         fputs("  @", out);
         adx_write_plain(out, l->names[result->station]);

@@ -1,0 +1,49 @@
+/* What the parts of the builder of `motion` share. */
+#ifndef ADX_MOTION_BUILD_H
+#define ADX_MOTION_BUILD_H
+
+#include "index_formats/build/build.h"
+#include "index_formats/motion/layout.h"
+
+enum { MOTION_SMALL_WORLD = 4096 }; /* Up to so many objects, a builder can afford to try harder. */
+
+/* A leaf or a node, as its parent describes it. */
+typedef struct {
+    adx_box box;
+    uint32_t objects;
+    adx_speed_bound bound;
+    /* Of a leaf in a small world: the median along its longer axis, and then each half's along the other. */
+    bool has_medians, is_tall;
+    int32_t medians[3];
+} motion_child;
+
+/* The objects whose details go in this cycle: `count` of them by number from `first`, round the end. */
+typedef struct {
+    adx_buffer bytes;
+    uint32_t *places; /* Where each one's details start in `bytes`. */
+    uint32_t first, count;
+} motion_details;
+
+/* The objects' numbers in the order of their leaves. */
+typedef struct {
+    uint32_t *order;
+    uint32_t *counts; /* How many each leaf has; NULL if each takes as many as fit. */
+    uint32_t leaves;
+} motion_cut;
+
+/* Replaces the cut with one whose leaves do not overlap, if the world is small and that takes few more leaves. */
+void adx_motion_split(adx_build *build, const motion_details *details, uint32_t least_leaves, motion_cut *cut);
+/* What one leaf of these objects would take. It may be more than a payload. */
+size_t adx_motion_leaf_bits(adx_build *build, const motion_details *details, const uint32_t *numbers, uint32_t count);
+/* The kind of digits in which most of the ids are numbers. */
+motion_digits adx_motion_choose_digits(const adx_world *world);
+/* Cuts so many objects into leaves, and appends a motion_child for each to `leaves`. With `details`, it also writes the
+ * leaves into the body. */
+void adx_motion_build_leaves(adx_build *build, const motion_cut *cut, uint32_t count, const motion_details *details,
+                             adx_buffer *leaves);
+/* Chooses this cycle's details, given how many buckets the rest of the cycle takes, and sets MOTION_ROTATION. */
+void adx_motion_build_details(adx_build *build, uint32_t other_buckets, motion_details *details);
+/* Writes the nodes over these leaves, and completes MOTION_SHAPE. */
+void adx_motion_build_directory(adx_build *build, adx_buffer *leaves);
+
+#endif

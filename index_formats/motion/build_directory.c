@@ -1,0 +1,271 @@
+/* The tree of boxes over the leaves, built from the bottom and sent from the top. */
+#include "index_formats/motion/build.h"
+
+#include <string.h>
+
+enum {
+    LEVELS_MAX = 32,
+    GRID_SHIFT = 4,       /* A typical child is about 2^4 cells of its parent's grid across. */
+    FIRST_CHILD_BITS = 47 /* The longest code for the number of a node's first child. */
+};
+
+/* Neighbouring children, and what it takes to describe them. */
+typedef struct {
+    motion_child whole;
+    uint32_t first, count;
+    uint32_t least_objects, most_objects;
+    bool has_quarters;
+    uint32_t side_widths; /* The sum of the widths of the children's longer sides. */
+} node;
+
+typedef struct {
+    const motion_child *children;
+    adx_buffer nodes, summaries;
+    uint32_t child_count;
+} level;
+
+static uint32_t side(int32_t low, int32_t high)
+{
+    return (uint32_t)(high - low);
+}
+
+static node with_child(node n, const motion_child *child)
+{
+    const adx_box *box = &child->box;
+    adx_box_grow(&n.whole.box, box);
+    n.whole.objects += child->objects;
+    n.whole.bound = ADX_MAX(n.whole.bound, child->bound);
+    n.most_objects = ADX_MAX(n.most_objects, child->objects);
+    n.least_objects = ADX_MIN(n.least_objects, child->objects);
+    n.side_widths += adx_width32(ADX_MAX(side(box->x0, box->x1), side(box->y0, box->y1)));
+    n.count++;
+    return n;
+}
+
+static node empty_node(uint32_t first)
+{
+    return (node){.whole.box = ADX_BOX_NONE, .first = first, .least_objects = UINT32_MAX};
+}
+
+static unsigned grid_shift(const node *n)
+{
+    unsigned typical = n->side_widths / ADX_MAX(n->count, 1);
+    return typical - ADX_MIN(typical, GRID_SHIFT);
+}
+
+static size_t children_bits(const node *n)
+{
+    const adx_box *box = &n->whole.box;
+    unsigned shift = grid_shift(n);
+    size_t edges = adx_width32(side(box->x0, box->x1) >> shift) + adx_width32(side(box->y0, box->y1) >> shift);
+    size_t each = 2 * edges + MOTION_BOUND_BITS + adx_width32(n->most_objects - n->least_objects);
+    each += n->has_quarters ? MOTION_QUARTERS_BITS : 0;
+    size_t counts =
+        adx_golomb_bits(n->count, MOTION_COUNT_ORDER) + adx_golomb_bits(n->least_objects, MOTION_COUNT_ORDER);
+    return 2 + counts + 2 * MOTION_WIDTH_BITS + n->count * each;
+}
+
+/* Where the grid would be too fine for two children to fit, it is made coarser, so that every level is shorter. */
+static bool fits(const adx_header *header, node *n)
+{
+    size_t own_bits = 2 * (motion_x_bits(header) + motion_y_bits(header)) + FIRST_CHILD_BITS;
+    while (own_bits + children_bits(n) > 8 * (size_t)header->payload) {
+        if (n->count > 2)
+            return false;
+        n->side_widths += n->count;
+    }
+    return true;
+}
+
+static void cut_nodes(const adx_header *header, level *l)
+{
+    for (uint32_t first = 0; first < l->child_count;) {
+        node n = empty_node(first);
+        while (first < l->child_count) {
+            node longer = with_child(n, &l->children[first]);
+            if (!fits(header, &longer))
+                break;
+            n = longer;
+            first++;
+        }
+        adx_buffer_append(&l->nodes, &n, sizeof n);
+        adx_buffer_append(&l->summaries, &n.whole, sizeof n.whole);
+    }
+}
+
+static void put_edges(adx_writer *out, const adx_box *box, const adx_box *parent, unsigned shift)
+{
+    unsigned x_bits = adx_width32(side(parent->x0, parent->x1) >> shift);
+    unsigned y_bits = adx_width32(side(parent->y0, parent->y1) >> shift);
+    adx_put_bits(out, x_bits, side(parent->x0, box->x0) >> shift);
+    adx_put_bits(out, x_bits, side(parent->x0, box->x1) >> shift);
+    adx_put_bits(out, y_bits, side(parent->y0, box->y0) >> shift);
+    adx_put_bits(out, y_bits, side(parent->y0, box->y1) >> shift);
+}
+
+/* The eighth of the child's side, as a client decodes that, in which a median lies. */
+static uint32_t eighth_of(const node *n, const motion_child *child, bool along_y, int32_t median)
+{
+    unsigned shift = grid_shift(n);
+    int32_t origin = along_y ? n->whole.box.y0 : n->whole.box.x0;
+    uint32_t whole = side(origin, along_y ? n->whole.box.y1 : n->whole.box.x1);
+    uint32_t low = side(origin, along_y ? child->box.y0 : child->box.x0) >> shift << shift;
+    uint32_t high = side(origin, along_y ? child->box.y1 : child->box.x1) | ((1U << shift) - 1);
+    uint32_t eighth = 0;
+    while (motion_eighth((int32_t)low, (int32_t)ADX_MIN(high, whole), eighth + 1) < median - origin)
+        eighth++;
+    return eighth;
+}
+
+static void put_quarters(adx_writer *out, const node *n, const motion_child *child)
+{
+    adx_put_bits(out, 1, child->is_tall);
+    for (unsigned i = 0; i < 3; i++)
+        adx_put_bits(out, MOTION_CUT_BITS, eighth_of(n, child, child->is_tall == (i == 0), child->medians[i]));
+}
+
+static void put_children(adx_writer *out, const node *n, const level *l, bool has_leaves, uint32_t first_number)
+{
+    unsigned count_bits = adx_width32(n->most_objects - n->least_objects);
+    adx_put_bits(out, 1, has_leaves);
+    adx_put_bits(out, 1, n->has_quarters);
+    adx_put_golomb(out, MOTION_COUNT_ORDER, first_number + n->first);
+    adx_put_golomb(out, MOTION_COUNT_ORDER, n->count);
+    adx_put_bits(out, MOTION_WIDTH_BITS, grid_shift(n));
+    adx_put_golomb(out, MOTION_COUNT_ORDER, n->least_objects);
+    adx_put_bits(out, MOTION_WIDTH_BITS, count_bits);
+    for (const motion_child *child = l->children + n->first; child < l->children + n->first + n->count; child++) {
+        put_edges(out, &child->box, &n->whole.box, grid_shift(n));
+        adx_put_bits(out, MOTION_BOUND_BITS, child->bound);
+        adx_put_bits(out, count_bits, child->objects - n->least_objects);
+        if (n->has_quarters)
+            put_quarters(out, n, child);
+    }
+    ADX_ASSERT(adx_writer_fits(out));
+}
+
+/* The root's box is the extent, which the header gives. False if one bucket cannot describe the level's children. */
+static bool make_root(const adx_header *header, const level *l, node *root)
+{
+    *root = empty_node(0);
+    root->whole.box = header->extent;
+    for (uint32_t i = 0; i < l->child_count; i++)
+        *root = with_child(*root, &l->children[i]);
+    size_t room = 8 * (size_t)header->payload - adx_golomb_bits(1, MOTION_COUNT_ORDER);
+    while (root->count <= 2 && children_bits(root) > room)
+        root->side_widths += root->count;
+    return children_bits(root) <= room;
+}
+
+static size_t root_bytes(const node *root)
+{
+    return (children_bits(root) + adx_golomb_bits(1, MOTION_COUNT_ORDER) + 7) / 8;
+}
+
+/* Quarters are worth a grid that is twice as coarse, but not a further bucket. */
+static void add_quarters(node *root, size_t room)
+{
+    node finer = *root;
+    finer.has_quarters = true;
+    if (root_bytes(&finer) > room)
+        finer.side_widths += finer.count;
+    if (root_bytes(&finer) <= room)
+        *root = finer;
+}
+
+/* The root goes in the header's last bucket if it fits there, which saves every client a bucket. A filter must hear the
+ * dictionary first, so then it cannot. */
+static void put_root(adx_build *build, node *root, const level *top, bool has_leaves, uint32_t node_count)
+{
+    adx_header *header = build->header;
+    uint32_t *shape = &header->parameters[MOTION_SHAPE];
+    *shape |= (uint32_t)root->whole.bound << MOTION_BOUND_AT | 1U << MOTION_ROOT_AT;
+    size_t tail_room = adx_build_tail_room(build, node_count + 1);
+    size_t size = root_bytes(root);
+    bool has_bucket = size > tail_room || build->dictionary.size > 0;
+    if (!has_bucket)
+        *shape &= ~(1U << MOTION_ROOT_AT);
+    if (top->children[0].has_medians)
+        add_quarters(root, has_bucket ? header->payload : tail_room);
+    size = has_bucket ? header->payload : root_bytes(root);
+    adx_writer out = adx_writer_over(adx_buffer_extend(has_bucket ? &build->index : &build->tail, size), size);
+    put_children(&out, root, top, has_leaves, has_bucket && !has_leaves);
+}
+
+static void put_level(adx_build *build, const level *l, bool has_leaves)
+{
+    const adx_header *header = build->header;
+    const node *nodes = (const node *)(const void *)l->nodes.bytes;
+    uint32_t count = (uint32_t)(l->nodes.size / sizeof *nodes);
+    uint32_t next_level = (uint32_t)(build->index.size / header->payload) + count;
+    for (const node *n = nodes; n < nodes + count; n++) {
+        adx_writer out = adx_writer_over(adx_buffer_extend(&build->index, header->payload), header->payload);
+        put_edges(&out, &n->whole.box, &header->extent, 0);
+        put_children(&out, n, l, has_leaves, has_leaves ? 0 : next_level);
+    }
+}
+
+static level level_over(const adx_buffer *children)
+{
+    return (level){.children = (const motion_child *)(const void *)children->bytes,
+                   .child_count = (uint32_t)(children->size / sizeof(motion_child))};
+}
+
+static uint64_t girth(const motion_child *leaf)
+{
+    return (uint64_t)side(leaf->box.x0, leaf->box.x1) + side(leaf->box.y0, leaf->box.y1);
+}
+
+/* A leaf opens with its first object's order on air. */
+static void set_order(const adx_header *header, uint8_t *payload, uint32_t ordinal)
+{
+    unsigned spare_bits = 32 - adx_width32(header->objects);
+    uint32_t rest = adx_load32(payload, 4) % (UINT32_C(1) << spare_bits);
+    adx_store(payload, 4, ordinal << spare_bits | rest);
+}
+
+/* Where one node has all the leaves, their order is free, and the smallest go first. Until a client has heard its own
+ * leaf, it must hear every leaf that may be near, and a small leaf is near the fewest clients. */
+static void put_smallest_first(adx_build *build, motion_child *leaves, uint32_t count)
+{
+    size_t size = build->header->payload;
+    uint8_t *body = build->parts[ADX_PART_BODY].bytes;
+    uint8_t payload[ADX_BUCKET_MAX];
+    for (uint32_t i = 0, ordinal = 0; i < count; i++) {
+        uint32_t best = i;
+        for (uint32_t j = i + 1; j < count; j++)
+            if (girth(&leaves[j]) < girth(&leaves[best]))
+                best = j;
+        motion_child leaf = leaves[best];
+        memcpy(payload, body + best * size, size);
+        memmove(leaves + i + 1, leaves + i, (best - i) * sizeof leaf);
+        memmove(body + (i + 1) * size, body + i * size, (best - i) * size);
+        set_order(build->header, payload, ordinal);
+        leaves[i] = leaf;
+        memcpy(body + i * size, payload, size);
+        ordinal += leaf.objects;
+    }
+}
+
+void adx_motion_build_directory(adx_build *build, adx_buffer *leaves)
+{
+    level levels[LEVELS_MAX] = {level_over(leaves)};
+    uint32_t top = 0;
+    uint32_t node_count = 0;
+    node root;
+    for (; !make_root(build->header, &levels[top], &root); top++) {
+        ADX_ASSERT(top + 1 < LEVELS_MAX);
+        cut_nodes(build->header, &levels[top]);
+        levels[top + 1] = level_over(&levels[top].summaries);
+        node_count += levels[top + 1].child_count;
+    }
+    if (top == 0)
+        put_smallest_first(build, (motion_child *)(void *)leaves->bytes, root.count);
+    put_root(build, &root, &levels[top], top == 0, node_count);
+    for (uint32_t i = top; i-- > 0;)
+        put_level(build, &levels[i], i == 0);
+    for (uint32_t i = 0; i < top; i++) {
+        adx_buffer_free(&levels[i].nodes);
+        adx_buffer_free(&levels[i].summaries);
+    }
+}

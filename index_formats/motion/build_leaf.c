@@ -1,0 +1,409 @@
+/* Cuts the objects, in Hilbert order, into leaves that are as full as they can be. Numbers are coded against the least
+ * of their column. Texts lie at the end of the payload, each once. */
+#include "index_formats/motion/build.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    DECIMAL_DIGITS_MAX = 18,
+    HEX_DIGITS_MAX = 15,
+    SAMPLES = 1024,
+    TEXTS_MAX = ADX_FAST_MAX + 2,
+    ITEMS_MAX = 1024,
+    READ_AHEAD = 8,
+};
+
+/* One object as it goes in a leaf. */
+typedef struct {
+    adx_point at;
+    adx_velocity velocity;
+    uint32_t details; /* ADX_NEVER if they do not go in this cycle. */
+    uint64_t id;      /* 0 if it is a text. */
+    uint16_t texts[TEXTS_MAX];
+    uint8_t text_count, age;
+    bool has_record;
+} item;
+
+typedef struct {
+    uint64_t least, most;
+} range;
+
+/* What the size of a leaf depends on. */
+typedef struct {
+    motion_child whole;
+    range ids, exponents, ages;
+    uint32_t numbers, movers, with_details, with_record;
+    uint32_t text_places;
+    uint32_t pool; /* Where the texts begin. */
+} tally;
+
+typedef struct {
+    adx_build *build;
+    const motion_details *details;
+    adx_buffer *leaves; /* NULL if it only measures, and a leaf may be too long. */
+
+    uint32_t ordinal;
+    unsigned details_bits;
+    tally tally;
+    item items[ITEMS_MAX];
+    uint8_t payload[ADX_BUCKET_MAX];
+} cutter;
+
+/* The id as a number with a 1 before its first digit, or 0 if it is not one. */
+static uint64_t number_of(adx_field id, motion_digits digits)
+{
+    uint64_t base = digits == MOTION_DECIMAL ? 10 : 16;
+    uint8_t letter = digits == MOTION_LOWER_HEX ? 'a' : 'A';
+    uint64_t number = 1;
+    if (id.size > (digits == MOTION_DECIMAL ? DECIMAL_DIGITS_MAX : HEX_DIGITS_MAX))
+        return 0;
+    for (const uint8_t *at = id.text; at < id.text + id.size; at++) {
+        bool is_letter = base == 16 && *at >= letter && *at < letter + 6;
+        if (!is_letter && (*at < '0' || *at > '9'))
+            return 0;
+        number = number * base + (uint64_t)(is_letter ? *at - letter + 10 : *at - '0');
+    }
+    return number;
+}
+
+static uint64_t short_id(uint32_t serial)
+{
+    uint64_t leading_one = 10;
+    while (leading_one <= serial)
+        leading_one *= 10;
+    return leading_one + serial;
+}
+
+motion_digits adx_motion_choose_digits(const adx_world *world)
+{
+    uint32_t counts[MOTION_DIGIT_KINDS] = {0};
+    motion_digits best = MOTION_DECIMAL;
+    for (uint32_t i = 0; i < world->count && !world->moving.has_short_ids; i += world->count / SAMPLES + 1) {
+        adx_field fields[ADX_FIELDS_IN_RECORD];
+        adx_record_split(world->records + world->objects[i].record, world->objects[i].size, fields);
+        for (motion_digits digits = MOTION_DECIMAL; digits < MOTION_DIGIT_KINDS; digits++)
+            counts[digits] += number_of(fields[0], digits) != 0;
+    }
+    for (motion_digits digits = MOTION_DECIMAL; digits < MOTION_DIGIT_KINDS; digits++)
+        if (counts[digits] > counts[best])
+            best = digits;
+    return best;
+}
+
+static tally empty_tally(const adx_header *header)
+{
+    range none = {UINT64_MAX, 0};
+    return (tally){.whole.box = ADX_BOX_NONE, .ids = none, .exponents = none, .ages = none, .pool = header->payload};
+}
+
+static void widen(range *r, uint64_t value)
+{
+    r->least = ADX_MIN(r->least, value);
+    r->most = ADX_MAX(r->most, value);
+}
+
+static uint64_t least_of(range r)
+{
+    return r.least <= r.most ? r.least : 0;
+}
+
+static unsigned width_of(range r)
+{
+    return adx_width(r.most - least_of(r));
+}
+
+static unsigned side_bits(int32_t low, int32_t high)
+{
+    return adx_width32((uint32_t)(high - low));
+}
+
+static adx_speed_bound bound_of(adx_velocity velocity)
+{
+    int32_t magnitude = ADX_MAX(abs(adx_velocity_axis(velocity, true)), abs(adx_velocity_axis(velocity, false)));
+    unsigned bound = 8 * adx_velocity_exponent(velocity) + ((unsigned)magnitude >> ADX_BOUND_SHIFT);
+    return (adx_speed_bound)(velocity ? ADX_MAX(bound, 1) : 0);
+}
+
+static size_t leaf_bits(const cutter *c, const tally *t)
+{
+    const adx_header *header = c->build->header;
+    const adx_box *box = &t->whole.box;
+    size_t count = t->whole.objects;
+    size_t bits = adx_width32(header->objects) + adx_golomb_bits(count, MOTION_COUNT_ORDER);
+    bits += motion_x_bits(header) + motion_y_bits(header) + 3 * MOTION_WIDTH_BITS;
+    bits += MOTION_EXPONENT_BITS + MOTION_AGE_BITS + 2 * MOTION_SMALL_WIDTH_BITS;
+    bits += 1 + 2 * MOTION_ID_WIDTH_BITS + adx_width(least_of(t->ids));
+    bits += count * (side_bits(box->x0, box->x1) + side_bits(box->y0, box->y1) + 1 + width_of(t->ages));
+    bits += (size_t)t->movers * (width_of(t->exponents) + 2 * ADX_AXIS_BITS);
+    bits += (t->numbers < count ? count : 0) + (size_t)t->numbers * width_of(t->ids);
+    bits += (size_t)t->text_places * motion_text_bits(header);
+    if (c->build->world->moving.has_details)
+        bits += t->with_record + (size_t)t->with_details * c->details_bits;
+    return bits;
+}
+
+/* Finds a text in the pool, or adds it. False if there is no room. */
+static bool place_text(cutter *c, tally *t, adx_field text, item *it)
+{
+    uint32_t payload = c->build->header->payload;
+    uint32_t at = t->pool;
+    t->text_places++;
+    it->texts[it->text_count++] = 0;
+    if (!text.text)
+        return true;
+    while (at < payload) {
+        size_t size = strlen((const char *)c->payload + at);
+        if (size == text.size && memcmp(c->payload + at, text.text, size) == 0)
+            break;
+        at += (uint32_t)size + 1;
+    }
+    if (at == payload) {
+        if (text.size + 1 >= t->pool)
+            return false;
+        at = t->pool -= (uint32_t)text.size + 1;
+        memcpy(c->payload + at, text.text, text.size);
+        c->payload[at + text.size] = 0;
+    }
+    it->texts[it->text_count - 1] = (uint16_t)at;
+    return true;
+}
+
+static bool place_record(cutter *c, tally *t, uint32_t number, item *it)
+{
+    const adx_world *world = c->build->world;
+    const adx_moving_world *moving = &world->moving;
+    const adx_object *object = &world->objects[number];
+    adx_field fields[ADX_FIELDS_IN_RECORD];
+    bool is_categorised = world->flags & ADX_CATEGORISED;
+    size_t count = adx_record_split(world->records + object->record, object->size, fields);
+    it->id = moving->has_short_ids ? short_id(moving->movements[number].serial)
+                                   : number_of(fields[0], motion_id_digits(c->build->header));
+    bool has_room = it->id != 0 || place_text(c, t, fields[0], it);
+    if (is_categorised)
+        has_room = has_room && place_text(c, t, count > 1 ? fields[1] : (adx_field){0}, it);
+    for (uint32_t i = 0; i < moving->fast_count; i++) {
+        size_t field = 1 + (size_t)is_categorised + moving->fast[i];
+        has_room = has_room && place_text(c, t, field < count ? fields[field] : (adx_field){0}, it);
+    }
+    return has_room;
+}
+
+static uint32_t details_place(const cutter *c, uint32_t number)
+{
+    uint32_t objects = c->build->world->count;
+    uint32_t turn = c->details ? (number + objects - c->details->first) % objects : ADX_NEVER;
+    return c->details && turn < c->details->count ? c->details->places[turn] : ADX_NEVER;
+}
+
+static void count_item(tally *t, const item *it)
+{
+    adx_box spot = adx_box_at(it->at);
+    adx_box_grow(&t->whole.box, &spot);
+    t->whole.objects++;
+    t->whole.bound = ADX_MAX(t->whole.bound, bound_of(it->velocity));
+    t->numbers += it->id != 0;
+    t->movers += it->velocity != 0;
+    t->with_record += it->has_record;
+    t->with_details += it->details != ADX_NEVER;
+    widen(&t->ages, it->age);
+    if (it->id != 0)
+        widen(&t->ids, it->id);
+    if (it->velocity != 0)
+        widen(&t->exponents, adx_velocity_exponent(it->velocity));
+}
+
+/* Adds an object to the leaf at hand, with or without its record. False if it does not fit. */
+static bool add(cutter *c, uint32_t number, bool has_record)
+{
+    const adx_world *world = c->build->world;
+    const adx_movement *movement = &world->moving.movements[number];
+    tally t = c->tally;
+    if (t.whole.objects == ITEMS_MAX)
+        return false;
+    item *it = &c->items[t.whole.objects];
+    *it = (item){.at = world->objects[number].at,
+                 .velocity = movement->velocity,
+                 .age = movement->age,
+                 .details = has_record ? details_place(c, number) : ADX_NEVER,
+                 .has_record = has_record};
+    if (has_record ? !place_record(c, &t, number, it) : !place_text(c, &t, (adx_field){0}, it))
+        return false;
+    count_item(&t, it);
+    if (c->leaves && leaf_bits(c, &t) > 8 * (size_t)t.pool)
+        return false;
+    c->tally = t;
+    return true;
+}
+
+static void put_head(const cutter *c, adx_writer *out)
+{
+    const adx_header *header = c->build->header;
+    const tally *t = &c->tally;
+    const adx_box *box = &t->whole.box;
+    adx_put_bits(out, adx_width32(header->objects), c->ordinal);
+    adx_put_golomb(out, MOTION_COUNT_ORDER, t->whole.objects);
+    adx_put_bits(out, motion_x_bits(header), (uint32_t)(box->x0 - header->extent.x0));
+    adx_put_bits(out, motion_y_bits(header), (uint32_t)(box->y0 - header->extent.y0));
+    adx_put_bits(out, MOTION_WIDTH_BITS, side_bits(box->x0, box->x1));
+    adx_put_bits(out, MOTION_WIDTH_BITS, side_bits(box->y0, box->y1));
+    adx_put_bits(out, MOTION_EXPONENT_BITS, least_of(t->exponents));
+    adx_put_bits(out, MOTION_SMALL_WIDTH_BITS, width_of(t->exponents));
+    adx_put_bits(out, MOTION_AGE_BITS, least_of(t->ages));
+    adx_put_bits(out, MOTION_SMALL_WIDTH_BITS, width_of(t->ages));
+    adx_put_bits(out, 1, t->numbers < t->whole.objects);
+    adx_put_bits(out, MOTION_ID_WIDTH_BITS, adx_width(least_of(t->ids)));
+    adx_put_bits(out, adx_width(least_of(t->ids)), least_of(t->ids));
+    adx_put_bits(out, MOTION_ID_WIDTH_BITS, width_of(t->ids));
+    adx_put_bits(out, MOTION_WIDTH_BITS, c->details_bits);
+}
+
+static void put_cell(adx_writer *out, range column, uint64_t value)
+{
+    adx_put_bits(out, width_of(column), value - column.least);
+}
+
+static void put_item(const cutter *c, const item *it, adx_writer *out)
+{
+    const tally *t = &c->tally;
+    const adx_box *box = &t->whole.box;
+    adx_put_bits(out, side_bits(box->x0, box->x1), (uint32_t)(it->at.x - box->x0));
+    adx_put_bits(out, side_bits(box->y0, box->y1), (uint32_t)(it->at.y - box->y0));
+    adx_put_bits(out, 1, it->velocity != 0);
+    if (it->velocity != 0) {
+        put_cell(out, t->exponents, adx_velocity_exponent(it->velocity));
+        adx_put_bits(out, 2 * ADX_AXIS_BITS, it->velocity % (1U << 2 * ADX_AXIS_BITS));
+    }
+    put_cell(out, t->ages, it->age);
+    if (t->numbers < t->whole.objects)
+        adx_put_bits(out, 1, it->id == 0);
+    if (it->id != 0)
+        put_cell(out, t->ids, it->id);
+    for (unsigned i = 0; i < it->text_count; i++)
+        adx_put_bits(out, motion_text_bits(c->build->header), it->texts[i]);
+    if (it->has_record && c->build->world->moving.has_details)
+        adx_put_bits(out, 1, it->details != ADX_NEVER);
+    if (it->details != ADX_NEVER)
+        adx_put_bits(out, c->details_bits, it->details);
+}
+
+static int by_x(const void *a, const void *b)
+{
+    return (((const adx_point *)a)->x > ((const adx_point *)b)->x) -
+           (((const adx_point *)a)->x < ((const adx_point *)b)->x);
+}
+
+/* Sorts the points by x, returns their median, and swaps their axes for the next cut. */
+static int32_t cut_at_median(adx_point *points, uint32_t count)
+{
+    qsort(points, count, sizeof *points, by_x);
+    int32_t median = points[count / 2].x;
+    for (uint32_t i = 0; i < count; i++)
+        points[i] = (adx_point){points[i].y, points[i].x};
+    return median;
+}
+
+/* The leaf as it is at the moment of the directory's boxes. */
+static motion_child describe_leaf(const cutter *c)
+{
+    const adx_header *header = c->build->header;
+    uint32_t count = c->tally.whole.objects;
+    uint32_t lead_ms = motion_lead_ms(header);
+    motion_child leaf = {.box = ADX_BOX_NONE, .objects = count, .bound = c->tally.whole.bound};
+    adx_point points[ITEMS_MAX];
+    for (uint32_t i = 0; i < count; i++) {
+        points[i] = adx_move(&header->space, c->items[i].at, c->items[i].velocity, lead_ms);
+        adx_box spot = adx_box_at(points[i]);
+        adx_box_grow(&leaf.box, &spot);
+    }
+    leaf.has_medians = c->details && header->objects <= MOTION_SMALL_WORLD;
+    if (!leaf.has_medians || count == 0)
+        return leaf;
+    leaf.is_tall = leaf.box.y1 - leaf.box.y0 > leaf.box.x1 - leaf.box.x0;
+    for (uint32_t i = 0; i < count && leaf.is_tall; i++)
+        points[i] = (adx_point){points[i].y, points[i].x};
+    leaf.medians[0] = cut_at_median(points, count);
+    leaf.medians[1] = cut_at_median(points, count / 2);
+    leaf.medians[2] = cut_at_median(points + count / 2, count - count / 2);
+    return leaf;
+}
+
+static void finish_leaf(cutter *c)
+{
+    const adx_header *header = c->build->header;
+    const tally *t = &c->tally;
+    if (c->details) {
+        uint8_t *payload = adx_buffer_extend(&c->build->parts[ADX_PART_BODY], header->payload);
+        adx_writer out = adx_writer_over(payload, t->pool);
+        put_head(c, &out);
+        for (uint32_t i = 0; i < t->whole.objects; i++)
+            put_item(c, &c->items[i], &out);
+        ADX_ASSERT(out.at == leaf_bits(c, t));
+        memcpy(payload + t->pool, c->payload + t->pool, header->payload - t->pool);
+    }
+    motion_child leaf = describe_leaf(c);
+    adx_buffer_append(c->leaves, &leaf, sizeof leaf);
+    c->ordinal += t->whole.objects;
+    c->tally = empty_tally(header);
+}
+
+/* An object that no leaf can hold goes without its record, so that clients know that it is there. */
+static void add_anyhow(cutter *c, uint32_t number)
+{
+    if (add(c, number, true))
+        return;
+    if (c->tally.whole.objects > 0)
+        finish_leaf(c);
+    if (add(c, number, true))
+        return;
+    bool is_added = add(c, number, false);
+    ADX_ASSERT(is_added);
+    c->build->notes->oversized += c->details != NULL;
+    c->build->notes->an_oversized = number;
+}
+
+static cutter *cutter_new(adx_build *build, const motion_details *details, adx_buffer *leaves)
+{
+    cutter *c = adx_realloc(NULL, 1, sizeof *c);
+    c->build = build;
+    c->details = details;
+    c->leaves = leaves;
+    c->ordinal = 0;
+    c->details_bits = details ? adx_width(details->bytes.size) : 0;
+    c->tally = empty_tally(build->header);
+    return c;
+}
+
+size_t adx_motion_leaf_bits(adx_build *build, const motion_details *details, const uint32_t *numbers, uint32_t count)
+{
+    size_t payload = build->header->payload;
+    cutter *c = cutter_new(build, details, NULL);
+    uint32_t added = 0;
+    while (added < count && add(c, numbers[added], true))
+        added++;
+    size_t bits = added < count ? 16 * payload : leaf_bits(c, &c->tally) + 8 * (payload - c->tally.pool);
+    free(c);
+    return bits;
+}
+
+void adx_motion_build_leaves(adx_build *build, const motion_cut *cut, uint32_t count, const motion_details *details,
+                             adx_buffer *leaves)
+{
+    const adx_world *world = build->world;
+    const uint32_t *order = cut->order;
+    cutter *c = cutter_new(build, details, leaves);
+    for (uint32_t i = 0, leaf = 0; i < count; i++) {
+        if (i + 2 * READ_AHEAD < count) {
+            __builtin_prefetch(&world->objects[order[i + 2 * READ_AHEAD]]);
+            __builtin_prefetch(&world->moving.movements[order[i + READ_AHEAD]]);
+            __builtin_prefetch(world->records + world->objects[order[i + READ_AHEAD]].record);
+        }
+        if (cut->counts && leaf < cut->leaves && c->tally.whole.objects == cut->counts[leaf]) {
+            finish_leaf(c);
+            leaf++;
+        }
+        add_anyhow(c, order[i]);
+    }
+    finish_leaf(c);
+    free(c);
+}

@@ -1,0 +1,89 @@
+/* `motion`: leaves that are whole answers, under a tree of boxes that bounds their speeds. The body is the leaves, and
+ * then this cycle's share of the details. docs/motion.md explains it, and docs/wire-format.md gives the bits. */
+#ifndef ADX_MOTION_LAYOUT_H
+#define ADX_MOTION_LAYOUT_H
+
+#include "index_formats/air/movement.h"
+#include "index_formats/search/search.h"
+
+/* The header's parameters. */
+enum { MOTION_LEAVES, MOTION_SHAPE, MOTION_ROTATION = ADX_ROTATION_PARAMETER };
+
+/* The fields of MOTION_SHAPE, by their lowest bits. */
+enum { MOTION_ROOT_AT = 0, MOTION_DIGITS_AT = 1, MOTION_BOUND_AT = 3, MOTION_FAST_AT = 11, MOTION_LEAD_AT = 16 };
+
+/* How an id that goes on air as a number is spelt. */
+typedef enum { MOTION_DECIMAL, MOTION_LOWER_HEX, MOTION_UPPER_HEX, MOTION_DIGIT_KINDS } motion_digits;
+
+/* The bits of the fields that open a node or a leaf. */
+enum {
+    MOTION_WIDTH_BITS = 5,
+    MOTION_ID_WIDTH_BITS = 6,
+    MOTION_EXPONENT_BITS = 5,
+    MOTION_AGE_BITS = 6,
+    MOTION_SMALL_WIDTH_BITS = 3,
+    MOTION_BOUND_BITS = 8,
+    MOTION_COUNT_ORDER = 4,
+    MOTION_CUT_BITS = 3,
+    MOTION_QUARTERS_BITS = 1 + 3 * MOTION_CUT_BITS,
+};
+
+static inline bool motion_root_has_bucket(const adx_header *header)
+{
+    return header->parameters[MOTION_SHAPE] >> MOTION_ROOT_AT & 1;
+}
+
+static inline motion_digits motion_id_digits(const adx_header *header)
+{
+    return (motion_digits)(header->parameters[MOTION_SHAPE] >> MOTION_DIGITS_AT & 3);
+}
+
+static inline uint32_t motion_fast_attributes(const adx_header *header)
+{
+    return header->parameters[MOTION_SHAPE] >> MOTION_FAST_AT & 31;
+}
+
+/* A code of eight bits for a number of slots. It is right to within an eighth. */
+static inline uint32_t motion_lead_slots(uint32_t code)
+{
+    return (8 + code % 8) << ADX_MIN(code / 8, 24) >> 3;
+}
+
+/* The time of so many slots, so many times. */
+uint32_t adx_motion_ms_in(const adx_header *header, uint32_t slots, uint32_t times);
+
+/* From a cycle's start until its leaves have gone by. The directory's boxes are for this long after the edition's time,
+ * so that an answer for that moment need not grow them. */
+static inline uint32_t motion_lead_ms(const adx_header *header)
+{
+    return adx_motion_ms_in(header, motion_lead_slots(header->parameters[MOTION_SHAPE] >> MOTION_LEAD_AT), 1);
+}
+
+static inline unsigned motion_x_bits(const adx_header *header)
+{
+    return adx_width32((uint32_t)(header->extent.x1 - header->extent.x0));
+}
+
+static inline unsigned motion_y_bits(const adx_header *header)
+{
+    return adx_width32((uint32_t)(header->extent.y1 - header->extent.y0));
+}
+
+/* A leaf names a text by where in the payload it starts. */
+static inline unsigned motion_text_bits(const adx_header *header)
+{
+    return adx_width32(header->payload - 1U);
+}
+
+/* Where the eighth of this number starts, from 0 to 8. */
+static inline int32_t motion_eighth(int32_t low, int32_t high, uint32_t number)
+{
+    return low + (int32_t)((uint64_t)(uint32_t)(high - low) * number >> MOTION_CUT_BITS);
+}
+
+/* Reads an offset from `low` that must not pass `high`. */
+int32_t adx_motion_read_offset(adx_bits *bits, unsigned width, int32_t low, int32_t high);
+void adx_motion_read_leaf(adx_search *search, const uint8_t *payload);
+uint32_t adx_motion_spell(const adx_search *search, const adx_candidate *candidate, uint8_t *record, uint32_t room);
+
+#endif

@@ -1,0 +1,168 @@
+/* Decodes a leaf. Only an object that the query keeps has its record spelt out. */
+#include "index_formats/motion/layout.h"
+
+/* The numbers of one column are offsets of `width` bits from the least. */
+typedef struct {
+    uint8_t least, width;
+} column;
+
+/* A leaf, and the object in it that is being offered. */
+typedef struct {
+    adx_candidate candidate;
+    adx_bits bits;
+    uint64_t least_id, id; /* An id of 0 is a text. */
+    uint16_t texts_at;     /* The bit at which the places of the object's texts begin; 0 if it has no record. */
+    uint8_t x_bits, y_bits, id_bits, details_bits;
+    column exponents, ages;
+    bool has_text_ids;
+    bool is_excluded; /* The object is in none of the categories asked for. */
+} leaf;
+
+/* The payload's last byte ends the last text, so no text can run beyond it. */
+static const char *read_text(adx_bits *bits, const adx_header *header)
+{
+    uint32_t at = adx_bits_take(bits, motion_text_bits(header));
+    bool is_sound = at > 0 && at < header->payload && bits->bytes[header->payload - 1] == 0;
+    return is_sound ? (const char *)bits->bytes + at : NULL;
+}
+
+static column read_column(adx_bits *bits, unsigned least_bits)
+{
+    uint8_t least = (uint8_t)adx_bits_take(bits, least_bits);
+    return (column){least, (uint8_t)adx_bits_take(bits, MOTION_SMALL_WIDTH_BITS)};
+}
+
+static uint32_t read_cell(adx_bits *bits, column of)
+{
+    return of.least + adx_bits_take(bits, of.width);
+}
+
+/* Reads past the places of the id, the categories and the fast attributes. */
+static void read_record(const adx_search *search, leaf *l)
+{
+    const adx_header *header = search->header;
+    bool is_text = l->has_text_ids && adx_bits_flag(&l->bits);
+    l->id = is_text ? 0 : l->least_id + adx_bits_take_wide(&l->bits, l->id_bits);
+    l->texts_at = (uint16_t)l->bits.at;
+    l->candidate.verified = false;
+    l->is_excluded = false;
+    l->candidate.details = ADX_NEVER;
+    if (is_text && !read_text(&l->bits, header)) {
+        l->texts_at = 0;
+        return;
+    }
+    const char *categories = header->flags & ADX_CATEGORISED ? read_text(&l->bits, header) : NULL;
+    if (search->categories) {
+        l->candidate.verified = categories && search->categories->has_any(search->categories, categories);
+        l->is_excluded = !l->candidate.verified;
+    }
+    for (uint32_t i = 0; i < motion_fast_attributes(header); i++)
+        read_text(&l->bits, header);
+    if (header->parameters[MOTION_ROTATION] > 0 && adx_bits_flag(&l->bits))
+        l->candidate.details =
+            header->parameters[MOTION_LEAVES] * header->payload + adx_bits_take(&l->bits, l->details_bits);
+}
+
+static void read_movement(const adx_search *search, leaf *l, adx_point corner)
+{
+    const adx_header *header = search->header;
+    adx_point at;
+    adx_velocity velocity = 0;
+    at.x = adx_motion_read_offset(&l->bits, l->x_bits, corner.x, header->extent.x1);
+    at.y = adx_motion_read_offset(&l->bits, l->y_bits, corner.y, header->extent.y1);
+    if (adx_bits_flag(&l->bits)) {
+        velocity = (read_cell(&l->bits, l->exponents) & ADX_EXPONENT_MAX) << 2 * ADX_AXIS_BITS;
+        velocity |= adx_bits_take(&l->bits, 2 * ADX_AXIS_BITS);
+    }
+    uint32_t age_s = adx_age_seconds(read_cell(&l->bits, l->ages)) + (search->ahead_ms + 500) / 1000;
+    l->candidate.position = adx_move(&header->space, at, velocity, search->ahead_ms);
+    l->candidate.velocity = velocity;
+    l->candidate.age = adx_age_pack(age_s);
+}
+
+ADX_OWN_FRAME void adx_motion_read_leaf(adx_search *search, const uint8_t *payload)
+{
+    const adx_header *header = search->header;
+    leaf l;
+    adx_point corner;
+    l.bits = adx_bits_over(payload, header->payload);
+    l.candidate.placement = ADX_IN_LEAF;
+    l.candidate.unchanged = false;
+    l.candidate.ordinal = adx_bits_take(&l.bits, adx_width32(header->objects));
+    uint32_t count = (uint32_t)adx_bits_golomb(&l.bits, MOTION_COUNT_ORDER);
+    corner.x = adx_motion_read_offset(&l.bits, motion_x_bits(header), header->extent.x0, header->extent.x1);
+    corner.y = adx_motion_read_offset(&l.bits, motion_y_bits(header), header->extent.y0, header->extent.y1);
+    l.x_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
+    l.y_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
+    l.exponents = read_column(&l.bits, MOTION_EXPONENT_BITS);
+    l.ages = read_column(&l.bits, MOTION_AGE_BITS);
+    l.has_text_ids = adx_bits_flag(&l.bits);
+    l.least_id = adx_bits_take_wide(&l.bits, adx_bits_take(&l.bits, MOTION_ID_WIDTH_BITS));
+    l.id_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_ID_WIDTH_BITS);
+    l.details_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
+    for (; count > 0; count--, l.candidate.ordinal++) {
+        read_movement(search, &l, corner);
+        read_record(search, &l);
+        if (l.bits.overrun)
+            return;
+        if (!l.is_excluded)
+            search->searcher->offer(search, &l.candidate);
+    }
+}
+
+/* A record that is being written. What does not fit is counted, and dropped. */
+typedef struct {
+    uint8_t *bytes;
+    uint32_t size, room;
+} spelling;
+
+static void put_byte(spelling *out, uint32_t at, uint32_t byte)
+{
+    if (at < out->room)
+        out->bytes[at] = (uint8_t)byte;
+}
+
+static void put_field(spelling *out, const char *text)
+{
+    if (!text)
+        put_byte(out, out->size++, ADX_FIELD_ABSENT);
+    for (; text && *text; text++)
+        put_byte(out, out->size++, (uint8_t)*text);
+    put_byte(out, out->size++, 0);
+}
+
+/* The number's first digit is a 1 that is no part of the id, and keeps its leading zeros. */
+static void put_number(spelling *out, uint64_t number, motion_digits digits)
+{
+    uint32_t base = digits == MOTION_DECIMAL ? 10 : 16;
+    uint32_t letter = digits == MOTION_LOWER_HEX ? 'a' : 'A';
+    for (uint64_t rest = number; rest >= base; rest = adx_divide(rest, base))
+        out->size++;
+    for (uint32_t at = out->size; at > 0;) {
+        uint64_t rest = adx_divide(number, base);
+        uint32_t digit = (uint32_t)number - (uint32_t)rest * base;
+        put_byte(out, --at, digit < 10 ? '0' + digit : letter + digit - 10);
+        number = rest;
+    }
+    put_byte(out, out->size++, 0);
+}
+
+uint32_t adx_motion_spell(const adx_search *search, const adx_candidate *candidate, uint8_t *record, uint32_t room)
+{
+    const adx_header *header = search->header;
+    const leaf *l = (const leaf *)(const void *)candidate;
+    adx_bits bits = l->bits;
+    spelling out = {record, 0, room};
+    uint32_t texts = motion_fast_attributes(header) + (header->flags & ADX_CATEGORISED ? 1 : 0);
+    if (l->texts_at == 0)
+        return 0;
+    bits.at = l->texts_at;
+    if (l->id != 0)
+        put_number(&out, l->id, motion_id_digits(header));
+    else
+        texts++;
+    for (; texts > 0; texts--)
+        put_field(&out, read_text(&bits, header));
+    put_byte(&out, out.size - 1, ADX_RECORD_END);
+    return ADX_MIN(out.size, room);
+}
