@@ -110,7 +110,9 @@ airdex_status airdex_query_pace(airdex_query *query, const airdex_pace *pace)
 {
     airdex_status status;
     bool follow = query->settings.follow;
-    bool suits = pace && (follow ? !pace->wait_for_details : pace->every_ms == 0) && pace->every_ms <= INT32_MAX &&
+    if (!pace)
+        return AIRDEX_BAD_CALL;
+    bool suits = (follow ? !pace->wait_for_details : pace->every_ms == 0) && pace->every_ms <= INT32_MAX &&
                  pace->at_ms <= ADX_AHEAD_MS_MAX && query->settings.variant->limit != limit;
     pacing *p = adx_query_add_feature(query, sizeof *p, suits, &status);
     if (!p)

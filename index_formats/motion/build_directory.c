@@ -185,7 +185,7 @@ static void put_root(adx_build *build, node *root, const level *top, bool has_le
     bool has_bucket = size > tail_room || build->dictionary.size > 0;
     if (!has_bucket)
         *shape &= ~(1U << MOTION_ROOT_AT);
-    if (top->children[0].has_medians)
+    if (top->children && top->children[0].has_medians)
         add_quarters(root, has_bucket ? header->payload : tail_room);
     size = has_bucket ? header->payload : root_bytes(root);
     adx_writer out = adx_writer_over(adx_buffer_extend(has_bucket ? &build->index : &build->tail, size), size);
@@ -219,7 +219,7 @@ static uint64_t girth(const motion_child *leaf)
 /* A leaf opens with its first object's order on air. */
 static void set_order(const adx_header *header, uint8_t *payload, uint32_t ordinal)
 {
-    unsigned spare_bits = 32 - adx_width32(header->objects);
+    unsigned spare_bits = 32 - adx_width32(header->objects | 1);
     uint32_t rest = adx_load32(payload, 4) % (UINT32_C(1) << spare_bits);
     adx_store(payload, 4, ordinal << spare_bits | rest);
 }
