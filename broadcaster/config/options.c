@@ -94,6 +94,8 @@ const adx_option adx_feed_option_table[] = {
     {"course-column", "NAME", ADX_TEXT, AT(motion.course_column), 0, 0, "in degrees clockwise from north"},
     {"speed-unit", "auto|m/s|km/h|kn|mph", ADX_CHOICE, AT(motion.speed_unit), 0, 0,
      "where the column's name does not tell (default m/s)"},
+    {"where", "TEST", ADX_LIST, AT(feed.where), 0, 0,
+     "take only reports with NAME=VALUE, or with NAME!=VALUE; repeatable"},
     {"keep", "A,B", ADX_TEXT, AT(feed.keep), 0, 0, "the attributes to send (default: all)"},
     {"encoding", "NAME", ADX_TEXT, AT(feed.encoding), 0, 0, "of a feed that is not Unicode (default Windows-1252)"},
     {"date-order", "auto|dmy|mdy", ADX_CHOICE, AT(feed.date_order), 0, 0, "for dates such as 01/02/2024"},
@@ -159,6 +161,11 @@ bool adx_station_options_check(const adx_station_options *options, adx_fault *fa
     if (options->index && !adx_format_named(options->index))
         return adx_fault_set(fault, "there is no --index %s; these are: %.*s", options->index, (int)sizeof names - 2,
                              names);
+    for (size_t i = 0; i < options->feed.where.count; i++) {
+        const char *test = options->feed.where.items[i];
+        if (!strchr(test, '=') || strcspn(test, "!=") == 0)
+            return adx_fault_set(fault, "--where takes NAME=VALUE or NAME!=VALUE, not \"%s\"", test);
+    }
     if (!check_motion(options, fault))
         return false;
     if (options->compress && options->record)

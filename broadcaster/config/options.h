@@ -10,6 +10,7 @@
 typedef struct {
     const char *columns[ADX_ROLES];
     const char *keep, *encoding;
+    adx_list where;
     uint32_t space;          /* an airdex_space */
     uint32_t date_order;     /* an adx_date_order */
     uint32_t position_order; /* 0 unknown, 1 lon first, 2 lat first */

@@ -113,6 +113,12 @@ void adx_station_take_coverage(adx_station *station)
         adx_box pieces[2];
         adx_buffer_append(&station->boxes, pieces, adx_space_unwrap(&station->space, &box, pieces) * sizeof box);
     }
+    if (station->is_blind) {
+        adx_box pieces[2];
+        station->boxes.size = 0;
+        adx_buffer_append(&station->boxes, pieces,
+                          adx_space_unwrap(&station->space, &station->area, pieces) * sizeof *pieces);
+    }
     station->world.unknown = (const adx_box *)(void *)station->boxes.bytes;
     station->world.unknown_count = (uint32_t)(station->boxes.size / sizeof(adx_box));
     station->world.area = station->area;

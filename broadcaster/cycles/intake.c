@@ -4,6 +4,7 @@
 #include "platform/text/text.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -164,15 +165,44 @@ static adx_outcome add_fields(adx_station *station, const adx_report *report)
     return outcome;
 }
 
+/* The id and the categories go by the names of their options, or else by `id` and `category`. NULL if it has none. */
+static const char *value_named(const adx_feed_options *options, const adx_report *report, const char *name)
+{
+    for (size_t i = 0; i < report->pair_count; i++)
+        if (adx_same_name(report->pairs[i].name, name))
+            return report->pairs[i].value;
+    if (adx_same_name(name, "id") || (options->columns[ADX_ID] && adx_same_name(name, options->columns[ADX_ID])))
+        return report->id;
+    const char *category = options->columns[ADX_CATEGORY];
+    return adx_same_name(name, category ? category : "category") ? report->categories : NULL;
+}
+
+static bool passes_where(const adx_feed_options *options, const adx_report *report)
+{
+    for (size_t i = 0; i < options->where.count; i++) {
+        const char *test = options->where.items[i];
+        const char *equals = strchr(test, '=');
+        bool is_negated = equals[-1] == '!';
+        char name[ADX_ID_MAX + 1];
+        snprintf(name, sizeof name, "%.*s", (int)(equals - test) - is_negated, test);
+        const char *value = value_named(options, report, name);
+        if ((strcmp(value ? value : "", equals + 1) == 0) == is_negated)
+            return false;
+    }
+    return true;
+}
+
 static adx_outcome take(adx_station *station, const adx_report *report, bool *deferred)
 {
     adx_fault fault;
+    if (!report->deleted && !passes_where(&station->options.feed, report))
+        return ADX_FILTERED;
     station->scratch.size = 0;
     adx_append_utf8(&station->scratch, report->id, strnlen(report->id, ADX_ID_MAX + 1));
     size_t id_size = station->scratch.size;
     if (id_size == 0 || id_size > ADX_ID_MAX)
         return id_size ? ADX_LONG_ID : ADX_MALFORMED;
-    if (!station->space_settled && !report->deleted &&
+    if (!station->space_settled && !report->deleted && (report->space || !isnan(report->x)) &&
         !adx_station_settle_space(station, report->space ? report->space : AIRDEX_GLOBE, &fault))
         return ADX_OTHER_SPACE;
     if (report->space && (report->space == AIRDEX_GLOBE) != (adx_is_globe(&station->space)))

@@ -128,6 +128,18 @@ static void bring_up_to_date(adx_station *station, adx_next_cycle *next_cycle)
         station->expired += adx_table_expire(&station->table, replay->last_ms, adx_wall_ms() - ttl_ms);
 }
 
+/* In a format that moves, the cycle's time goes on whatever the sources do, and the objects' ages grow. */
+static void review_sources(adx_station *station, adx_next_cycle *next_cycle)
+{
+    int64_t now_ms = adx_wall_ms();
+    bool is_blind = adx_sources_review(&station->sources, now_ms);
+    station->table.changed = station->table.changed || is_blind != station->is_blind;
+    station->is_blind = is_blind;
+    int64_t true_ms = adx_sources_true_ms(&station->sources, now_ms);
+    if (true_ms < now_ms && !adx_station_estimates(station))
+        next_cycle->time_ms = ADX_MIN(next_cycle->time_ms, true_ms);
+}
+
 static void take_world(adx_station *station, const adx_next_cycle *next_cycle)
 {
     adx_world *world = &station->world;
@@ -222,7 +234,7 @@ static void stamp_cycle(adx_station *station, adx_next_cycle *next_cycle)
     bool is_held = station->held_cycles > 0;
     if (adx_station_moves(station) && station->built)
         next_cycle->time_ms = station->edition_ms + station->edition_cycles * adx_cycle_ms(&station->before);
-    else if (is_held || (station->table.has_movers && !next_cycle->fresh))
+    else if (is_held || (!next_cycle->fresh && (station->table.has_movers || !station->comparable)))
         next_cycle->time_ms = station->true_ms;
     station->true_ms = next_cycle->time_ms;
     station->edition_cycles += station->edition_cycles < UINT32_MAX;
@@ -242,6 +254,7 @@ bool adx_station_prepare_cycle(adx_station *station, adx_next_cycle *next_cycle,
     /* Until a report shows the space, the station is on the globe. */
     bool fine = station->space.step || adx_station_settle_space(station, AIRDEX_ANY_SPACE, fault);
     bring_up_to_date(station, next_cycle);
+    review_sources(station, next_cycle);
     if (fine && !station->built && station->options.motion.predict)
         measure_first_cycle(station, next_cycle);
     next_cycle->time_ms += prediction_ms(station);

@@ -4,6 +4,7 @@
 
 #include "airdex.h"
 #include "broadcaster/config/options.h"
+#include "broadcaster/cycles/sources.h"
 #include "broadcaster/objects/replay.h"
 #include "index_formats/memory/names.h"
 #include "platform/text/values.h"
@@ -41,6 +42,8 @@ typedef struct {
     adx_buffer unknown; /* boxes, each as four doubles */
     int64_t categories_counted_ms;
     _Atomic uint64_t outcomes[ADX_OUTCOMES], expired;
+    adx_sources sources;
+    bool is_blind; /* A source is stale. */
     bool space_settled, row_ids;
     bool loading;         /* dated reports go to the replay */
     bool live;            /* reports may come at any time */

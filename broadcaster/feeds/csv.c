@@ -227,6 +227,21 @@ static bool repeats_header(const adx_csv_feed *f)
            strcmp(f->csv.fields[last - 1], f->names[last - 1]) == 0;
 }
 
+/* In a live snapshot, an empty position lists its object without a fix. */
+static bool take_position(adx_csv_feed *f, adx_report *report)
+{
+    const int *at = f->columns.at;
+    bool globe = at[ADX_LON] >= 0;
+    int first = at[ADX_POSITION] >= 0 ? at[ADX_POSITION] : at[globe ? ADX_LON : ADX_X];
+    if (f->feed->polled && !f->feed->station->loading && !*adx_csv_field(&f->csv, first)) {
+        report->x = report->y = NAN;
+        return true;
+    }
+    if (at[ADX_POSITION] >= 0)
+        return take_pair(f, report);
+    return take_number(f, first, &report->x) && take_number(f, at[globe ? ADX_LAT : ADX_Y], &report->y);
+}
+
 static void take_row(adx_csv_feed *f)
 {
     const adx_csv *csv = &f->csv;
@@ -247,10 +262,7 @@ static void take_row(adx_csv_feed *f)
     /* Degrees are often headed X and Y. */
     if (report.space == AIRDEX_PLANE && f->feed->station->options.feed.space == AIRDEX_GLOBE)
         report.space = AIRDEX_GLOBE;
-    bool placed = at[ADX_POSITION] >= 0 ? take_pair(f, &report)
-                                        : take_number(f, at[globe ? ADX_LON : ADX_X], &report.x) &&
-                                              take_number(f, at[globe ? ADX_LAT : ADX_Y], &report.y);
-    if (!placed || (at[ADX_TIME] >= 0 && !take_time(f, &report.time_ms)))
+    if (!take_position(f, &report) || (at[ADX_TIME] >= 0 && !take_time(f, &report.time_ms)))
         return;
     report.id = at[ADX_ID] >= 0 ? adx_csv_field(csv, at[ADX_ID]) : NULL;
     report.categories = at[ADX_CATEGORY] >= 0 ? adx_csv_field(csv, at[ADX_CATEGORY]) : NULL;
@@ -278,8 +290,16 @@ void adx_read_csv(adx_feed *feed, const char *text, bool whole)
         else if (whole || feed->line >= TITLES_MAX)
             fail_without_header(f);
     }
+    size_t fewest_fields = 0;
     while (f->headed && !feed->failed && adx_csv_next(&f->csv)) {
         feed->line = f->csv.line;
+        bool lacks_line_end = whole && *f->csv.at == '\0' && f->csv.at[-1] != '\n';
+        if (lacks_line_end && f->csv.count < fewest_fields) {
+            feed->is_cut = feed->partial = true;
+            adx_feed_skip(feed, "the last row is cut short");
+            return;
+        }
+        fewest_fields = fewest_fields ? ADX_MIN(fewest_fields, f->csv.count) : f->csv.count;
         take_row(f);
     }
 }

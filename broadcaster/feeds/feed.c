@@ -1,5 +1,6 @@
 #include "broadcaster/feeds/feed.h"
 
+#include "platform/io/clock.h"
 #include "platform/io/file.h"
 #include "platform/text/text.h"
 
@@ -7,7 +8,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-enum { SKIPS_NAMED = 5 };
+enum { SKIPS_NAMED = 5, FUTURE_MS = 60000 };
 
 static void describe(const adx_feed *feed, adx_fault *fault, const char *format, va_list arguments)
 {
@@ -59,6 +60,18 @@ void adx_feed_fail(adx_feed *feed, const char *format, ...)
     DESCRIBE(feed, &feed->fault, format);
 }
 
+/* A time in the future is not kept, since it would shut out all later snapshots. */
+bool adx_feed_date(adx_feed *feed, int64_t time_ms)
+{
+    if (time_ms < feed->snapshot_ms) {
+        feed->partial = true;
+        return false;
+    }
+    if (time_ms <= adx_wall_ms() + FUTURE_MS)
+        feed->snapshot_ms = time_ms;
+    return true;
+}
+
 void adx_feed_report(adx_feed *feed, adx_report *report)
 {
     adx_station *station = feed->station;
@@ -82,11 +95,14 @@ void adx_feed_report(adx_feed *feed, adx_report *report)
     if (!settled) {
         feed->failed = true;
         feed->fault = fault;
+    } else if (outcome == ADX_FILTERED) {
+        feed->filtered++;
     } else if (outcome < ADX_NO_FIX) {
         feed->used++;
     } else if (station->loading && (outcome >= ADX_OVER_RECORD || (outcome == ADX_OTHER_SPACE && feed->used == 0))) {
         adx_feed_fail(feed, "object %.60s: %s", report->id, adx_outcome_texts[outcome].cause);
     } else {
+        feed->unplaced += outcome == ADX_NO_FIX;
         name_skip(feed, "%s", adx_outcome_texts[outcome].cause);
     }
 }
@@ -167,7 +183,11 @@ bool adx_feed_read(adx_feed *feed, adx_buffer *bytes)
         adx_read_gtfs(feed, bytes->bytes, bytes->size);
     else if (decode(feed, bytes))
         read_text(feed, (const char *)bytes->bytes, bytes->size);
-    if (!feed->failed && feed->used == 0 && (feed->skipped > 0 || feed->station->loading))
+    /* A live snapshot in which nobody has a fix is still whole. */
+    bool has_bad_rows = feed->skipped > (feed->polled && feed->terse ? feed->unplaced : 0);
+    if (!feed->failed && feed->used == 0 && feed->filtered > 0 && feed->station->loading)
+        feed->failed = !adx_fault_set(&feed->fault, "%s: no row passes --where", feed->name);
+    if (!feed->failed && feed->used == 0 && (has_bad_rows || feed->station->loading))
         feed->failed =
             !adx_fault_set(&feed->fault, "%s: there is no usable row%s%s", feed->name,
                            feed->skipped ? "; the first is " : "", feed->skipped ? feed->first_skip.text : "");
@@ -185,6 +205,8 @@ static uint64_t mark_of(const adx_station_options *options, const adx_buffer *by
         const char *text = i < ADX_ROLES ? feed->columns[i] : texts[i - ADX_ROLES];
         how = 31 * how + (text ? adx_crc32c_fast((const uint8_t *)text, strlen(text)) : 0);
     }
+    for (size_t i = 0; i < feed->where.count; i++)
+        how = 31 * how + adx_crc32c_fast((const uint8_t *)feed->where.items[i], strlen(feed->where.items[i]));
     return (uint64_t)((how ^ (uint32_t)bytes->size) | 1U << 31) << 32 | adx_crc32c_fast(bytes->bytes, bytes->size);
 }
 
@@ -222,7 +244,7 @@ bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault
     station->feed_mark = mark;
     station->unsaved = true;
     read = read && adx_feed_read(&feed, &bytes);
-    adx_table_sweep(&station->table, read && !station->resuming);
+    adx_table_sweep(&station->table, read && !station->resuming && !feed.is_cut);
     adx_buffer_free(&bytes);
     adx_station_begin_replay(station, feed.snapshot);
     if (read && !terse)

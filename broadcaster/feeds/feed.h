@@ -17,9 +17,12 @@ typedef struct {
 
     size_t line; /* of the report at hand; 0 if the format has none */
     size_t reports, used, skipped;
-    bool snapshot; /* all its reports hold at once, whatever their times */
-    bool partial;  /* it does not list every object */
-    bool numbered; /* some report had no id */
+    size_t unplaced, filtered; /* Of those skipped, the ones without a fix; and those that --where left out. */
+    int64_t snapshot_ms;       /* The time in the header of the latest snapshot, this one or an earlier; 0 if none. */
+    bool snapshot;             /* all its reports hold at once, whatever their times */
+    bool partial;              /* it does not list every object */
+    bool is_cut;               /* Its last row was dropped for being cut short, so it is partial too. */
+    bool numbered;             /* some report had no id */
     bool failed;
     adx_fault fault, first_skip;
     adx_csv_feed *csv; /* once a header has been found */
@@ -39,6 +42,8 @@ void adx_feed_end(adx_feed *feed);
 /* For the formats, which stop once `failed` is set. */
 
 void adx_feed_report(adx_feed *feed, adx_report *report);
+/* Takes the time in a snapshot's header. False if an earlier snapshot was newer, so that this one must be ignored. */
+bool adx_feed_date(adx_feed *feed, int64_t time_ms);
 void adx_feed_skip(adx_feed *feed, const char *format, ...) ADX_PRINTF(2);
 void adx_feed_fail(adx_feed *feed, const char *format, ...) ADX_PRINTF(2);
 /* Says what a whole feed, or its first report, was read as. */

@@ -2,6 +2,7 @@
 #include "broadcaster/feeds/feed.h"
 #include "gtfs.pb-c.h"
 
+#include <math.h>
 #include <stdio.h>
 
 static const char *or_empty(const char *text)
@@ -48,8 +49,12 @@ static void take_entity(adx_feed *feed, const Gtfs__Entity *entity, const Gtfs__
 {
     const Gtfs__Report *own = entity->report;
     const char *id = own && own->vehicle && *or_empty(own->vehicle->id) ? own->vehicle->id : entity->id;
-    adx_report report = {
-        .id = or_empty(id), .time_ms = ADX_NO_TIME, .space = AIRDEX_GLOBE, .deleted = entity->is_deleted};
+    adx_report report = {.id = or_empty(id),
+                         .x = NAN,
+                         .y = NAN,
+                         .time_ms = ADX_NO_TIME,
+                         .space = AIRDEX_GLOBE,
+                         .deleted = entity->is_deleted};
     uint64_t timestamp = own && own->timestamp ? own->timestamp : header->timestamp;
     if (timestamp)
         adx_epoch_time((double)timestamp, &report.time_ms);
@@ -58,7 +63,7 @@ static void take_entity(adx_feed *feed, const Gtfs__Entity *entity, const Gtfs__
     else if (own && own->position && own->position->has_latitude && own->position->has_longitude)
         take_report(feed, own, &report);
     else if (own)
-        adx_feed_skip(feed, "vehicle %.60s has no position", report.id);
+        adx_feed_report(feed, &report);
 }
 
 void adx_read_gtfs(adx_feed *feed, const uint8_t *bytes, size_t size)
@@ -70,7 +75,11 @@ void adx_read_gtfs(adx_feed *feed, const uint8_t *bytes, size_t size)
     }
     feed->snapshot = true;
     feed->partial = message->header->incrementality != 0;
-    for (size_t i = 0; i < message->n_entities && !feed->failed; i++)
+    int64_t time_ms;
+    bool is_dated =
+        !feed->partial && message->header->timestamp && adx_epoch_time((double)message->header->timestamp, &time_ms);
+    bool is_outdated = is_dated && !adx_feed_date(feed, time_ms);
+    for (size_t i = 0; i < message->n_entities && !is_outdated && !feed->failed; i++)
         take_entity(feed, message->entities[i], message->header);
     gtfs__feed__free_unpacked(message, NULL);
 }

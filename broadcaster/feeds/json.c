@@ -137,8 +137,14 @@ static void take_object(reader *r, json_t *object)
         columns.at[ADX_LON] = columns.at[ADX_LAT] = columns.at[ADX_X] = columns.at[ADX_Y] = columns.at[ADX_POSITION] =
             -1;
     if (feature ? !take_point(geometry, &report) : !take_members_position(r, &report)) {
-        adx_feed_skip(feed, feature ? "its geometry is not a point" : "it has no position");
-        return;
+        /* In a live snapshot, an object with an id is listed, although without a fix. */
+        bool has_id = columns.at[ADX_ID] >= 0 || (feature && json_object_get(object, "id"));
+        if (!has_id || !feed->polled || feed->station->loading) {
+            adx_feed_skip(feed, feature ? "its geometry is not a point" : "it has no position");
+            return;
+        }
+        report.x = report.y = NAN;
+        report.space = AIRDEX_ANY_SPACE;
     }
     /* Objects of several kinds may share a feed, so one whose members are ambiguous fails only itself. */
     if (!r->sound) {
@@ -174,6 +180,14 @@ static void take_object(reader *r, json_t *object)
         adx_feed_report(feed, &report);
 }
 
+static bool read_time(reader *r, const json_t *value, int64_t *time_ms)
+{
+    adx_date_order order = (adx_date_order)r->feed->station->options.feed.date_order;
+    if (json_is_string(value))
+        return adx_parse_time(json_string_value(value), &order, time_ms) == ADX_READ;
+    return json_number_value(value) > 0 && adx_epoch_time(json_number_value(value), time_ms);
+}
+
 static void take_document(reader *r, json_t *document)
 {
     static const char *const gbfs_lists[] = {"bikes", "vehicles", "stations"};
@@ -182,6 +196,10 @@ static void take_document(reader *r, json_t *document)
         list = json_object_get(json_object_get(document, "data"), gbfs_lists[i]);
         r->feed->snapshot = list != NULL;
     }
+    int64_t time_ms;
+    if (r->feed->snapshot && read_time(r, json_object_get(document, "last_updated"), &time_ms) &&
+        !adx_feed_date(r->feed, time_ms))
+        return;
     if (!json_is_array(list))
         take_object(r, document);
     for (size_t i = 0; i < json_array_size(list) && !r->feed->failed; i++)

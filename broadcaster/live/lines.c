@@ -8,6 +8,7 @@
 #include <string.h>
 
 typedef struct {
+    adx_live *live;
     adx_feed feed;
     adx_buffer line;
     bool overlong;
@@ -19,7 +20,10 @@ static void end_line(reader *r)
         r->feed.line++;
         adx_feed_skip(&r->feed, "longer than the limit of 1,048,576 bytes");
     } else {
+        size_t used = r->feed.used;
         adx_feed_read_line(&r->feed, &r->line);
+        if (r->feed.used > used)
+            adx_live_note(r->live, r->live->lines_source, NULL);
     }
     r->line.size = 0;
     r->overlong = false;
@@ -61,7 +65,7 @@ static void *read_lines(void *context)
 {
     enum { SAMPLE = 4096 };
     adx_live *live = context;
-    reader r = {.feed = {.station = live->station, .name = "standard input"}};
+    reader r = {.live = live, .feed = {.station = live->station, .name = "standard input"}};
     adx_file_reader *input = adx_file_reader_open("-", &r.feed.fault);
     adx_buffer start = {0};
     adx_buffer_extend(&start, 0);
@@ -87,5 +91,6 @@ static void *read_lines(void *context)
 
 bool adx_live_lines(adx_live *live, adx_fault *fault)
 {
+    live->lines_source = adx_live_add_source(live, "standard input", 0);
     return adx_live_spawn(live, read_lines, live, fault);
 }

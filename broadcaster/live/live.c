@@ -12,6 +12,24 @@ bool adx_live_spawn(adx_live *live, void *(*run)(void *), void *context, adx_fau
     return true;
 }
 
+adx_source *adx_live_add_source(adx_live *live, const char *name, double patience_s)
+{
+    pthread_mutex_lock(&live->station->lock);
+    adx_source *source = adx_sources_add(&live->station->sources, name, live->options->stale_s, patience_s);
+    pthread_mutex_unlock(&live->station->lock);
+    return source;
+}
+
+void adx_live_note(adx_live *live, adx_source *source, const char *fault)
+{
+    pthread_mutex_lock(&live->station->lock);
+    if (fault)
+        adx_source_note_fault(source, fault);
+    else
+        adx_source_note_good(source);
+    pthread_mutex_unlock(&live->station->lock);
+}
+
 void adx_live_join(adx_live *live)
 {
     while (live->thread_count > 0)

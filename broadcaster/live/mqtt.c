@@ -15,6 +15,7 @@ enum { KEEPALIVE_S = 30, BACKOFF_MAX_S = 8, LOOP_MS = 100 };
 
 typedef struct {
     adx_live *live;
+    adx_source *source;
     struct mosquitto *client;
     const char *host, *topic, *user, *password;
     const char *refusal; /* the broker's */
@@ -77,6 +78,12 @@ static void on_subscribe(struct mosquitto *client, void *context, int id, int co
     subscriber *s = context;
     s->live->mqtt_connected = count > 0 && granted[0] <= 2;
     adx_log("%s: %s", s->name, s->live->mqtt_connected ? "subscribed" : "the broker refused the subscription");
+    pthread_mutex_lock(&s->live->station->lock);
+    if (s->live->mqtt_connected)
+        adx_source_note_reached(s->source);
+    else
+        adx_source_note_fault(s->source, "the broker refused the subscription");
+    pthread_mutex_unlock(&s->live->station->lock);
 }
 
 static void on_message(struct mosquitto *client, void *context, const struct mosquitto_message *message)
@@ -92,6 +99,9 @@ static void on_message(struct mosquitto *client, void *context, const struct mos
         adx_buffer_append(&bytes, message->payload, (size_t)message->payloadlen);
     if ((feed.failed || !adx_feed_read(&feed, &bytes)) && s->live->failed_messages++ < 3)
         adx_log("%s; dropped the message on %s", feed.fault.text, message->topic);
+    /* One bad message on a quiet topic does not mean that the broker is failing. */
+    if (!feed.failed)
+        adx_live_note(s->live, s->source, NULL);
     adx_buffer_free(&bytes);
 }
 
@@ -108,6 +118,7 @@ static void *stay_subscribed(void *context)
         pause_s = s->live->mqtt_connected ? 0.25 : ADX_MIN(2 * pause_s, BACKOFF_MAX_S);
         s->live->mqtt_connected = false;
         s->refusal = NULL;
+        adx_live_note(s->live, s->source, cause);
         if (!adx_stopping())
             adx_log("%s: %s (trying again in %g s)", s->name, cause, pause_s);
     }
@@ -154,6 +165,7 @@ bool adx_live_mqtt(adx_live *live, bool dry, adx_fault *fault)
                           : mosquitto_int_option(s->client, MOSQ_OPT_TLS_USE_OS_CERTS, 1)) != MOSQ_ERR_SUCCESS)
         return adx_fault_set(fault, "--mqtt-ca %s: cannot read the certificates",
                              options->mqtt_ca ? options->mqtt_ca : "(the system's)");
+    s->source = adx_live_add_source(live, s->name, ADX_PATIENCE_S);
     mosquitto_connect_callback_set(s->client, on_connect);
     mosquitto_subscribe_callback_set(s->client, on_subscribe);
     mosquitto_message_callback_set(s->client, on_message);

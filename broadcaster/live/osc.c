@@ -41,7 +41,10 @@ static bool receive(server *s)
             continue;
         }
         pthread_mutex_lock(&live->station->lock);
+        uint64_t applied = live->station->outcomes[ADX_APPLIED];
         adx_station_take_osc(live->station, s->datagrams[i], s->messages[i].msg_len);
+        if (live->station->outcomes[ADX_APPLIED] > applied)
+            adx_source_note_good(live->osc_source);
         pthread_mutex_unlock(&live->station->lock);
     }
     uint32_t memory[SK_MEMINFO_VARS] = {0};
@@ -87,5 +90,6 @@ bool adx_live_osc(adx_live *live, bool dry, adx_fault *fault)
     s->live = live;
     s->fd = fd;
     s->allowed = allowed;
+    live->osc_source = adx_live_add_source(live, "OSC", 0);
     return adx_live_spawn(live, serve, s, fault);
 }

@@ -4,6 +4,7 @@ const adx_outcome_text adx_outcome_texts[ADX_OUTCOMES] = {
     [ADX_APPLIED] = {"applied", "applied"},
     [ADX_LATE] = {"late", "older than the object's latest report"},
     [ADX_OUTSIDE] = {"outside_area", "outside --area"},
+    [ADX_FILTERED] = {"filtered", "left out by --where"},
     [ADX_NO_FIX] = {"no_fix",
                     "no fix: the position is 0,0, not finite, or out of range (as when lon and lat are swapped)"},
     [ADX_MALFORMED] = {"malformed", "it is malformed, or its id is empty"},

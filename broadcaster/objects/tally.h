@@ -6,6 +6,7 @@ typedef enum {
     ADX_APPLIED,
     ADX_LATE,
     ADX_OUTSIDE,
+    ADX_FILTERED,
     /* From here on, something is wrong with the report. */
     ADX_NO_FIX,
     ADX_MALFORMED,

@@ -39,6 +39,13 @@ static const adx_option live_options[] = {
     {"allow", "CIDR", ADX_LIST, AT(live.allow), 0, 0,
      "who may send them, or be a gateway; required beyond loopback; repeatable"},
     {"poll", "SECONDS", ADX_REAL, AT(live.poll_s), 0.01, 1e6, "between fetches, where FEED is a URL (default 30)"},
+    {"header", "TEXT", ADX_LIST, AT(live.headers), 0, 0,
+     "'Name: value', to send with each fetch, and only to the URL's own host; repeatable"},
+    {"header-file", "FILE", ADX_TEXT, AT(live.header_file), 0, 0,
+     "more such lines, which keeps keys off the command line"},
+    {"stale", "SECONDS", ADX_REAL, AT(live.stale_s), 0.001, 1e9,
+     "say on air that the area is unknown after so long without good data (default: when a URL or broker has failed "
+     "for five minutes)"},
     {"mqtt", "URL", ADX_TEXT, AT(live.mqtt), 0, 0, "subscribe to mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]/TOPIC"},
     {"mqtt-password-file", "FILE", ADX_TEXT, AT(live.mqtt_password_file), 0, 0, "keeps the password out of the URL"},
     {"mqtt-ca", "FILE", ADX_TEXT, AT(live.mqtt_ca), 0, 0, "certificates to trust (default: the system's)"},
@@ -228,6 +235,11 @@ static bool check(const adx_station_command *c, adx_fault *fault)
         return adx_usage_error(fault, "there is nothing to send: give a FEED, --listen or --mqtt; see --help");
     if (c->live.poll_s > 0 && !(c->feed && adx_is_url(c->feed)))
         return adx_usage_error(fault, "--poll needs a URL as the FEED");
+    if ((c->live.headers.count > 0 || c->live.header_file) && !(c->feed && adx_is_url(c->feed)))
+        return adx_usage_error(fault, "--header and --header-file need a URL as the FEED");
+    if (c->live.stale_s > 0 && !c->live.listen && !c->live.mqtt &&
+        !(c->feed && (adx_is_url(c->feed) || strcmp(c->feed, "-") == 0)))
+        return adx_usage_error(fault, "--stale needs a live source: a URL, standard input, --listen or --mqtt");
     if (c->live.allow.count > 0 && !c->live.listen && !has_destination(c, "gateway"))
         return adx_usage_error(fault, "--allow needs --listen, or a gateway: output");
     if ((c->live.mqtt_ca || c->live.mqtt_password_file) && !c->live.mqtt)
