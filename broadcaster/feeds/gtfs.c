@@ -58,11 +58,9 @@ static void take_entity(adx_feed *feed, const Gtfs__Entity *entity, const Gtfs__
     uint64_t timestamp = own && own->timestamp ? own->timestamp : header->timestamp;
     if (timestamp)
         adx_epoch_time((double)timestamp, &report.time_ms);
-    if (report.deleted)
-        adx_feed_report(feed, &report);
-    else if (own && own->position && own->position->has_latitude && own->position->has_longitude)
+    if (!report.deleted && own && own->position && own->position->has_latitude && own->position->has_longitude)
         take_report(feed, own, &report);
-    else if (own)
+    else if (own || report.deleted)
         adx_feed_report(feed, &report);
 }
 
