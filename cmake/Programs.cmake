@@ -27,12 +27,12 @@ endmacro()
 
 airdex_require(LO liblo)
 airdex_require(ZSTD libzstd)
-airdex_optional(JANSSON jansson "JSON feeds" broadcaster/feeds/json.c)
+airdex_optional(JANSSON jansson "JSON feeds" broadcaster/feeds/json/*.c)
 airdex_optional(PROTOBUF libprotobuf-c "GTFS-realtime feeds" broadcaster/feeds/gtfs.c)
-airdex_optional(EXPAT expat "SUMO feeds" broadcaster/feeds/sumo.c)
-airdex_optional(CURL libcurl "Feeds at a URL" broadcaster/live/poll.c)
-airdex_optional(MOSQUITTO libmosquitto "--mqtt" broadcaster/live/mqtt.c)
-airdex_optional(SQLITE sqlite3 "--state" broadcaster/state/state.c)
+airdex_optional(EXPAT expat "SIRI and SUMO feeds" broadcaster/feeds/xml/*.c)
+airdex_optional(CURL libcurl>=7.85 "Feeds at a URL" broadcaster/live/poll.c broadcaster/live/http.c)
+airdex_optional(MOSQUITTO libmosquitto>=2.0 "--mqtt" broadcaster/live/mqtt.c)
+airdex_optional(SQLITE sqlite3 "--state" broadcaster/state/*.c)
 airdex_optional(MICROHTTPD libmicrohttpd "--http" broadcaster/web/*.c)
 airdex_optional(SODIUM libsodium "--key")
 airdex_optional(INIH inih "--config")
@@ -71,8 +71,8 @@ airdex_part(airdex_platform SOURCES platform/*/*.c
             USES airdex_builders Threads::Threads PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM})
 airdex_part(airdex_listener SOURCES client_sdk/listener/*.c USES airdex_platform)
 airdex_part(airdex_broadcaster
-            SOURCES broadcaster/config/*.c broadcaster/objects/*.c broadcaster/cycles/*.c broadcaster/feeds/*.c
-                    broadcaster/outputs/*.c
+            SOURCES broadcaster/config/*.c broadcaster/objects/*.c broadcaster/cycles/*.c broadcaster/intake/*.c
+                    broadcaster/feeds/*.c broadcaster/feeds/*/*.c broadcaster/outputs/*.c
             USES airdex_platform ${airdex_JANSSON} ${airdex_PROTOBUF} ${airdex_EXPAT})
 airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/state/*.c broadcaster/web/*.c broadcaster/program/*.c
             USES airdex_broadcaster airdex_listener ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define AT(member) offsetof(adx_station_options, member)
+#define IN_FEED(member) offsetof(adx_feed_options, member)
 #define FORMAT(name) #name " "
 
 enum { FAST_BYTES_MAX = 1000 };
@@ -80,28 +81,37 @@ const adx_option adx_feed_option_table[] = {
      "of the feed for each cycle; 0 holds it still (default: the cycle's air time)"},
     {"ttl", "SECONDS", ADX_REAL, AT(ttl_s), 0, 1e10, "drop an object whose latest report is older (default: never)"},
     {"max-objects", "N", ADX_INTEGER, AT(objects_max), 1, ADX_TABLE_MAX, "refuse more (default 4000000)"},
-    {"space", "auto|globe|plane", ADX_CHOICE, AT(feed.space), 0, 0, "where the feed does not say (default globe)"},
-    {"id-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_ID]), 0, 0, "columns are otherwise found by their usual names"},
-    {"lon-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_LON]), 0, 0, "in degrees"},
-    {"lat-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_LAT]), 0, 0, "in degrees"},
-    {"x-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_X]), 0, 0, "in metres"},
-    {"y-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_Y]), 0, 0, "in metres"},
-    {"position-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_POSITION]), 0, 0, "both coordinates, or a WKT point"},
-    {"time-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_TIME]), 0, 0, "a time without a zone is UTC"},
-    {"category-column", "NAME", ADX_TEXT, AT(feed.columns[ADX_CATEGORY]), 0, 0,
+    {0},
+};
+
+const adx_option adx_reading_option_table[] = {
+    {"space", "auto|globe|plane", ADX_CHOICE, IN_FEED(space), 0, 0, "where the feed does not say (default globe)"},
+    {"id-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_ID]), 0, 0,
+     "columns are otherwise found by their usual names; in JSON, a NAME may be a path such as device.name"},
+    {"lon-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_LON]), 0, 0, "in degrees"},
+    {"lat-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_LAT]), 0, 0, "in degrees"},
+    {"x-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_X]), 0, 0, "in metres"},
+    {"y-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_Y]), 0, 0, "in metres"},
+    {"position-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_POSITION]), 0, 0, "both coordinates, or a WKT point"},
+    {"time-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_TIME]), 0, 0, "or none; a time without a zone is UTC"},
+    {"time-unit", "auto|seconds|days", ADX_CHOICE, IN_FEED(time_unit), 0, 0,
+     "for numbers such as 45292.5, which may be a spreadsheet's days"},
+    {"category-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_CATEGORY]), 0, 0,
      "its comma-separated values are the object's categories"},
-    {"speed-column", "NAME", ADX_TEXT, AT(motion.speed_column), 0, 0, "for motion and --predict"},
-    {"course-column", "NAME", ADX_TEXT, AT(motion.course_column), 0, 0, "in degrees clockwise from north"},
-    {"speed-unit", "auto|m/s|km/h|kn|mph", ADX_CHOICE, AT(motion.speed_unit), 0, 0,
+    {"speed-column", "NAME", ADX_TEXT, IN_FEED(speed_column), 0, 0, "for motion and --predict"},
+    {"course-column", "NAME", ADX_TEXT, IN_FEED(course_column), 0, 0, "in degrees clockwise from north"},
+    {"speed-unit", "auto|m/s|km/h|kn|mph", ADX_CHOICE, IN_FEED(speed_unit), 0, 0,
      "where the column's name does not tell (default m/s)"},
-    {"where", "TEST", ADX_LIST, AT(feed.where), 0, 0,
+    {"list", "PATH", ADX_TEXT, IN_FEED(list), 0, 0,
+     "where in a JSON document the objects are (default: the only list with positions)"},
+    {"where", "TEST", ADX_LIST, IN_FEED(where), 0, 0,
      "take only reports with NAME=VALUE, or with NAME!=VALUE; repeatable"},
-    {"keep", "A,B", ADX_TEXT, AT(feed.keep), 0, 0, "the attributes to send (default: all)"},
-    {"encoding", "NAME", ADX_TEXT, AT(feed.encoding), 0, 0, "of a feed that is not Unicode (default Windows-1252)"},
-    {"date-order", "auto|dmy|mdy", ADX_CHOICE, AT(feed.date_order), 0, 0, "for dates such as 01/02/2024"},
-    {"position-order", "auto|lon,lat|lat,lon", ADX_CHOICE, AT(feed.position_order), 0, 0,
+    {"keep", "A,B", ADX_TEXT, IN_FEED(keep), 0, 0, "the attributes to send (default: all)"},
+    {"encoding", "NAME", ADX_TEXT, IN_FEED(encoding), 0, 0, "of a feed that is not Unicode (default Windows-1252)"},
+    {"date-order", "auto|dmy|mdy", ADX_CHOICE, IN_FEED(date_order), 0, 0, "for dates such as 01/02/2024"},
+    {"position-order", "auto|lon,lat|lat,lon", ADX_CHOICE, IN_FEED(position_order), 0, 0,
      "for two coordinates in one field"},
-    {"decimal-mark", "auto|point|comma", ADX_CHOICE, AT(feed.decimal_mark), 0, 0, "for numbers such as 1,234"},
+    {"decimal-mark", "auto|point|comma", ADX_CHOICE, IN_FEED(decimal_mark), 0, 0, "for numbers such as 1,234"},
     {0},
 };
 
@@ -138,12 +148,26 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
                              : options->record ? "--record"
                                                : "--compress",
                              format->name);
-    if (!format->moves && !motion->predict && (motion->speed_column || motion->course_column || motion->speed_unit))
-        return adx_fault_set(fault,
-                             "--speed-column, --course-column and --speed-unit go with --index motion or --predict");
     if (fast_count > ADX_FAST_MAX || (motion->fast && strlen(motion->fast) > FAST_BYTES_MAX))
         return adx_fault_set(fault, "--fast is past the limit of %d attributes or %d bytes", ADX_FAST_MAX,
                              FAST_BYTES_MAX);
+    return true;
+}
+
+bool adx_feed_options_check(const adx_feed_options *feed, const adx_station_options *options, adx_fault *fault)
+{
+    const char *const *columns = feed->columns;
+    const struct airdex_format *format = (options->index ? adx_format_named(options->index) : adx_formats)->reader;
+    for (size_t i = 0; i < feed->where.count; i++) {
+        const char *test = feed->where.items[i];
+        if (!strchr(test, '=') || strcspn(test, "!=") == 0)
+            return adx_fault_set(fault, "--where takes NAME=VALUE or NAME!=VALUE, not \"%s\"", test);
+    }
+    if (!format->moves && !options->motion.predict && (feed->speed_column || feed->course_column || feed->speed_unit))
+        return adx_fault_set(fault,
+                             "--speed-column, --course-column and --speed-unit go with --index motion or --predict");
+    if ((columns[ADX_LON] || columns[ADX_LAT]) && (columns[ADX_X] || columns[ADX_Y]))
+        return adx_fault_set(fault, "--lon-column and --lat-column exclude --x-column and --y-column");
     return true;
 }
 
@@ -152,7 +176,6 @@ bool adx_station_options_check(const adx_station_options *options, adx_fault *fa
     static const char names[] = ""
 #include "index_formats/formats.def"
         ;
-    const char *const *columns = options->feed.columns;
     adx_date_order order = (adx_date_order)options->feed.date_order;
     int64_t time_ms;
     adx_timing timing;
@@ -161,20 +184,13 @@ bool adx_station_options_check(const adx_station_options *options, adx_fault *fa
     if (options->index && !adx_format_named(options->index))
         return adx_fault_set(fault, "there is no --index %s; these are: %.*s", options->index, (int)sizeof names - 2,
                              names);
-    for (size_t i = 0; i < options->feed.where.count; i++) {
-        const char *test = options->feed.where.items[i];
-        if (!strchr(test, '=') || strcspn(test, "!=") == 0)
-            return adx_fault_set(fault, "--where takes NAME=VALUE or NAME!=VALUE, not \"%s\"", test);
-    }
-    if (!check_motion(options, fault))
+    if (!check_motion(options, fault) || !adx_feed_options_check(&options->feed, options, fault))
         return false;
     if (options->compress && options->record)
         return adx_fault_set(fault,
                              "--compress and --record exclude each other: records of one size are never compressed");
     if (strlen(options->name) > 64)
         return adx_fault_set(fault, "--name is longer than the limit of 64 bytes");
-    if ((columns[ADX_LON] || columns[ADX_LAT]) && (columns[ADX_X] || columns[ADX_Y]))
-        return adx_fault_set(fault, "--lon-column and --lat-column exclude --x-column and --y-column");
     if (options->begin && adx_parse_time(options->begin, &order, &time_ms) != ADX_READ)
         return adx_fault_set(fault, "--begin takes a time such as 2017-03-21T08:00:00-05:00, not \"%s\"",
                              options->begin);

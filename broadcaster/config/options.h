@@ -7,10 +7,18 @@
 #include "platform/cli/options.h"
 #include "platform/text/columns.h"
 
+/* In the order of --speed-unit and of --time-unit. */
+typedef enum { ADX_ANY_SPEED_UNIT, ADX_METRES_A_SECOND, ADX_KM_AN_HOUR, ADX_KNOTS, ADX_MILES_AN_HOUR } adx_speed_unit;
+typedef enum { ADX_ANY_TIME_UNIT, ADX_IN_SECONDS, ADX_IN_DAYS } adx_time_unit;
+
+/* How one feed is read. */
 typedef struct {
     const char *columns[ADX_ROLES];
+    const char *speed_column, *course_column, *list;
     const char *keep, *encoding;
     adx_list where;
+    uint32_t speed_unit;     /* An adx_speed_unit. */
+    uint32_t time_unit;      /* An adx_time_unit. */
     uint32_t space;          /* an airdex_space */
     uint32_t date_order;     /* an adx_date_order */
     uint32_t position_order; /* 0 unknown, 1 lon first, 2 lat first */
@@ -18,10 +26,9 @@ typedef struct {
 } adx_feed_options;
 
 typedef struct {
-    const char *fast, *speed_column, *course_column;
+    const char *fast;
     double details_share; /* Below 0, it is left to the data. */
-    uint32_t speed_unit;  /* 0 if it is not given. */
-    uint32_t hold;        /* Likewise. */
+    uint32_t hold;        /* 0 if it is not given. */
     bool short_ids, predict;
 } adx_motion_options;
 
@@ -41,9 +48,12 @@ extern const adx_option adx_air_option_table[];
 /* It is filled from the formats' own tables when the program starts. */
 extern adx_option adx_format_option_table[];
 extern const adx_option adx_feed_option_table[];
+/* Its offsets are within adx_feed_options. */
+extern const adx_option adx_reading_option_table[];
 extern const adx_station_options adx_station_defaults;
 
 /* What the table cannot check. */
 bool adx_station_options_check(const adx_station_options *options, adx_fault *fault);
+bool adx_feed_options_check(const adx_feed_options *feed, const adx_station_options *options, adx_fault *fault);
 
 #endif

@@ -88,6 +88,34 @@ void adx_station_remove_unknown(adx_station *station, const double edges[4])
     station->unsaved = true;
 }
 
+bool adx_station_apply_area(adx_station *station, adx_fault *fault)
+{
+    adx_table *table = &station->table;
+    airdex_space space = adx_is_globe(&station->space) ? AIRDEX_GLOBE : AIRDEX_PLANE;
+    if (!adx_station_settle_space(station, station->space_settled ? space : AIRDEX_ANY_SPACE, fault))
+        return false;
+    for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
+        if (!(row->flags & ADX_ROW_LIVE))
+            continue;
+        row->flags &= (uint8_t)~ADX_ROW_HIDDEN;
+        if (!adx_is_somewhere(row->at) || !adx_station_covers(station, row->at))
+            row->flags |= ADX_ROW_HIDDEN;
+    }
+    return true;
+}
+
+void adx_station_replace_unknown(adx_station *station, const adx_buffer *before, const adx_buffer *now)
+{
+    if (before->size == now->size && (now->size == 0 || memcmp(before->bytes, now->bytes, now->size) == 0))
+        return;
+    if (!station->coverage_edited)
+        adx_station_remove_unknown(station, NULL);
+    for (size_t at = 0; at < before->size && station->unknown.size > 0; at += BOX_SIZE)
+        adx_station_remove_unknown(station, (const double *)(const void *)(before->bytes + at));
+    for (size_t at = 0; at < now->size; at += BOX_SIZE)
+        adx_station_add_unknown(station, (const double *)(const void *)(now->bytes + at));
+}
+
 bool adx_station_load_coverage(adx_station *station, adx_fault *fault)
 {
     const adx_station_options *options = &station->options;

@@ -4,7 +4,8 @@
 
 #include "airdex.h"
 #include "broadcaster/config/options.h"
-#include "broadcaster/cycles/sources.h"
+#include "broadcaster/cycles/source.h"
+#include "broadcaster/objects/deletes.h"
 #include "broadcaster/objects/replay.h"
 #include "index_formats/memory/names.h"
 #include "platform/text/values.h"
@@ -13,51 +14,39 @@
 #include <stdatomic.h>
 
 typedef struct {
-    const char *name, *value;
-} adx_pair;
-
-typedef struct {
-    const char *id;
-    const char *categories; /* NULL leaves them be, as it does the attributes not named */
-    const adx_pair *pairs;
-    size_t pair_count;
-    double x, y;
-    int64_t time_ms;    /* or ADX_NO_TIME */
-    airdex_space space; /* AIRDEX_ANY_SPACE: the station's */
-    bool deleted;
-    bool polled; /* it is from the feed: a URL or a file */
-} adx_report;
-
-typedef struct {
     adx_station_options options;
     pthread_mutex_t lock; /* guards all down to the builder's part */
     adx_table table;
     adx_space space;
+    adx_fault space_fault; /* Why the first report could not settle the space. */
     adx_box area;
     adx_names attributes, categories;
-    adx_names known_names; /* and for each, in `numbers`, its attribute's number from 1, or 0 if it is not kept */
-    adx_buffer numbers, scratch;
-    adx_names ranked_names; /* And for each, in `name_ranks`, how likely it is to be the speed or the course. */
-    adx_buffer name_ranks;
+    uint32_t attributes_epoch; /* It changes when attributes are taken back. */
+    adx_buffer scratch;
+    adx_deletes deletes;
+    adx_recent claims;  /* For each id that might be shared, who had it first. */
     adx_buffer unknown; /* boxes, each as four doubles */
     int64_t categories_counted_ms;
     _Atomic uint64_t outcomes[ADX_OUTCOMES], expired;
-    adx_sources sources;
+    adx_source direct; /* OSC, or the simulator. It heads the list of sources. */
+    bool has_named_feeds;
     bool is_blind; /* A source is stale. */
     bool space_settled, row_ids;
-    bool loading;         /* dated reports go to the replay */
-    bool live;            /* reports may come at any time */
+    atomic_bool live;     /* reports may come at any time */
     bool coverage_edited; /* over OSC */
     bool unsaved;         /* something besides the rows is */
     bool is_simulated;    /* Its clock is the time that its cycles have taken, and not the wall's. */
-    bool resuming;        /* the table came from a state that has this file's reports, up to `played_ms` */
-    uint64_t feed_mark;   /* a hash of the file and of how it is read */
+    uint64_t feed_mark;   /* The main feed's `file_mark`. The table has that file's reports up to `played_ms`. */
     int64_t played_ms;
-
-    /* The builder's. */
+    bool was_reloaded;   /* From then on, no cycle promises that the data is final. */
+    uint32_t later_runs; /* Runs that reloads have begun. */
+    bool needs_new_run;  /* Its name has changed, which a client notices only in a new run. */
     adx_replay replay;
     int64_t begin_ms;
     double elapsed_ms;
+    atomic_bool is_replaying;
+
+    /* The builder's. */
     adx_settings settings;
     adx_world world; /* of the latest edition */
     adx_buffer names, boxes;
@@ -68,8 +57,9 @@ typedef struct {
     uint32_t edition_cycles; /* How many it has had. */
     uint32_t held_cycles;    /* For so many more, it has been promised to stand. */
     uint32_t next_details_row, oversized;
-    bool rotates; /* The latest edition does not have all details. */
-    bool built, comparable;
+    bool rotates;      /* The latest edition does not have all details. */
+    bool has_promised; /* The latest cycle said that its edition would stand. */
+    bool built, comparable, can_compress;
 } adx_station;
 
 /* An edition that several threads may be reading. */
@@ -83,6 +73,7 @@ typedef struct {
     adx_shared_edition *fresh; /* NULL if the edition stands */
     int64_t time_ms;
     bool unchanged_next_cycle;
+    bool begins_run;
     bool is_final; /* No later cycle will have other data. */
 } adx_next_cycle;
 
@@ -95,8 +86,13 @@ typedef struct {
 bool adx_station_init(adx_station *station, const adx_station_options *options, adx_fault *fault);
 void adx_station_free(adx_station *station);
 
-/* intake.c and coverage.c. Hold the lock for these. */
-adx_outcome adx_station_take(adx_station *station, const adx_report *report);
+/* Hold the lock for these. */
+adx_source *adx_station_add_source(adx_station *station, const char *name, const char *feed_name,
+                                   const adx_feed_options *options);
+/* Frees it. Its objects stay. */
+void adx_station_remove_source(adx_station *station, adx_source *source);
+/* Removes the objects of named feeds that are no longer among the sources, and returns how many. */
+uint32_t adx_station_remove_orphans(adx_station *station);
 /* Says of the first few live reports of each kind, and then ever more rarely, that they were dropped. */
 void adx_station_complain(const adx_station *station, const char *source, adx_outcome outcome);
 bool adx_station_settle_space(adx_station *station, airdex_space space, adx_fault *fault);
@@ -104,10 +100,12 @@ adx_outcome adx_station_add_unknown(adx_station *station, const double edges[4])
 /* With NULL, removes all. */
 void adx_station_remove_unknown(adx_station *station, const double edges[4]);
 bool adx_station_covers(const adx_station *station, adx_point at);
+/* Hides and shows objects after --area has changed. */
+bool adx_station_apply_area(adx_station *station, adx_fault *fault);
+/* Puts other boxes in place of those that the options gave. Each buffer is like the station's `unknown`. */
+void adx_station_replace_unknown(adx_station *station, const adx_buffer *before, const adx_buffer *now);
 bool adx_station_load_coverage(adx_station *station, adx_fault *fault);
 void adx_station_take_coverage(adx_station *station);
-
-adx_reported adx_station_reported(adx_station *station, const adx_report *report);
 
 /* moving.c: the builder's part of a format that moves. */
 void adx_station_take_moving_world(adx_station *station);
@@ -116,6 +114,12 @@ void adx_station_note_moving_build(adx_station *station, const adx_edition *edit
 static inline bool adx_station_moves(const adx_station *station)
 {
     return station->settings.format->reader->moves;
+}
+
+/* Below 0, its objects never expire. */
+static inline double adx_station_ttl_s(const adx_station *station, const adx_source *source)
+{
+    return source->ttl_s >= 0 ? source->ttl_s : station->options.ttl_s;
 }
 
 /* Whether what goes on air depends on the tracks. */
@@ -130,8 +134,6 @@ int64_t adx_station_now_ms(const adx_station *station);
 /* In whole milliseconds, as a client counts it. */
 int64_t adx_cycle_ms(const adx_header *header);
 
-/* Ends the loading of a file. One that is a snapshot is shown whole, unless --begin says otherwise. */
-void adx_station_begin_replay(adx_station *station, bool snapshot);
 /* Moves the replay's clock on by a cycle, and builds an edition if anything has changed. One thread at a time. */
 bool adx_station_prepare_cycle(adx_station *station, adx_next_cycle *next_cycle, adx_fault *fault);
 

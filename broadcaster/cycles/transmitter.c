@@ -27,7 +27,7 @@ static void *build_cycles(void *context)
             continue;
         }
         int64_t start_ns =
-            t->paced && t->station->replay.count == 0 ? t->cycle_end_ns - 3 * t->build_ns - BUILD_MARGIN_NS : 0;
+            t->paced && !t->station->is_replaying ? t->cycle_end_ns - 3 * t->build_ns - BUILD_MARGIN_NS : 0;
         pthread_mutex_unlock(&t->lock);
         adx_next_cycle next_cycle = {0};
         adx_fault fault;
@@ -38,6 +38,7 @@ static void *build_cycles(void *context)
             adx_log("%s; sending the last edition again", fault.text);
         if (next_cycle.fresh || !built) {
             t->build_failing = !built;
+            t->has_failed_build = t->has_failed_build || !built;
             t->build_ns = adx_nanoseconds() - start_ns;
         }
         pthread_mutex_lock(&t->lock);
@@ -53,7 +54,7 @@ static void *build_cycles(void *context)
 static void turn_over(adx_transmitter *t, int64_t start_ns)
 {
     pthread_mutex_lock(&t->lock);
-    while (!t->next_is_ready && (!t->paced || t->station->replay.count > 0))
+    while (!t->next_is_ready && (!t->paced || t->station->is_replaying))
         pthread_cond_wait(&t->turn, &t->lock);
     adx_next_cycle again = {.time_ms = t->cycle.stamp.time_ms,
                             .unchanged_next_cycle = t->cycle.stamp.unchanged_next_cycle};
@@ -65,6 +66,8 @@ static void turn_over(adx_transmitter *t, int64_t start_ns)
     t->editions += t->next_is_ready && t->next_cycle.fresh;
     adx_cycle_advance(&t->cycle, t->next_is_ready ? &t->next_cycle : &again);
     t->cycle_end_ns = start_ns + cycle_ns(t);
+    if (t->has_next_seal)
+        t->seal = t->next_seal;
     t->next_is_ready = false;
     pthread_cond_broadcast(&t->turn);
     pthread_mutex_unlock(&t->lock);
@@ -145,6 +148,14 @@ bool adx_transmit(adx_transmitter *t, adx_fault *fault)
     if (t->next_is_ready)
         adx_edition_release(t->next_cycle.fresh);
     return true;
+}
+
+void adx_transmitter_change_key(adx_transmitter *t, adx_seal seal)
+{
+    pthread_mutex_lock(&t->lock);
+    t->next_seal = seal;
+    t->has_next_seal = true;
+    pthread_mutex_unlock(&t->lock);
 }
 
 adx_cycle adx_transmitter_cycle(adx_transmitter *t)

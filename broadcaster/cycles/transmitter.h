@@ -20,15 +20,18 @@ typedef struct {
     adx_cycle cycle; /* on air; set its run number and advance it to cycle 0 first */
     adx_next_cycle next_cycle;
     int64_t cycle_end_ns;
-    bool next_is_ready, finished;
+    adx_seal next_seal;
+    bool next_is_ready, has_next_seal, finished;
 
     _Atomic uint64_t buckets, late_buckets, editions, late_builds;
     _Atomic int64_t sent_ns, build_ns;
-    atomic_bool build_failing;
+    atomic_bool build_failing, has_failed_build;
 } adx_transmitter;
 
 /* Returns after the last cycle, on a stop signal, or when a capture cannot be written. */
 bool adx_transmit(adx_transmitter *transmitter, adx_fault *fault);
+/* From any thread: the next cycle is the first under this key. */
+void adx_transmitter_change_key(adx_transmitter *transmitter, adx_seal seal);
 /* The cycle on air, from any thread. Release its edition. */
 adx_cycle adx_transmitter_cycle(adx_transmitter *transmitter);
 

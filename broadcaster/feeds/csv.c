@@ -1,6 +1,6 @@
 /* CSV and TSV feeds. */
 #include "platform/text/csv.h"
-#include "broadcaster/feeds/feed.h"
+#include "broadcaster/feeds/fields.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -21,11 +21,15 @@ struct adx_csv_feed {
     char mark;
 };
 
+static const char *row_id(const adx_csv_feed *f)
+{
+    return f->columns.at[ADX_ID] >= 0 ? adx_csv_field(&f->csv, f->columns.at[ADX_ID]) : NULL;
+}
+
 static bool accept_header(void *context, const adx_csv *csv)
 {
     adx_csv_feed *f = context;
-    f->sound =
-        adx_columns_find(csv->fields, csv->count, f->feed->station->options.feed.columns, &f->columns, &f->fault);
+    f->sound = adx_columns_find(csv->fields, csv->count, adx_feed_options_of(f->feed)->columns, &f->columns, &f->fault);
     return adx_columns_have_position(&f->columns);
 }
 
@@ -42,7 +46,7 @@ static void fail_without_header(adx_csv_feed *f)
     else
         adx_feed_fail(f->feed,
                       "no header names the position among %s; add a header, or use --lon-column and --lat-column, or "
-                      "--x-column and --y-column",
+                      "--x-column and --y-column, or --position-column for both in one field",
                       names);
 }
 
@@ -76,7 +80,7 @@ static void check_kept(adx_csv_feed *f, const char *keep)
 
 static void take_header(adx_csv_feed *f)
 {
-    const adx_feed_options *options = &f->feed->station->options.feed;
+    const adx_feed_options *options = adx_feed_options_of(f->feed);
     f->headed = true;
     copy_names(f);
     f->date_order = (adx_date_order)options->date_order;
@@ -90,7 +94,7 @@ static void take_header(adx_csv_feed *f)
     else if (options->keep)
         check_kept(f, options->keep);
     if (!f->feed->failed)
-        adx_feed_say_columns(f->feed, f->names, &f->columns);
+        adx_feed_say_columns(f->feed, f->names, &f->columns, NULL);
 }
 
 /* Lets `shows` see the rows after the one at hand, until it returns true. */
@@ -106,7 +110,7 @@ static bool look_ahead(adx_csv_feed *f, bool (*shows)(adx_csv_feed *f, const adx
     return shown;
 }
 
-static adx_reading read_time(adx_csv_feed *f, const adx_csv *row, int64_t *time_ms)
+static adx_reading read_time(adx_csv_feed *f, const adx_csv *row, adx_report *report)
 {
     const char *time = adx_csv_field(row, f->columns.at[ADX_TIME]);
     char both[160];
@@ -114,33 +118,33 @@ static adx_reading read_time(adx_csv_feed *f, const adx_csv *row, int64_t *time_
         snprintf(both, sizeof both, "%.70s %.70s", adx_csv_field(row, f->columns.date), time);
         time = both;
     }
-    return adx_parse_time(time, &f->date_order, time_ms);
+    return adx_report_read_time(report, f->feed, f->names[f->columns.at[ADX_TIME]], time, &f->date_order);
 }
 
 static bool shows_date_order(adx_csv_feed *f, const adx_csv *row)
 {
-    int64_t time_ms;
-    read_time(f, row, &time_ms);
+    read_time(f, row, &(adx_report){0});
     return f->date_order != ADX_ANY_ORDER;
 }
 
 static bool shows_another_day(adx_csv_feed *f, const adx_csv *row)
 {
     enum { DAY_MS = 86400000 };
-    int64_t times_ms[2];
-    return read_time(f, row, &times_ms[0]) != ADX_UNREADABLE && read_time(f, &f->csv, &times_ms[1]) != ADX_UNREADABLE &&
-           times_ms[0] / DAY_MS != times_ms[1] / DAY_MS;
+    adx_report reports[2];
+    return read_time(f, row, &reports[0]) != ADX_UNREADABLE && read_time(f, &f->csv, &reports[1]) != ADX_UNREADABLE &&
+           reports[0].time_ms / DAY_MS != reports[1].time_ms / DAY_MS;
 }
 
-static bool take_time(adx_csv_feed *f, int64_t *time_ms)
+static bool take_time(adx_csv_feed *f, adx_report *report)
 {
     const char *text = adx_csv_field(&f->csv, f->columns.at[ADX_TIME]);
-    adx_reading reading = read_time(f, &f->csv, time_ms);
+    adx_reading reading = read_time(f, &f->csv, report);
     if (reading == ADX_AMBIGUOUS && look_ahead(f, shows_date_order))
-        reading = read_time(f, &f->csv, time_ms);
+        reading = read_time(f, &f->csv, report);
     if (reading == ADX_AMBIGUOUS) {
         /* Within one day, either reading puts the reports in the same order. */
-        if (!f->feed->station->loading || f->feed->station->options.begin || look_ahead(f, shows_another_day)) {
+        if (f->feed->batch.carrier != ADX_IN_FILE || f->feed->batch.station->options.begin ||
+            look_ahead(f, shows_another_day)) {
             adx_feed_fail(f->feed,
                           "\"%.60s\" could have the day or the month first; choose with --date-order dmy or mdy", text);
             return false;
@@ -149,11 +153,11 @@ static bool take_time(adx_csv_feed *f, int64_t *time_ms)
             adx_log(
                 "%s:%zu: \"%.60s\" could have the day or the month first, and is the only date; taking the day first, "
                 "unless --date-order mdy says otherwise",
-                f->feed->name, f->feed->line, text);
+                f->feed->batch.source->name, f->feed->line, text);
         f->date_order = ADX_DAY_FIRST;
     }
     if (reading == ADX_UNREADABLE)
-        adx_feed_skip(f->feed, "%s \"%.60s\" is not a time", f->names[f->columns.at[ADX_TIME]], text);
+        adx_feed_skip(f->feed, row_id(f), "%s \"%.60s\" is not a time", f->names[f->columns.at[ADX_TIME]], text);
     return reading != ADX_UNREADABLE;
 }
 
@@ -174,7 +178,7 @@ static bool take_pair(adx_csv_feed *f, adx_report *report)
     double pair[2];
     bool wkt;
     if (!adx_parse_pair(text, pair, &wkt)) {
-        adx_feed_skip(f->feed, "%s \"%.60s\" is not a position", name, text);
+        adx_feed_skip(f->feed, row_id(f), "%s \"%.60s\" is not one position", name, text);
         return false;
     }
     if (adx_same_name(name, "xy")) {
@@ -216,7 +220,7 @@ static bool take_number(adx_csv_feed *f, int column, double *number)
             f->feed,
             "the comma in \"%.60s\" could mark thousands or decimals; choose with --decimal-mark point or comma", text);
     else if (reading == ADX_UNREADABLE)
-        adx_feed_skip(f->feed, "%s \"%.60s\" is not a number", f->names[column], text);
+        adx_feed_skip(f->feed, row_id(f), "%s \"%.60s\" is not a number", f->names[column], text);
     return reading == ADX_READ;
 }
 
@@ -227,19 +231,19 @@ static bool repeats_header(const adx_csv_feed *f)
            strcmp(f->csv.fields[last - 1], f->names[last - 1]) == 0;
 }
 
-/* In a live snapshot, an empty position lists its object without a fix. */
 static bool take_position(adx_csv_feed *f, adx_report *report)
 {
     const int *at = f->columns.at;
-    bool globe = at[ADX_LON] >= 0;
-    int first = at[ADX_POSITION] >= 0 ? at[ADX_POSITION] : at[globe ? ADX_LON : ADX_X];
-    if (f->feed->polled && !f->feed->station->loading && !*adx_csv_field(&f->csv, first)) {
-        report->x = report->y = NAN;
+    bool is_globe = at[ADX_LON] >= 0;
+    int first = at[ADX_POSITION] >= 0 ? at[ADX_POSITION] : at[is_globe ? ADX_LON : ADX_X];
+    /* A line of notes below a table has one field, and is no object. */
+    report->lacks_position = !*adx_csv_field(&f->csv, first) && f->csv.count > 1;
+    if (report->lacks_position)
         return true;
-    }
     if (at[ADX_POSITION] >= 0)
         return take_pair(f, report);
-    return take_number(f, first, &report->x) && take_number(f, at[globe ? ADX_LAT : ADX_Y], &report->y);
+    report->space = is_globe ? AIRDEX_GLOBE : AIRDEX_PLANE;
+    return take_number(f, first, &report->x) && take_number(f, at[is_globe ? ADX_LAT : ADX_Y], &report->y);
 }
 
 static void take_row(adx_csv_feed *f)
@@ -248,32 +252,73 @@ static void take_row(adx_csv_feed *f)
     const int *at = f->columns.at;
     if (csv->flaw || csv->count > csv->width) {
         if (csv->flaw)
-            adx_feed_skip(f->feed, "%s", csv->flaw);
+            adx_feed_skip(f->feed, row_id(f), "%s", csv->flaw);
         else
-            adx_feed_skip(f->feed, "%zu fields, where the header has %zu", csv->count, csv->width);
+            adx_feed_skip(f->feed, row_id(f), "%zu fields, where the header has %zu", csv->count, csv->width);
         return;
     }
     if (repeats_header(f) || (csv->count == 1 && csv->width > 1 && csv->fields[0][0] == '#'))
         return;
     adx_pair pairs[ADX_COLUMNS_MAX];
-    bool globe = at[ADX_LON] >= 0;
-    adx_report report = {.pairs = pairs, .time_ms = ADX_NO_TIME};
-    report.space = at[ADX_POSITION] >= 0 ? AIRDEX_ANY_SPACE : globe ? AIRDEX_GLOBE : AIRDEX_PLANE;
-    /* Degrees are often headed X and Y. */
-    if (report.space == AIRDEX_PLANE && f->feed->station->options.feed.space == AIRDEX_GLOBE)
-        report.space = AIRDEX_GLOBE;
-    if (!take_position(f, &report) || (at[ADX_TIME] >= 0 && !take_time(f, &report.time_ms)))
+    adx_report report = {.time_ms = ADX_NO_TIME};
+    if (!take_position(f, &report) || (at[ADX_TIME] >= 0 && !take_time(f, &report)))
         return;
-    report.id = at[ADX_ID] >= 0 ? adx_csv_field(csv, at[ADX_ID]) : NULL;
-    report.categories = at[ADX_CATEGORY] >= 0 ? adx_csv_field(csv, at[ADX_CATEGORY]) : NULL;
-    for (size_t i = 0; i < f->name_count; i++)
-        if (!adx_columns_use(&f->columns, i) &&
-            (*adx_csv_field(csv, (int)i) || strncmp(f->names[i], "column_", 7) != 0))
-            pairs[report.pair_count++] = (adx_pair){f->names[i], adx_csv_field(csv, (int)i)};
+    for (size_t i = 0; i < f->name_count; i++) {
+        const char *value = adx_csv_field(csv, (int)i);
+        bool is_padding = !*value && strncmp(f->names[i], "column_", 7) == 0;
+        pairs[i] = (adx_pair){f->names[i], value, is_padding ? ADX_NOT_SENT : ADX_ATTRIBUTE};
+    }
+    adx_report_take_pairs(&report, pairs, f->name_count, &f->columns);
     if (report.id && !*report.id)
-        adx_feed_skip(f->feed, "%s is empty", f->names[at[ADX_ID]]);
+        adx_feed_skip(f->feed, row_id(f), "%s is empty", f->names[at[ADX_ID]]);
     else
         adx_feed_report(f->feed, &report);
+}
+
+typedef struct {
+    size_t fields, bytes;
+} row_size;
+
+/* Many files lack their last line end, so that alone shows a cut only where the source has always had it. */
+static bool is_cut_short(const adx_csv_feed *f, row_size own, row_size least)
+{
+    bool is_unusual = f->feed->batch.carrier == ADX_POLLED && f->feed->batch.source->ends_its_rows;
+    if (least.fields == SIZE_MAX)
+        return own.fields < f->csv.width && f->feed->batch.carrier != ADX_IN_FILE;
+    return own.fields < least.fields || (is_unusual && own.bytes < least.bytes);
+}
+
+static void take_rows(adx_csv_feed *f, bool whole)
+{
+    adx_feed *feed = f->feed;
+    row_size least = {SIZE_MAX, SIZE_MAX};
+    for (const char *start = f->csv.at; !feed->failed && adx_csv_next(&f->csv); start = f->csv.at) {
+        bool lacks_line_end = f->csv.at[-1] != '\n';
+        row_size own = {f->csv.count, (size_t)(f->csv.at - start) - !lacks_line_end};
+        feed->line = f->csv.line;
+        if (whole && lacks_line_end && is_cut_short(f, own, least)) {
+            feed->batch.is_cut = true;
+            adx_feed_skip(feed, NULL, "the last row is cut short");
+            return;
+        }
+        least = (row_size){ADX_MIN(least.fields, own.fields), ADX_MIN(least.bytes, own.bytes)};
+        take_row(f);
+    }
+}
+
+/* A message with one row is one report, like a line of a stream. */
+static void take_table(adx_csv_feed *f)
+{
+    adx_batch *batch = &f->feed->batch;
+    const char *row_end = strchrnul(f->csv.at, '\n');
+    bool ends_its_rows = strchr(f->csv.at, '\0')[-1] == '\n';
+    if (batch->carrier != ADX_STREAMED || row_end[strspn(row_end, "\n")])
+        adx_feed_list(f->feed, ADX_PLAIN_LIST, ADX_NO_TIME);
+    if (!*f->csv.at && !ends_its_rows && batch->source->ends_its_rows)
+        batch->is_cut = true;
+    take_rows(f, true);
+    if (!batch->is_cut)
+        batch->source->ends_its_rows = ends_its_rows;
 }
 
 void adx_read_csv(adx_feed *feed, const char *text, bool whole)
@@ -290,18 +335,10 @@ void adx_read_csv(adx_feed *feed, const char *text, bool whole)
         else if (whole || feed->line >= TITLES_MAX)
             fail_without_header(f);
     }
-    size_t fewest_fields = 0;
-    while (f->headed && !feed->failed && adx_csv_next(&f->csv)) {
-        feed->line = f->csv.line;
-        bool lacks_line_end = whole && *f->csv.at == '\0' && f->csv.at[-1] != '\n';
-        if (lacks_line_end && f->csv.count < fewest_fields) {
-            feed->is_cut = feed->partial = true;
-            adx_feed_skip(feed, "the last row is cut short");
-            return;
-        }
-        fewest_fields = fewest_fields ? ADX_MIN(fewest_fields, f->csv.count) : f->csv.count;
-        take_row(f);
-    }
+    if (f->headed && whole)
+        take_table(f);
+    else if (f->headed)
+        take_rows(f, false);
 }
 
 void adx_csv_feed_free(adx_csv_feed *csv)

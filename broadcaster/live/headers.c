@@ -36,7 +36,7 @@ static bool read_file(const char *path, adx_list *headers, adx_fault *fault)
     return true;
 }
 
-bool adx_live_headers(const adx_live_options *options, adx_list *headers, adx_fault *fault)
+bool adx_input_headers(const adx_input_options *options, adx_list *headers, adx_fault *fault)
 {
     for (size_t i = 0; i < options->headers.count; i++) {
         if (!is_header(options->headers.items[i]))

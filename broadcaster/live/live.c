@@ -1,62 +1,202 @@
 #include "broadcaster/live/live.h"
-#include "platform/io/thread.h"
 
+#include "platform/io/clock.h"
+#include "platform/io/file.h"
+#include "platform/io/thread.h"
+#include "platform/net/udp.h"
+#include "platform/net/url.h"
+
+#include <math.h>
+#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-bool adx_live_spawn(adx_live *live, void *(*run)(void *), void *context, adx_fault *fault)
+#define NAP_S 0.05
+
+const char *adx_input_place(adx_input_kind kind, const adx_input_options *options)
 {
-    if (!adx_thread_start(&live->threads[live->thread_count], run, context, fault))
-        return false;
-    live->thread_count++;
-    return true;
+    return kind == ADX_FROM_BROKER ? options->mqtt : options->feed;
 }
 
-adx_source *adx_live_add_source(adx_live *live, const char *name, double patience_s)
+adx_input *adx_live_add(adx_live *live, adx_input_kind kind, const adx_input_options *options)
 {
+    const char *place = adx_input_place(kind, options);
+    char shown[ADX_URL_SHOWN_SIZE];
+    char name[ADX_SOURCE_NAME_SIZE];
+    if (adx_is_url(place) || kind == ADX_FROM_BROKER)
+        place = adx_url_shown(place, shown);
+    else if (strcmp(place, "-") == 0)
+        place = "standard input";
+    if (options->name)
+        snprintf(name, sizeof name, "feed %.40s, %.200s", options->name, place);
+    adx_input **end = &live->inputs;
+    while (*end)
+        end = &(*end)->next;
+    adx_input *input = *end = adx_alloc(1, sizeof *input);
+    *input = (adx_input){.live = live, .kind = kind};
     pthread_mutex_lock(&live->station->lock);
-    adx_source *source = adx_sources_add(&live->station->sources, name, live->options->stale_s, patience_s);
+    input->source =
+        adx_station_add_source(live->station, options->name ? name : place, options->name, &options->reading);
     pthread_mutex_unlock(&live->station->lock);
-    return source;
+    adx_input_set_options(input, options);
+    return input;
 }
 
-void adx_live_note(adx_live *live, adx_source *source, const char *fault)
+void adx_input_set_options(adx_input *input, const adx_input_options *options)
 {
+    ADX_ASSERT(!input->thread.is_running);
+    input->options = *options;
+    pthread_mutex_lock(&input->live->station->lock);
+    adx_source_set_options(input->source, &options->reading);
+    input->source->ttl_s = options->ttl_s;
+    input->source->id_level = options->id_level;
+    pthread_mutex_unlock(&input->live->station->lock);
+}
+
+void adx_live_remove(adx_live *live, adx_input *input)
+{
+    adx_input **link = &live->inputs;
+    while (*link != input)
+        link = &(*link)->next;
+    *link = input->next;
+    adx_input_stop(input);
     pthread_mutex_lock(&live->station->lock);
+    adx_station_remove_source(live->station, input->source);
+    pthread_mutex_unlock(&live->station->lock);
+    free(input);
+}
+
+static void ignore_signal(int number)
+{
+    (void)number;
+}
+
+bool adx_input_thread_start(adx_input_thread *thread, void *(*run)(void *), void *context, adx_fault *fault)
+{
+    sigaction(SIGUSR2, &(struct sigaction){.sa_handler = ignore_signal}, NULL);
+    thread->is_ending = false;
+    thread->is_running = adx_thread_start(&thread->id, run, context, fault);
+    return thread->is_running;
+}
+
+/* The signal breaks off a connection that is being made to a host that does not answer. */
+static void end_thread(adx_input_thread *thread)
+{
+    enum { SIGNAL_EVERY = 40, PAUSE_NS = 5000000 };
+    thread->is_ending = true;
+    for (unsigned tries = 1; thread->is_running && pthread_tryjoin_np(thread->id, NULL) != 0; tries++) {
+        if (tries % SIGNAL_EVERY == 0)
+            pthread_kill(thread->id, SIGUSR2);
+        adx_wait_for_input(-1, PAUSE_NS);
+    }
+    thread->is_running = false;
+}
+
+void adx_input_stop(adx_input *input)
+{
+    end_thread(&input->thread);
+}
+
+void adx_live_close(adx_live *live)
+{
+    end_thread(&live->osc_thread);
+    while (live->inputs)
+        adx_live_remove(live, live->inputs);
+}
+
+bool adx_input_goes_on(const adx_input *input)
+{
+    return !adx_stopping() && !input->thread.is_ending;
+}
+
+bool adx_input_sleep(const adx_input *input, double seconds)
+{
+    double end_s = adx_seconds() + seconds;
+    while (adx_input_goes_on(input) && adx_seconds() < end_s)
+        adx_sleep(fmin(end_s - adx_seconds(), NAP_S));
+    return adx_input_goes_on(input);
+}
+
+void adx_input_watch(adx_input *input, double patience_s)
+{
+    pthread_mutex_lock(&input->live->station->lock);
+    adx_health_watch(&input->source->health, input->options.stale_s, patience_s);
+    pthread_mutex_unlock(&input->live->station->lock);
+}
+
+void adx_input_note(adx_input *input, const char *fault)
+{
+    pthread_mutex_lock(&input->live->station->lock);
     if (fault)
-        adx_source_note_fault(source, fault);
+        adx_health_note_fault(&input->source->health, fault, adx_wall_ms());
     else
-        adx_source_note_good(source);
-    pthread_mutex_unlock(&live->station->lock);
+        adx_health_note_good(&input->source->health);
+    pthread_mutex_unlock(&input->live->station->lock);
 }
 
-void adx_live_join(adx_live *live)
+bool adx_input_check(adx_input_kind kind, const adx_input_options *options, adx_fault *fault)
 {
-    while (live->thread_count > 0)
-        pthread_join(live->threads[--live->thread_count], NULL);
+    if (kind == ADX_FROM_BROKER)
+        return adx_check_broker(options, fault);
+    return (kind != ADX_FROM_URL && kind != ADX_FROM_URL_ONCE) || adx_check_url(options, fault);
 }
 
-const char *adx_url_shown(const char *url, char shown[256])
+static bool fetch_link(void *context, const char *place, adx_buffer *bytes, adx_fault *fault)
 {
-    const char *host = strstr(url, "://") ? strstr(url, "://") + 3 : url;
-    const char *at = memrchr(host, '@', strcspn(host, "?"));
-    const char *rest = at ? at + 1 : host;
-    snprintf(shown, 256, "%.*s%.*s", (int)(host - url), url, (int)strcspn(rest, "?"), rest);
-    return shown;
+    (void)context;
+    return adx_is_url(place) ? adx_fetch_once(place, bytes, fault) : adx_file_read(place, bytes, ADX_FEED_MAX, fault);
+}
+
+static bool load_file(adx_input *input, bool is_reload, adx_fault *fault)
+{
+    adx_feed feed = {.batch = {.station = input->live->station, .source = input->source, .is_reload = is_reload},
+                     .links = {fetch_link},
+                     .terse = input->source->is_quiet};
+    bool read = adx_feed_load_file(&feed, input->options.feed);
+    *fault = feed.fault;
+    return read;
+}
+
+bool adx_input_start(adx_input *input, bool is_reload, adx_fault *fault)
+{
+    if (!adx_input_check(input->kind, &input->options, fault))
+        return false;
+    if (input->kind == ADX_FROM_FILE)
+        return load_file(input, is_reload, fault);
+    if (input->kind == ADX_FROM_PIPE)
+        return adx_start_pipe(input, fault);
+    return input->kind == ADX_FROM_BROKER ? adx_start_subscriber(input, fault) : adx_start_polling(input, fault);
 }
 
 #if !AIRDEX_WITH_CURL
-bool adx_live_poll(adx_live *live, const char *url, bool once, adx_fault *fault)
+bool adx_check_url(const adx_input_options *options, adx_fault *fault)
 {
-    (void)live, (void)url, (void)once;
+    (void)options;
     return adx_usage_error(fault, "a URL as the feed needs a build with AIRDEX_WITH_CURL");
+}
+
+bool adx_start_polling(adx_input *input, adx_fault *fault)
+{
+    return adx_check_url(&input->options, fault);
+}
+
+bool adx_fetch_once(const char *url, adx_buffer *body, adx_fault *fault)
+{
+    (void)url, (void)body;
+    return adx_check_url(NULL, fault);
 }
 #endif
 
 #if !AIRDEX_WITH_MOSQUITTO
-bool adx_live_mqtt(adx_live *live, bool dry, adx_fault *fault)
+bool adx_check_broker(const adx_input_options *options, adx_fault *fault)
 {
-    (void)live, (void)dry;
+    (void)options;
     return adx_usage_error(fault, "--mqtt needs a build with AIRDEX_WITH_MOSQUITTO");
+}
+
+bool adx_start_subscriber(adx_input *input, adx_fault *fault)
+{
+    return adx_check_broker(&input->options, fault);
 }
 #endif

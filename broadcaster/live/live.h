@@ -1,48 +1,100 @@
-/* Inputs that bring reports while the station is on air. Each has a thread, which ends on a stop signal. */
+/* A station's inputs. Those that bring reports while it is on air each have a thread. */
 #ifndef ADX_LIVE_H
 #define ADX_LIVE_H
 
-#include "broadcaster/cycles/station.h"
-
-typedef struct {
-    const char *listen, *mqtt, *mqtt_password_file, *mqtt_ca, *header_file;
-    adx_list allow, headers;
-    double poll_s, stale_s;
-} adx_live_options;
-
-typedef struct {
-    adx_station *station;
-    const adx_live_options *options;
-    pthread_t threads[4];
-    size_t thread_count;
-    adx_source *osc_source, *lines_source;
-    _Atomic uint64_t datagrams, forbidden, overflowed; /* OSC */
-    _Atomic uint64_t polls, failed_polls, messages, failed_messages;
-    atomic_bool mqtt_connected, failed;
-} adx_live;
-
-/* These check what they can at once, and fail if it is wrong. With `dry`, they do no more. */
-bool adx_live_osc(adx_live *live, bool dry, adx_fault *fault);
-bool adx_live_mqtt(adx_live *live, bool dry, adx_fault *fault);
-/* With `once`, it polls before it returns, and must succeed. */
-bool adx_live_poll(adx_live *live, const char *url, bool once, adx_fault *fault);
-bool adx_live_lines(adx_live *live, adx_fault *fault);
+#include "broadcaster/feeds/feed.h"
 
 enum { ADX_PATIENCE_S = 300 }; /* By default, a URL or a broker is stale after failing for so long. */
 
-/* These take the station's lock. With a NULL fault, the source has given something good. */
-adx_source *adx_live_add_source(adx_live *live, const char *name, double patience_s);
-void adx_live_note(adx_live *live, adx_source *source, const char *fault);
-/* Gathers --header and --header-file. */
-bool adx_live_headers(const adx_live_options *options, adx_list *headers, adx_fault *fault);
+/* Where one feed comes from, and how it is read. */
+typedef struct {
+    const char *name; /* That of its [feed NAME], or NULL. */
+    const char *feed, *mqtt, *mqtt_password_file, *mqtt_ca, *header_file;
+    adx_list headers;
+    double poll_s, stale_s;
+    double ttl_s;      /* Below 0, that of the station. */
+    uint32_t id_level; /* Of an MQTT topic, from 1; or 0. */
+    adx_feed_options reading;
+} adx_input_options;
 
-bool adx_live_spawn(adx_live *live, void *(*run)(void *), void *context, adx_fault *fault);
-void adx_live_join(adx_live *live);
+typedef struct {
+    const char *listen, *interface;
+    adx_list allow;
+} adx_osc_options;
 
+typedef enum {
+    ADX_FROM_FILE,
+    ADX_FROM_PIPE,
+    ADX_FROM_URL,
+    ADX_FROM_URL_ONCE, /* It is fetched before the station starts, and must answer. */
+    ADX_FROM_BROKER,
+} adx_input_kind;
+
+typedef struct {
+    pthread_t id;
+    bool is_running;
+    atomic_bool is_ending;
+} adx_input_thread;
+
+typedef struct adx_input {
+    struct adx_input *next;
+    struct adx_live *live;
+    adx_input_kind kind;
+    adx_input_options options;
+    adx_source *source;
+    adx_input_thread thread;
+} adx_input;
+
+typedef struct adx_live {
+    adx_station *station;
+    adx_input *inputs;
+    adx_input_thread osc_thread;
+    _Atomic uint64_t datagrams, forbidden, overflowed; /* OSC */
+    _Atomic uint64_t polls, failed_polls, messages, failed_messages;
+    atomic_uint brokers_subscribed;
+    atomic_bool failed;
+} adx_live;
+
+/* Adds an input, which is not yet started. */
+adx_input *adx_live_add(adx_live *live, adx_input_kind kind, const adx_input_options *options);
+/* The objects of a named feed go with its last input, at adx_station_remove_orphans. */
+void adx_live_remove(adx_live *live, adx_input *input);
+/* Ends every thread, after a stop has been asked for, and frees the inputs. */
+void adx_live_close(adx_live *live);
+
+/* Its path or URL. */
+const char *adx_input_place(adx_input_kind kind, const adx_input_options *options);
+/* Checks what can be checked without the network. */
+bool adx_input_check(adx_input_kind kind, const adx_input_options *options, adx_fault *fault);
+/* Reads a file, or starts a thread. */
+bool adx_input_start(adx_input *input, bool is_reload, adx_fault *fault);
+void adx_input_stop(adx_input *input);
+/* It must be stopped. */
+void adx_input_set_options(adx_input *input, const adx_input_options *options);
+
+/* With `dry`, it only checks the options. */
+bool adx_live_osc(adx_live *live, const adx_osc_options *options, bool dry, adx_fault *fault);
 /* Applies one datagram. Hold the station's lock. */
 void adx_station_take_osc(adx_station *station, uint8_t *datagram, size_t size);
 
-/* A URL without its password and query, for messages. */
-const char *adx_url_shown(const char *url, char shown[256]);
+/* For the kinds of input. */
+
+bool adx_check_url(const adx_input_options *options, adx_fault *fault);
+bool adx_start_polling(adx_input *input, adx_fault *fault);
+bool adx_check_broker(const adx_input_options *options, adx_fault *fault);
+bool adx_start_subscriber(adx_input *input, adx_fault *fault);
+bool adx_start_pipe(adx_input *input, adx_fault *fault);
+/* Fetches one URL, without the user's headers. */
+bool adx_fetch_once(const char *url, adx_buffer *body, adx_fault *fault);
+/* Gathers --header and --header-file. */
+bool adx_input_headers(const adx_input_options *options, adx_list *headers, adx_fault *fault);
+
+bool adx_input_thread_start(adx_input_thread *thread, void *(*run)(void *), void *context, adx_fault *fault);
+bool adx_input_goes_on(const adx_input *input);
+/* False, early, once the input is to end. */
+bool adx_input_sleep(const adx_input *input, double seconds);
+/* These take the station's lock. With a NULL fault, the source has given something good. */
+void adx_input_watch(adx_input *input, double patience_s);
+void adx_input_note(adx_input *input, const char *fault);
 
 #endif

@@ -67,7 +67,7 @@ static adx_outcome take_report(adx_station *station, const arguments *a, bool de
     char texts[PAIRS_MAX + 1][32];
     adx_pair pairs[PAIRS_MAX];
     adx_report report = {.pairs = pairs, .time_ms = ADX_NO_TIME, .deleted = deleted};
-    const char *column = station->options.feed.columns[ADX_CATEGORY];
+    const char *column = station->direct.options.columns[ADX_CATEGORY];
     bool sound = deleted ? a->count == 1
                          : a->count >= 3 && a->count % 2 == 1 && a->count <= 3 + 2 * PAIRS_MAX &&
                                read_number(a, 1, &report.x) && read_number(a, 2, &report.y);

@@ -44,7 +44,7 @@ static bool receive(server *s)
         uint64_t applied = live->station->outcomes[ADX_APPLIED];
         adx_station_take_osc(live->station, s->datagrams[i], s->messages[i].msg_len);
         if (live->station->outcomes[ADX_APPLIED] > applied)
-            adx_source_note_good(live->osc_source);
+            adx_health_note_good(&live->station->direct.health);
         pthread_mutex_unlock(&live->station->lock);
     }
     uint32_t memory[SK_MEMINFO_VARS] = {0};
@@ -68,20 +68,19 @@ static void *serve(void *context)
     return NULL;
 }
 
-bool adx_live_osc(adx_live *live, bool dry, adx_fault *fault)
+bool adx_live_osc(adx_live *live, const adx_osc_options *options, bool dry, adx_fault *fault)
 {
-    const adx_live_options *options = live->options;
     adx_address address;
     adx_allow_list allowed;
     char what[256];
     snprintf(what, sizeof what, "--listen %s", options->listen);
     if (!adx_address_parse(options->listen, &address, fault))
-        return adx_usage_error(fault, "--listen: %s", fault->text);
+        return adx_fault_prefix(fault, "--listen: ") || adx_blame_usage(fault);
     if (!adx_allow_list_read(options->allow.items, options->allow.count, &address, what, &allowed, fault))
         return false;
     if (dry)
         return true;
-    int fd = adx_udp_receiver(&address, NULL, fault);
+    int fd = adx_udp_receiver(&address, options->interface, fault);
     if (fd < 0)
         return adx_fault_set(fault, "--listen %s: %s", options->listen, fault->text);
     /* Where the process may, it goes beyond the system's limit. */
@@ -90,6 +89,5 @@ bool adx_live_osc(adx_live *live, bool dry, adx_fault *fault)
     s->live = live;
     s->fd = fd;
     s->allowed = allowed;
-    live->osc_source = adx_live_add_source(live, "OSC", 0);
-    return adx_live_spawn(live, serve, s, fault);
+    return adx_input_thread_start(&live->osc_thread, serve, s, fault);
 }

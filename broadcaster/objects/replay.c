@@ -2,32 +2,27 @@
 
 #include <stdlib.h>
 
-typedef struct {
-    int64_t time_ms;
-    size_t text; /* where its id starts; its fields follow */
-    adx_point at;
-    adx_reported reported;
-    uint32_t fields_size;
-    uint8_t id_size, flags;
-} report;
-
 void adx_replay_add(adx_replay *replay, const adx_update *update)
 {
-    report added = {
-        update->time_ms,          replay->texts.size, update->at, update->reported, (uint32_t)update->fields_size,
-        (uint8_t)update->id_size, update->flags};
+    ADX_ASSERT(update->fields_size <= UINT16_MAX && (uint32_t)update->owner == 0);
+    adx_replayed added = {.time_ms = update->time_ms,
+                          .text = replay->texts.size,
+                          .at = update->at,
+                          .reported = update->reported,
+                          .feed = (uint32_t)(update->owner >> 32),
+                          .fields_size = (uint16_t)update->fields_size,
+                          .id_size = (uint8_t)update->id_size,
+                          .flags = update->flags & ADX_ROW_HIDDEN};
     adx_buffer_append(&replay->reports, &added, sizeof added);
     adx_buffer_append(&replay->texts, update->id, update->id_size);
     adx_buffer_append(&replay->texts, update->fields, update->fields_size);
-    replay->first_ms = replay->count ? ADX_MIN(replay->first_ms, update->time_ms) : update->time_ms;
-    replay->last_ms = replay->count ? ADX_MAX(replay->last_ms, update->time_ms) : update->time_ms;
     replay->count++;
 }
 
 static int by_time(const void *a, const void *b)
 {
-    const report *first = a;
-    const report *second = b;
+    const adx_replayed *first = a;
+    const adx_replayed *second = b;
     if (first->time_ms != second->time_ms)
         return first->time_ms < second->time_ms ? -1 : 1;
     return (first->text > second->text) - (first->text < second->text);
@@ -35,8 +30,26 @@ static int by_time(const void *a, const void *b)
 
 void adx_replay_sort(adx_replay *replay)
 {
-    if (replay->count > 0)
-        qsort(replay->reports.bytes, replay->count, sizeof(report), by_time);
+    adx_replayed *reports = adx_replay_reports(replay);
+    ADX_ASSERT(replay->played == 0);
+    if (replay->count == 0)
+        return;
+    qsort(reports, replay->count, sizeof *reports, by_time);
+    replay->first_ms = reports[0].time_ms;
+    replay->last_ms = reports[replay->count - 1].time_ms;
+}
+
+void adx_replay_replace(adx_replay *replay, adx_owner owner, adx_replay *newer)
+{
+    adx_replay before = *replay;
+    size_t own_count = newer->count;
+    for (adx_update update; adx_replay_next(&before, INT64_MAX, &update);)
+        if (update.owner != owner)
+            adx_replay_add(newer, &update);
+    if (newer->count > own_count)
+        adx_replay_sort(newer);
+    *replay = *newer;
+    *newer = (adx_replay){0};
 }
 
 bool adx_replay_next(adx_replay *replay, int64_t time_ms, adx_update *update)
@@ -45,21 +58,21 @@ bool adx_replay_next(adx_replay *replay, int64_t time_ms, adx_update *update)
         adx_replay_free(replay);
         return false;
     }
-    const report *next = (const report *)(void *)replay->reports.bytes + replay->played;
+    const adx_replayed *next = adx_replay_reports(replay) + replay->played;
     if (next->time_ms > time_ms)
         return false;
     replay->played++;
     const uint8_t *text = replay->texts.bytes + next->text;
-    *update = (adx_update){(const char *)text,
-                           text + next->id_size,
-                           next->id_size,
-                           next->fields_size,
-                           next->at,
-                           next->time_ms,
-                           next->flags,
-                           true,
-                           false,
-                           next->reported};
+    *update = (adx_update){.id = (const char *)text,
+                           .fields = text + next->id_size,
+                           .id_size = next->id_size,
+                           .fields_size = next->fields_size,
+                           .at = next->at,
+                           .time_ms = next->time_ms,
+                           .owner = (adx_owner)next->feed << 32,
+                           .flags = next->flags,
+                           .dated = true,
+                           .reported = next->reported};
     return true;
 }
 

@@ -214,21 +214,79 @@ static void follow(adx_table *table, const adx_row *row, bool is_new, const adx_
     if (is_new)
         adx_track_begin(&table->estimator, track, update->at, update->reported);
     else
-        adx_track_follow(&table->estimator, track, update->at, update->time_ms - row->time_ms, update->reported);
+        adx_track_follow(&table->estimator, track, update->at, ADX_MAX(update->time_ms - row->time_ms, 0),
+                         update->reported);
     table->has_new_fixes = true;
 }
 
-adx_outcome adx_table_set(adx_table *table, const adx_update *update)
+adx_owner adx_table_owner(const adx_table *table, const adx_row *row)
 {
-    adx_row *row = adx_table_find(table, update->id, update->id_size);
-    uint8_t seen = update->flags & ADX_ROW_PUSHED ? 0 : ADX_ROW_SEEN;
-    if (row)
-        row->flags |= seen;
-    if (row && update->dated && update->time_ms < row->time_ms)
+    size_t number = (size_t)(row - table->rows);
+    if (!(row->flags & ADX_ROW_PUSHED))
+        return ADX_MAIN_FEED;
+    return number < table->owner_capacity ? table->owners[number] : ADX_NO_OWNER;
+}
+
+static void set_owner(adx_table *table, adx_row *row, adx_owner owner)
+{
+    size_t number = (size_t)(row - table->rows);
+    if (adx_table_owner(table, row) != owner)
+        row->flags &= (uint8_t) ~(ADX_ROW_SEEN | ADX_ROW_PUSHED);
+    if (owner != ADX_MAIN_FEED)
+        row->flags |= ADX_ROW_PUSHED;
+    if (owner > ADX_NO_OWNER && number >= table->owner_capacity) {
+        table->owners = adx_realloc(table->owners, table->row_capacity, sizeof *table->owners);
+        while (table->owner_capacity < table->row_capacity)
+            table->owners[table->owner_capacity++] = ADX_NO_OWNER;
+    }
+    if (number < table->owner_capacity)
+        table->owners[number] = owner;
+}
+
+void adx_table_mark_seen(const adx_table *table, adx_row *row, adx_owner owner)
+{
+    if (row && adx_table_owner(table, row) == owner)
+        row->flags |= ADX_ROW_SEEN;
+}
+
+static void take_place(adx_table *table, adx_row *row, const adx_update *update)
+{
+    set_owner(table, row, update->owner);
+    row->at = update->at;
+    row->time_ms = update->time_ms;
+    row->flags = (uint8_t)((row->flags & ~(ADX_ROW_HIDDEN | ADX_ROW_UNDATED)) | update->flags | ADX_ROW_UNSAVED);
+}
+
+/* An object that has a fix keeps it, with its time and its owner. */
+static adx_outcome add_attributes(adx_table *table, adx_row *row, const adx_update *update)
+{
+    bool has_fix = row && adx_is_somewhere(row->at);
+    if (update->fields_size == 0)
+        return ADX_ATTRIBUTES_ONLY;
+    adx_outcome outcome = set_record(table, &row, update);
+    if (outcome != ADX_APPLIED)
+        return outcome;
+    if (!has_fix) {
+        take_place(table, row, update);
+        row->flags |= ADX_ROW_HIDDEN;
+        if (table->keeps_tracks)
+            *track_of(table, row) = (adx_track){0};
+    }
+    row->flags |= ADX_ROW_UNSAVED;
+    return ADX_ATTRIBUTES_ONLY;
+}
+
+adx_outcome adx_table_set_row(adx_table *table, adx_row *row, const adx_update *update)
+{
+    bool is_new = !row || !adx_is_somewhere(row->at);
+    if (update->flags & ADX_ROW_SEEN)
+        adx_table_mark_seen(table, row, update->owner);
+    if (!adx_is_somewhere(update->at))
+        return add_attributes(table, row, update);
+    if (!is_new && update->dated && !(row->flags & ADX_ROW_UNDATED) && update->time_ms < row->time_ms)
         return ADX_LATE;
     if (!row && (update->flags & ADX_ROW_HIDDEN))
         return ADX_OUTSIDE;
-    bool is_new = !row;
     adx_outcome outcome =
         !row || update->fields_size > 0 || update->whole ? set_record(table, &row, update) : ADX_APPLIED;
     if (outcome != ADX_APPLIED)
@@ -236,10 +294,13 @@ adx_outcome adx_table_set(adx_table *table, const adx_update *update)
     if (table->keeps_tracks)
         follow(table, row, is_new, update);
     table->changed = table->changed || row->at.x != update->at.x || row->at.y != update->at.y;
-    row->at = update->at;
-    row->time_ms = update->time_ms;
-    row->flags = (uint8_t)((row->flags & ~(ADX_ROW_HIDDEN | ADX_ROW_PUSHED)) | update->flags | seen | ADX_ROW_UNSAVED);
+    take_place(table, row, update);
     return update->flags & ADX_ROW_HIDDEN ? ADX_OUTSIDE : ADX_APPLIED;
+}
+
+adx_outcome adx_table_set(adx_table *table, const adx_update *update)
+{
+    return adx_table_set_row(table, adx_table_find(table, update->id, update->id_size), update);
 }
 
 static void free_row(adx_table *table, adx_row *row, uint8_t flags)
@@ -258,25 +319,68 @@ void adx_table_remove(adx_table *table, adx_row *row)
     free_row(table, row, ADX_ROW_UNSAVED);
 }
 
-uint32_t adx_table_expire(adx_table *table, int64_t after_ms, int64_t before_ms)
+uint32_t adx_table_expire(adx_table *table, adx_owner owner, int64_t after_ms, int64_t before_ms)
 {
     uint32_t before = table->objects;
     for (adx_row *row = table->rows; row < adx_table_end(table); row++)
-        if ((row->flags & ADX_ROW_LIVE) && row->time_ms > after_ms && row->time_ms < before_ms)
+        if ((row->flags & ADX_ROW_LIVE) && row->time_ms > after_ms && row->time_ms < before_ms &&
+            adx_same_feed(adx_table_owner(table, row), owner))
             adx_table_remove(table, row);
     return before - table->objects;
 }
 
-void adx_table_sweep(adx_table *table, bool whole)
+void adx_table_sweep(adx_table *table, adx_owner owner, bool whole)
 {
     for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
-        if (whole && (row->flags & (ADX_ROW_LIVE | ADX_ROW_SEEN | ADX_ROW_PUSHED)) == ADX_ROW_LIVE)
+        if (!(row->flags & ADX_ROW_LIVE) || adx_table_owner(table, row) != owner)
+            continue;
+        if (whole && !(row->flags & ADX_ROW_SEEN))
             adx_table_remove(table, row);
         row->flags &= (uint8_t)~ADX_ROW_SEEN;
     }
 }
 
-bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, const uint8_t *record)
+/* The record shrinks where it is, so no world may be reading it. */
+static void drop_fields(adx_table *table, adx_row *row, const bool is_used[ADX_ATTRIBUTES_MAX])
+{
+    size_t first_attribute = table->categorised ? 2 : 1;
+    uint8_t *record = table->records.bytes + row->record;
+    size_t field = 0;
+    size_t size = 0;
+    for (size_t at = 0; at < row->size; at++) {
+        uint8_t byte = record[at];
+        if (field < first_attribute ||
+            (field - first_attribute < ADX_ATTRIBUTES_MAX && is_used[field - first_attribute]))
+            record[size++] = byte;
+        field += byte == 0;
+    }
+    record[size - 1] = ADX_RECORD_END;
+    table->garbage += row->size - size;
+    if (size < row->size)
+        row->flags |= ADX_ROW_UNSAVED;
+    row->size = (uint16_t)size;
+}
+
+void adx_table_drop_unused_fields(adx_table *table, size_t attribute_count, bool is_used[ADX_ATTRIBUTES_MAX])
+{
+    size_t first_attribute = table->categorised ? 2 : 1;
+    ADX_ASSERT(!table->lent && attribute_count <= ADX_ATTRIBUTES_MAX);
+    memset(is_used, 0, ADX_ATTRIBUTES_MAX * sizeof *is_used);
+    for (const adx_row *row = table->rows; row < adx_table_end(table); row++) {
+        adx_field fields[ADX_FIELDS_IN_RECORD];
+        size_t count =
+            row->flags & ADX_ROW_LIVE ? adx_record_split(adx_table_record(table, row), row->size, fields) : 0;
+        for (size_t i = first_attribute; i < count && i - first_attribute < attribute_count; i++)
+            is_used[i - first_attribute] |= fields[i].text != NULL;
+    }
+    if (!memchr(is_used, false, attribute_count))
+        return;
+    for (adx_row *row = table->rows; row < adx_table_end(table); row++)
+        if (row->flags & ADX_ROW_LIVE)
+            drop_fields(table, row, is_used);
+}
+
+bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, adx_owner owner, const uint8_t *record)
 {
     if (number < table->row_count || number >= ADX_TABLE_MAX || row->size < 2 || row->size > ADX_RECORD_MAX ||
         memchr(record, ADX_RECORD_END, row->size) != record + row->size - 1)
@@ -294,6 +398,7 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, co
         .at = row->at, .time_ms = row->time_ms, .id_size = (uint8_t)id_size, .flags = row->flags | ADX_ROW_LIVE};
     store_record(table, &table->rows[number], record, row->size);
     enter(table, &table->rows[number]);
+    set_owner(table, &table->rows[number], owner);
     if (table->keeps_tracks)
         adx_track_begin(&table->estimator, track_of(table, &table->rows[number]), row->at, (adx_reported){NAN, NAN});
     return table->changed = true;
@@ -352,6 +457,7 @@ void adx_table_free(adx_table *table)
         free(table->lent);
     free(table->rows);
     free(table->slots);
+    free(table->owners);
     free(table->tracks);
     adx_buffer_free(&table->movements);
     adx_buffer_free(&table->records);

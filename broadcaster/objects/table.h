@@ -14,9 +14,28 @@ enum {
     ADX_ROW_AIRED = 4,     /* it was in the last edition, at `aired` */
     ADX_ROW_REWRITTEN = 8, /* its record has changed since */
     ADX_ROW_UNSAVED = 16,
-    ADX_ROW_PUSHED = 32, /* its last report was not from the feed, so a feed that lacks it leaves it be */
-    ADX_ROW_SEEN = 64,   /* in the poll at hand */
+    ADX_ROW_PUSHED = 32,   /* Its owner is not the main feed. */
+    ADX_ROW_SEEN = 64,     /* Its owner's snapshot at hand lists it. */
+    ADX_ROW_UNDATED = 128, /* Its time only stands in for a true one, so no report is late by it. */
 };
+
+/* Whose snapshots may remove an object. The high half is a hash of a feed's name, and the low half of a topic. */
+typedef uint64_t adx_owner;
+
+enum { ADX_MAIN_FEED, ADX_NO_OWNER };
+
+static inline bool adx_same_feed(adx_owner a, adx_owner b)
+{
+    return a >> 32 == b >> 32;
+}
+
+/* Where an object is kept, hidden, while only its attributes are known. */
+#define ADX_NOWHERE ((adx_point){INT32_MIN, INT32_MIN})
+
+static inline bool adx_is_somewhere(adx_point at)
+{
+    return at.y != INT32_MIN;
+}
 
 typedef struct {
     adx_point at, aired;
@@ -31,9 +50,10 @@ typedef struct {
     /* Each field is a number (0 for the categories, then the attributes' from 1), its text and a NUL. */
     const uint8_t *fields;
     size_t id_size, fields_size;
-    adx_point at;
+    adx_point at; /* With ADX_NOWHERE, it only adds its fields. */
     int64_t time_ms;
-    uint8_t flags; /* ADX_ROW_HIDDEN, ADX_ROW_PUSHED */
+    adx_owner owner;
+    uint8_t flags; /* ADX_ROW_HIDDEN, ADX_ROW_SEEN, ADX_ROW_UNDATED */
     bool dated;    /* otherwise it wins whatever the object's time */
     bool whole;    /* otherwise the fields that it lacks keep their values */
     adx_reported reported;
@@ -54,6 +74,8 @@ typedef struct {
     adx_buffer listed; /* the world's objects, then its vacated points */
     adx_track *tracks; /* One for each row, if `keeps_tracks`. */
     size_t track_capacity;
+    adx_owner *owners; /* One for each row, from when a named feed or a topic first owns one. */
+    size_t owner_capacity;
     adx_estimator estimator;
     adx_buffer movements; /* The world's. */
     bool categorised, changed;
@@ -73,14 +95,21 @@ typedef struct {
 void adx_table_keep_tracks(adx_table *table);
 void adx_table_drop_tracks(adx_table *table);
 adx_outcome adx_table_set(adx_table *table, const adx_update *update);
+/* Likewise, where the caller has already looked for the row. */
+adx_outcome adx_table_set_row(adx_table *table, adx_row *row, const adx_update *update);
+adx_owner adx_table_owner(const adx_table *table, const adx_row *row);
+/* Notes that a snapshot lists the row's object, if that is the owner's. The row may be NULL. */
+void adx_table_mark_seen(const adx_table *table, adx_row *row, adx_owner owner);
 adx_row *adx_table_find(const adx_table *table, const char *id, size_t id_size);
 void adx_table_remove(adx_table *table, adx_row *row);
-/* Removes the objects last reported between these times. Returns how many. */
-uint32_t adx_table_expire(adx_table *table, int64_t after_ms, int64_t before_ms);
-/* Ends a poll. If it was `whole`, removes the objects that it lacked. */
-void adx_table_sweep(adx_table *table, bool whole);
+/* Removes the objects of this owner's feed that were last reported between these times. Returns how many. */
+uint32_t adx_table_expire(adx_table *table, adx_owner owner, int64_t after_ms, int64_t before_ms);
+/* Ends a snapshot. If it was `whole`, removes those of the owner's objects that it lacked. */
+void adx_table_sweep(adx_table *table, adx_owner owner, bool whole);
+/* Takes out of every record the attributes that no record has, and says in `is_used` which remain. */
+void adx_table_drop_unused_fields(adx_table *table, size_t attribute_count, bool is_used[ADX_ATTRIBUTES_MAX]);
 /* Puts a stored object in the row `number`, which is beyond all others. False if it is not sound. */
-bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, const uint8_t *record);
+bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, adx_owner owner, const uint8_t *record);
 
 /* Sets the world's objects, records and vacated points. They last until the next call, whatever happens to the table.
  */

@@ -2,11 +2,15 @@
 
 const adx_outcome_text adx_outcome_texts[ADX_OUTCOMES] = {
     [ADX_APPLIED] = {"applied", "applied"},
-    [ADX_LATE] = {"late", "older than the object's latest report"},
+    [ADX_LATE] = {"late", "older than the object's latest report, or than its delete"},
     [ADX_OUTSIDE] = {"outside_area", "outside --area"},
     [ADX_FILTERED] = {"filtered", "left out by --where"},
+    [ADX_ATTRIBUTES_ONLY] = {"attributes_only", "it has no position"},
     [ADX_NO_FIX] = {"no_fix",
                     "no fix: the position is 0,0, not finite, or out of range (as when lon and lat are swapped)"},
+    [ADX_PROJECTED] = {"projected",
+                       "the position is not in degrees; for projected metres, give --space plane, and name "
+                       "columns with --x-column and --y-column"},
     [ADX_MALFORMED] = {"malformed", "it is malformed, or its id is empty"},
     [ADX_OTHER_SPACE] = {"other_space", "its position is not in the station's space; see --space"},
     [ADX_LONG_ID] = {"long_id", "the id is longer than the limit of 255 bytes"},

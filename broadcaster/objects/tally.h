@@ -7,8 +7,10 @@ typedef enum {
     ADX_LATE,
     ADX_OUTSIDE,
     ADX_FILTERED,
+    ADX_ATTRIBUTES_ONLY,
     /* From here on, something is wrong with the report. */
     ADX_NO_FIX,
+    ADX_PROJECTED,
     ADX_MALFORMED,
     ADX_OTHER_SPACE,
     ADX_LONG_ID,

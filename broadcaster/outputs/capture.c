@@ -55,7 +55,7 @@ static bool close_capture(adx_output *output)
     capture *c = (capture *)output;
     adx_fault later;
     bool closed = adx_file_writer_close(c->file, c->error ? &later : &c->fault);
-    if ((closed && !c->error) || c->error == EPIPE || c->error == EINTR)
+    if ((closed && !c->error) || (c->error == EPIPE && !output->options->needs_reader) || c->error == EINTR)
         return true;
     adx_log("%s", c->fault.text);
     return false;

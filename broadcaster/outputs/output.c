@@ -42,7 +42,7 @@ bool adx_output_check(const char *destination, const adx_output_options *options
                                "serial:///DEVICE or gateway://HOST:PORT",
                                destination);
     if (kind->check && !kind->check(destination, options, fault))
-        return adx_usage_error(fault, "--to %s: %s", destination, fault->text);
+        return adx_fault_prefix(fault, "--to %s: ", destination) || adx_blame_usage(fault);
     return kind != &adx_capture_output || adx_check_not_bare_address("--to", destination, fault);
 }
 

@@ -18,6 +18,7 @@ typedef struct {
     double frequency_mhz, power_dbm;
     uint32_t hops;
     bool gps_time;
+    bool needs_reader;                /* The station is live, so it is a fault if the reader of its pipe goes away. */
     const adx_timing_options *timing; /* NULL if it is not known, as in a relay. */
 } adx_output_options;
 

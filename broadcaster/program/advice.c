@@ -102,22 +102,11 @@ bool adx_advise_on_movement(adx_station *station, const adx_header *header)
     return distance_m >= FAR_M;
 }
 
-static void warn_if_unseen(const adx_station *station, const char *option, const char *name)
-{
-    for (uint32_t i = 0; name && i < station->ranked_names.count; i++)
-        if (adx_same_name(adx_names_get(&station->ranked_names, i), name))
-            return;
-    if (name)
-        adx_log("warning: --%s: the feed has no attribute \"%.60s\"", option, name);
-}
-
 void adx_warn_of_columns(adx_station *station)
 {
     const adx_moving_world *moving = &station->world.moving;
     if (station->live)
         return;
-    warn_if_unseen(station, "speed-column", station->options.motion.speed_column);
-    warn_if_unseen(station, "course-column", station->options.motion.course_column);
     for (uint32_t i = 0; i < moving->fast_count; i++)
         if (moving->fast[i] == ADX_ATTRIBUTES_MAX)
             adx_log("warning: --fast: no attribute \"%.60s\" is kept", adx_names_get(&station->fast_names, i));

@@ -1,49 +1,16 @@
 /* airdex-station */
-#include "broadcaster/feeds/feed.h"
 #include "broadcaster/program/advice.h"
-#include "broadcaster/program/command.h"
+#include "broadcaster/program/inputs.h"
+#include "broadcaster/program/reload.h"
 #include "broadcaster/web/web.h"
 #include "platform/io/clock.h"
 #include "platform/io/key.h"
-#include "platform/net/udp.h"
 
 #include <inttypes.h>
 #include <malloc.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
-
-/* Standard input is a file like any other unless it is a stream and the station runs in real time. */
-static bool is_stream(const adx_station_command *command)
-{
-    struct stat about;
-    return command->feed && strcmp(command->feed, "-") == 0 && command->paced && !command->check &&
-           !command->station.begin && command->station.step_s < 0 &&
-           !(fstat(STDIN_FILENO, &about) == 0 && S_ISREG(about.st_mode));
-}
-
-static bool open_inputs(const adx_station_command *command, adx_live *live, adx_fault *fault)
-{
-    adx_station *station = live->station;
-    bool url = command->feed && adx_is_url(command->feed);
-    bool once = command->check || !command->paced;
-    station->live = command->live.listen || command->live.mqtt || is_stream(command) || (url && !once);
-    bool opened = true;
-    if (url)
-        opened = adx_live_poll(live, command->feed, once, fault);
-    else if (is_stream(command))
-        opened = adx_live_lines(live, fault);
-    else if (command->feed)
-        opened = adx_feed_load(station, command->feed, false, fault);
-    if (!opened)
-        return false;
-    if (command->station.begin && station->replay.count == 0)
-        adx_log("--begin has no effect, since there is no file with times to replay");
-    if (command->live.listen && !adx_live_osc(live, command->check, fault))
-        return false;
-    return !command->live.mqtt || adx_live_mqtt(live, command->check, fault);
-}
 
 static bool prepare_cycle(adx_transmitter *transmitter, adx_fault *fault)
 {
@@ -56,7 +23,7 @@ static bool prepare_cycle(adx_transmitter *transmitter, adx_fault *fault)
     transmitter->build_ns = adx_nanoseconds() - start_ns;
     adx_cycle_advance(&transmitter->cycle, &next_cycle);
     const adx_header *header = adx_cycle_header(&transmitter->cycle);
-    if (station->options.compress && !(header->flags & ADX_COMPRESSED))
+    if (station->options.compress && !station->can_compress)
         return adx_usage_error(fault, "--compress does not apply to --index %s",
                                station->settings.format->reader->name);
     adx_warn_of_columns(station);
@@ -119,6 +86,7 @@ typedef struct {
     adx_transmitter transmitter;
     adx_live live;
     adx_web web;
+    adx_reloader reloader;
 } program;
 
 /* Loads the key, the state and the feed, and builds the first cycle. */
@@ -126,7 +94,7 @@ static bool start_up(program *p, adx_fault *fault)
 {
     const adx_station_command *command = &p->command;
     adx_transmitter *transmitter = &p->transmitter;
-    if (command->live.listen && !adx_live_osc(&p->live, true, fault))
+    if (command->osc.listen && !adx_live_osc(&p->live, &command->osc, true, fault))
         return false;
     if (!adx_seal_load(command->key, &transmitter->seal, fault))
         return false;
@@ -137,8 +105,9 @@ static bool start_up(program *p, adx_fault *fault)
     transmitter->cycle.stamp.run = (uint64_t)adx_wall_ms();
     if (!adx_station_init(&p->station, &command->station, fault))
         return false;
+    adx_buffer_append(&p->reloader.configured_unknown, p->station.unknown.bytes, p->station.unknown.size);
     /* The advice needs speeds too. A file has them at hand, while a station without one starts empty. */
-    if (command->feed)
+    if (command->main.feed || command->named_count > 0)
         adx_table_keep_tracks(&p->station.table);
     bool has_state = command->state && (!command->check || access(command->state, F_OK) == 0);
     if (AIRDEX_WITH_SQLITE && has_state) {
@@ -147,7 +116,8 @@ static bool start_up(program *p, adx_fault *fault)
         if (!p->web.state)
             return false;
     }
-    return open_inputs(command, &p->live, fault) && prepare_cycle(transmitter, fault);
+    p->command.output.needs_reader = adx_command_is_live(command);
+    return adx_open_inputs(command, &p->live, fault) && prepare_cycle(transmitter, fault);
 }
 
 static bool check(program *p, adx_fault *fault)
@@ -188,12 +158,14 @@ static bool broadcast(program *p, bool *whole, adx_fault *fault)
     adx_log("sending to %s: %s", command->to, describe(transmitter, text));
     adx_advise_on_movement(&p->station, adx_cycle_header(&transmitter->cycle));
     adx_station_drop_spare_tracks(&p->station);
-    if (!adx_transmit(transmitter, fault))
+    if (!adx_reloader_start(&p->reloader, fault) || !adx_transmit(transmitter, fault))
         return false;
-    adx_live_join(&p->live);
+    adx_reloader_join(&p->reloader);
+    adx_live_close(&p->live);
     if (AIRDEX_WITH_MICROHTTPD && command->http)
         adx_web_stop(&p->web);
-    *whole = !p->live.failed;
+    /* A live station may have recovered since, while a capture keeps the cycles that it had to repeat. */
+    *whole = !p->live.failed && !(transmitter->has_failed_build && command->cycles > 0);
     for (size_t i = 0; i < transmitter->output_count; i++)
         if (!adx_output_close(transmitter->outputs[i]))
             *whole = false;
@@ -205,8 +177,9 @@ int main(int argc, char **argv)
 {
     static program p = {
         .transmitter = {.station = &p.station, .lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER},
-        .live = {.station = &p.station, .options = &p.command.live},
+        .live = {.station = &p.station},
         .web = {.transmitter = &p.transmitter, .live = &p.live},
+        .reloader = {.first = &p.command, .live = &p.live, .transmitter = &p.transmitter},
     };
     adx_fault fault;
     bool whole = true;
@@ -215,6 +188,9 @@ int main(int argc, char **argv)
     if (!adx_station_command_read(argc, argv, &p.command, &fault))
         return adx_fault_report(&fault);
     adx_catch_signals();
+    adx_catch_hangups();
+    p.reloader.argc = argc;
+    p.reloader.argv = argv;
     if (!start_up(&p, &fault) || !(p.command.check ? check(&p, &fault) : broadcast(&p, &whole, &fault)))
         return adx_fault_report(&fault);
     if (AIRDEX_WITH_SQLITE && p.web.state && !adx_state_close(p.web.state))

@@ -42,7 +42,7 @@ static void each_figure(const adx_request *request, void (*write)(FILE *out, con
         {"overflowed_datagrams_total", "OSC datagrams lost to a full socket.", (double)live->overflowed},
         {"polls_total", "Fetches of the feed's URL.", (double)live->polls},
         {"failed_polls_total", "Of those, failures.", (double)live->failed_polls},
-        {"mqtt_connected", "1 while subscribed to the broker.", live->mqtt_connected},
+        {"mqtt_connected", "Brokers that are subscribed to.", live->brokers_subscribed},
         {"mqtt_messages_total", "MQTT messages received.", (double)live->messages},
         {"failed_mqtt_messages_total", "Of those, messages without a usable report.", (double)live->failed_messages},
         {"state_failing", "1 while the state cannot be saved.", stateful && adx_state_failing(web->state)},
@@ -59,53 +59,6 @@ static void write_metric(FILE *out, const figure *f)
             strstr(f->name, "_total") ? "counter" : "gauge", f->name, f->value);
 }
 
-static adx_sources sources_of(const adx_request *request)
-{
-    adx_station *station = request->web->live->station;
-    pthread_mutex_lock(&station->lock);
-    adx_sources sources = station->sources;
-    pthread_mutex_unlock(&station->lock);
-    return sources;
-}
-
-static void write_source_metric(FILE *out, const char *name, const adx_source *source, double value)
-{
-    fprintf(out, "airdex_%s{source=\"", name);
-    for (const char *at = source->name; *at; at++)
-        fputc(*at == '"' || *at == '\\' || (uint8_t)*at < ' ' ? '_' : *at, out);
-    fprintf(out, "\"} %.15g\n", value);
-}
-
-static void write_source_metrics(const adx_request *request)
-{
-    adx_sources sources = sources_of(request);
-    int64_t now_ms = adx_wall_ms();
-    FILE *out = request->out;
-    fputs("# HELP airdex_source_age_seconds Since a live source last gave good data.\n# TYPE airdex_source_age_seconds "
-          "gauge\n",
-          out);
-    for (size_t i = 0; i < sources.count; i++)
-        write_source_metric(out, "source_age_seconds", &sources.items[i], adx_source_age_s(&sources.items[i], now_ms));
-    fputs("# HELP airdex_source_stale 1 while it is stale.\n# TYPE airdex_source_stale gauge\n", out);
-    for (size_t i = 0; i < sources.count; i++)
-        write_source_metric(out, "source_stale", &sources.items[i], adx_source_is_stale(&sources.items[i], now_ms));
-}
-
-static const char *stale_source(const adx_request *request, adx_fault *fault)
-{
-    adx_sources sources = sources_of(request);
-    int64_t now_ms = adx_wall_ms();
-    for (const adx_source *source = sources.items; source < sources.items + sources.count; source++) {
-        if (!adx_source_is_stale(source, now_ms))
-            continue;
-        adx_fault_set(fault, "%s is stale: it has given nothing good for %.0f s%s%s", source->name,
-                      adx_source_age_s(source, now_ms), source->fault.text[0] ? "; its last fault: " : "",
-                      source->fault.text);
-        return fault->text;
-    }
-    return NULL;
-}
-
 unsigned adx_serve_metrics(adx_request *request)
 {
     each_figure(request, write_metric);
@@ -115,7 +68,7 @@ unsigned adx_serve_metrics(adx_request *request)
         fprintf(request->out, "airdex_reports_total{outcome=\"%s\"} %" PRIu64 "\n", adx_outcome_texts[outcome].label,
                 (uint64_t)request->web->live->station->outcomes[outcome]);
     const adx_transmitter *t = request->web->transmitter;
-    write_source_metrics(request);
+    adx_write_source_metrics(request);
     adx_outputs_write_metrics(t->outputs, t->output_count, request->out);
     return OK;
 }
@@ -134,7 +87,7 @@ static const char *health_fault(const adx_request *request, adx_fault *fault)
             return fault->text;
         }
     }
-    if (stale_source(request, fault))
+    if (adx_find_stale_source(request, fault))
         return fault->text;
     if (web->transmitter->build_failing)
         return "a new cycle cannot be built";
@@ -146,6 +99,9 @@ unsigned adx_serve_health(adx_request *request)
     adx_fault fault;
     const char *cause = health_fault(request, &fault);
     fprintf(request->out, "%s\n", cause ? cause : "ok");
+    /* A body of just "ok" is what health checks compare with. */
+    if (cause)
+        adx_write_source_lines(request);
     return cause ? UNAVAILABLE : OK;
 }
 
@@ -170,10 +126,13 @@ static void write_strip(FILE *out, const adx_layout *layout)
 unsigned adx_serve_status(adx_request *request)
 {
     FILE *out = request->out;
-    const adx_station *station = request->web->live->station;
+    adx_station *station = request->web->live->station;
     const adx_header *header = adx_cycle_header(&request->cycle);
     fputs("{\"name\":", out);
+    pthread_mutex_lock(&station->lock);
     adx_write_json(out, station->options.name);
+    pthread_mutex_unlock(&station->lock);
+    adx_write_health_json(request);
     fputs(",\"health_fault\":", out);
     adx_write_json(out, health_fault(request, &(adx_fault){0}));
     fprintf(out, ",\"index\":\"%s\",\"globe\":%s,\"bucket\":%" PRIu32 ",\"clock\":%.3f,\"figures\":{",

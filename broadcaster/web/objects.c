@@ -2,6 +2,7 @@
 #include "broadcaster/web/web.h"
 #include "platform/text/text.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,15 +13,25 @@ typedef struct {
     bool categorised;
 } copy;
 
+static bool is_shown(const adx_row *row)
+{
+    return (row->flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) == ADX_ROW_LIVE;
+}
+
 static copy copy_objects(adx_station *station, double limit)
 {
     const adx_table *table = &station->table;
     copy c = {0};
     pthread_mutex_lock(&station->lock);
-    uint32_t stride = (uint32_t)(table->objects / limit) + 1;
-    for (uint32_t i = 0; i < table->row_count; i += stride) {
+    uint64_t shown = 0;
+    for (uint32_t i = 0; i < table->row_count; i++)
+        shown += is_shown(&table->rows[i]);
+    uint64_t wanted = (uint64_t)fmin(limit, (double)shown);
+    uint64_t passed = 0;
+    for (uint32_t i = 0; i < table->row_count; i++) {
         adx_row row = table->rows[i];
-        if ((row.flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) != ADX_ROW_LIVE)
+        /* This takes just `wanted` of them, evenly spread. */
+        if (!is_shown(&row) || passed++ * wanted % shown >= wanted)
             continue;
         adx_buffer_append(&c.records, adx_table_record(table, &row), row.size);
         row.record = (uint32_t)(c.records.size - row.size);

@@ -87,6 +87,8 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
                             "default-src 'self'; style-src 'unsafe-inline'; img-src data:");
     MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
     MHD_add_response_header(response, "Cache-Control", "no-store");
+    if (status == MHD_HTTP_METHOD_NOT_ALLOWED)
+        MHD_add_response_header(response, "Allow", "GET, HEAD");
     enum MHD_Result result = MHD_queue_response(connection, status, response);
     MHD_destroy_response(response);
     return result;

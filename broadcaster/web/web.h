@@ -28,6 +28,14 @@ typedef struct {
 /* A number from the URL's query; NaN if it is there and is none. */
 double adx_request_number(const adx_request *request, const char *name, double otherwise);
 
+/* sources.c: the health of the live sources. */
+void adx_write_source_metrics(const adx_request *request);
+void adx_write_source_lines(const adx_request *request);
+/* False if there is none; otherwise the fault describes the first. */
+bool adx_find_stale_source(const adx_request *request, adx_fault *fault);
+/* Writes the members "sources" and "outputs", each after a comma. */
+void adx_write_health_json(const adx_request *request);
+
 /* Each writes a body and returns its status. */
 unsigned adx_serve_metrics(adx_request *request);
 unsigned adx_serve_health(adx_request *request);

@@ -34,8 +34,9 @@ extern const adx_option adx_sim_option_table[];
         {"The radio", adx_radio_option_table, offsetof(adx_sim_options, radio)},           \
         {"On air", adx_air_option_table, offsetof(adx_sim_options, station)},              \
         {"Of one index", adx_format_option_table, offsetof(adx_sim_options, station)},     \
+        {"The feed", adx_feed_option_table, offsetof(adx_sim_options, station)},           \
     {                                                                                      \
-        "The feed", adx_feed_option_table, offsetof(adx_sim_options, station)              \
+        "Reading it", adx_reading_option_table, offsetof(adx_sim_options, station.feed)    \
     }
 
 /* A command with those groups and no others. */

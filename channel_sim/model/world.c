@@ -1,4 +1,5 @@
 #include "channel_sim/model/world.h"
+#include "broadcaster/intake/intake.h"
 
 #include <math.h>
 #include <stdlib.h>

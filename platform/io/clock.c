@@ -7,7 +7,7 @@
 
 enum { BILLION = 1000000000, NAP_NS = 100000000 };
 
-static atomic_bool stopping;
+static atomic_bool stopping, was_signalled, has_hangup;
 
 static int64_t read_clock(clockid_t clock)
 {
@@ -38,8 +38,25 @@ int64_t adx_wall_ms_at(int64_t nanoseconds)
 
 static void on_signal(int number)
 {
-    (void)number;
-    stopping = true;
+    if (number == SIGHUP)
+        has_hangup = true;
+    else
+        stopping = was_signalled = true;
+}
+
+void adx_catch_hangups(void)
+{
+    sigaction(SIGHUP, &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_RESTART}, NULL);
+}
+
+bool adx_take_hangup(void)
+{
+    return atomic_exchange(&has_hangup, false);
+}
+
+bool adx_was_signalled(void)
+{
+    return was_signalled;
 }
 
 void adx_catch_signals(void)

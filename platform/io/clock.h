@@ -15,6 +15,12 @@ int64_t adx_wall_ms_at(int64_t nanoseconds);
 
 /* Makes SIGINT and SIGTERM ask for a stop, and keeps SIGPIPE and SIGXFSZ from ending the process. */
 void adx_catch_signals(void);
+/* Likewise makes SIGHUP ask for a reload. */
+void adx_catch_hangups(void);
+/* Whether one has been asked for since the last call. */
+bool adx_take_hangup(void);
+/* Whether the stop was asked for from outside. */
+bool adx_was_signalled(void);
 void adx_stop(void);
 bool adx_stopping(void);
 /* These return false, early, once a stop has been asked for. */

@@ -1,9 +1,13 @@
 #include "platform/io/file.h"
 
 #include "platform/io/clock.h"
+#include "platform/io/zstandard.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <poll.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -25,6 +29,7 @@ struct adx_file_writer {
     const char *name;
     int fd;
     ZSTD_CCtx *encoder;
+    bool may_stall; /* It is a pipe or a device. */
 };
 
 adx_file_reader *adx_file_reader_open(const char *path, adx_fault *fault)
@@ -56,7 +61,7 @@ static ssize_t refill(adx_file_reader *input, double patience_s, adx_fault *faul
     }
     if (size <= 0)
         return size;
-    if (!input->sniffed && size >= 4 && memcmp(input->block, "\x28\xB5\x2F\xFD", 4) == 0)
+    if (!input->sniffed && adx_is_zstandard(input->block, (size_t)size))
         input->decoder = ZSTD_createDCtx();
     input->sniffed = true;
     input->unread.pos = 0;
@@ -119,10 +124,64 @@ bool adx_file_reader_read_all(adx_file_reader *input, adx_buffer *out, size_t li
 bool adx_file_read(const char *path, adx_buffer *out, size_t limit, adx_fault *fault)
 {
     adx_file_reader *input = adx_file_reader_open(path, fault);
-    bool read = input && adx_file_reader_read_all(input, out, limit, fault);
-    if (input)
-        adx_file_reader_close(input);
+    if (!input)
+        return false;
+    input->sniffed = true;
+    bool read = adx_file_reader_read_all(input, out, limit, fault);
+    if (read && !adx_zstandard_unpack(out, limit, fault))
+        read = adx_fault_set(fault, "%s: %s", input->name, fault->text);
+    adx_file_reader_close(input);
     return read;
+}
+
+static int64_t changed_ms(const struct stat *about)
+{
+    return (int64_t)about->st_mtim.tv_sec * 1000 + about->st_mtim.tv_nsec / 1000000;
+}
+
+static bool is_same_version(const struct stat *a, const struct stat *b)
+{
+    return a->st_ino == b->st_ino && a->st_size == b->st_size && a->st_mtim.tv_sec == b->st_mtim.tv_sec &&
+           a->st_mtim.tv_nsec == b->st_mtim.tv_nsec;
+}
+
+/* The kernel grants a lease only while nobody has the file open for writing. One that is broken within this moment
+ * sends a signal that is ignored. Where leases are not to be had, a file counts as written to for a moment after its
+ * last change. */
+static bool is_being_written(const char *path, const struct stat *about)
+{
+    enum { QUIET_MS = 50, ABANDONED_MS = 2000 };
+    int64_t quiet_ms = llabs(adx_wall_ms() - changed_ms(about));
+    int fd = quiet_ms < ABANDONED_MS ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    if (fd < 0)
+        return false;
+    bool is_leased = fcntl(fd, F_SETSIG, SIGURG) == 0 && fcntl(fd, F_SETLEASE, F_RDLCK) == 0;
+    bool has_writer = !is_leased && (errno == EAGAIN || quiet_ms < QUIET_MS);
+    close(fd);
+    return has_writer;
+}
+
+bool adx_file_read_settled(const char *path, adx_buffer *out, size_t limit, bool *is_changing, adx_fault *fault)
+{
+    enum { PATIENCE_S = 3 };
+    const double pause_s = 0.02;
+    double deadline_s = adx_seconds() + PATIENCE_S;
+    for (;;) {
+        struct stat before;
+        struct stat after;
+        bool is_regular = strcmp(path, "-") != 0 && stat(path, &before) == 0 && S_ISREG(before.st_mode);
+        bool is_last_try = adx_seconds() > deadline_s || adx_stopping();
+        *is_changing = is_regular && is_being_written(path, &before);
+        if (!*is_changing || is_last_try) {
+            out->size = 0;
+            bool read = adx_file_read(path, out, limit, fault);
+            *is_changing =
+                *is_changing || (is_regular && !(stat(path, &after) == 0 && is_same_version(&before, &after)));
+            if (!*is_changing || is_last_try)
+                return read;
+        }
+        adx_sleep(pause_s);
+    }
 }
 
 adx_file_writer *adx_file_writer_open(const char *path, adx_fault *fault)
@@ -135,15 +194,35 @@ adx_file_writer *adx_file_writer_open(const char *path, adx_fault *fault)
     }
     adx_file_writer *output = adx_alloc(1, sizeof *output);
     *output = (adx_file_writer){standard ? "standard output" : path, fd, NULL};
+    struct stat about;
+    output->may_stall = fstat(fd, &about) == 0 && !S_ISREG(about.st_mode);
     if (strlen(path) > 4 && strcmp(path + strlen(path) - 4, ".zst") == 0)
         output->encoder = ZSTD_createCCtx();
     return output;
 }
 
+/* False, with EINTR, if a stop signal has come and the reader takes nothing. */
+static bool await_room(int fd)
+{
+    enum { PATIENCE_MS = 500 };
+    struct pollfd watched = {.fd = fd, .events = POLLOUT};
+    while (poll(&watched, 1, PATIENCE_MS) <= 0) {
+        errno = EINTR;
+        if (adx_was_signalled())
+            return false;
+    }
+    return true;
+}
+
+/* A pipe that has room takes PIPE_BUF bytes without blocking. */
 static bool write_all(const adx_file_writer *output, const uint8_t *bytes, size_t size, adx_fault *fault)
 {
     while (size > 0) {
-        ssize_t written = write(output->fd, bytes, size);
+        ssize_t written = -1;
+        if (!output->may_stall)
+            written = write(output->fd, bytes, size);
+        else if (await_room(output->fd))
+            written = write(output->fd, bytes, ADX_MIN(size, PIPE_BUF));
         if (written < 0 && (errno != EINTR || adx_stopping()))
             return adx_fault_set(fault, "%s: %s", output->name, strerror(errno));
         bytes += ADX_MAX(written, 0);

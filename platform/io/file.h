@@ -21,6 +21,9 @@ void adx_file_reader_close(adx_file_reader *input);
 /* Appends all that is left, and refuses more than `limit` bytes in all. */
 bool adx_file_reader_read_all(adx_file_reader *input, adx_buffer *out, size_t limit, adx_fault *fault);
 bool adx_file_read(const char *path, adx_buffer *out, size_t limit, adx_fault *fault);
+/* Waits for a writer to finish, and reads again if the file changed meanwhile. After three seconds it takes what there
+ * is, and sets `*is_changing`. */
+bool adx_file_read_settled(const char *path, adx_buffer *out, size_t limit, bool *is_changing, adx_fault *fault);
 
 /* A name that ends in .zst is compressed. */
 adx_file_writer *adx_file_writer_open(const char *path, adx_fault *fault);

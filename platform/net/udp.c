@@ -47,8 +47,11 @@ bool adx_address_parse(const char *text, adx_address *address, adx_fault *fault)
     snprintf(service, sizeof service, "%ld", number);
     struct addrinfo *found;
     int status = getaddrinfo(host, service, &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &found);
-    if (status != 0)
-        return adx_fault_set(fault, "cannot find the host \"%s\": %s", host, gai_strerror(status));
+    if (status != 0) {
+        adx_fault_set(fault, "cannot find the host \"%s\": %s", host, gai_strerror(status));
+        fault->kind = ADX_PASSING_FAILURE;
+        return false;
+    }
     const struct addrinfo *best = found;
     while (best->ai_family != AF_INET && best->ai_next)
         best = best->ai_next;

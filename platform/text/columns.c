@@ -8,6 +8,8 @@ enum { NAME_SIZE = 96, UNLIKELY = 1000 };
 
 const char *const adx_role_names[ADX_ROLES] = {"id", "lon", "lat", "x", "y", "position", "time", "category"};
 
+const char adx_no_column[] = "none";
+
 /* Likelier names come first, and those between bars are alike. A moving thing's id comes before a row's. */
 static const char *const usual[ADX_ROLES] = {
     [ADX_ID] = "vehicleid mmsi|icao24|vehicle|vesselid|shipid|busid|taxiid|bikeid|vehid|deviceid|trackerid|unitid|"
@@ -19,7 +21,8 @@ static const char *const usual[ADX_ROLES] = {
     [ADX_POSITION] = "latlon latlng latlong latitudelongitude lonlat lnglat longlat longitudelatitude xy|wkt|geometry|"
                      "geom|thegeom|point|coordinates|coords|position|geopoint|location",
     [ADX_TIME] = "timestamp|basedatetime|datetime|time|lastreported|recordedat|recordedattime|timestamputc|timeutc|"
-                 "datetimeutc|timestampms|epoch|unixtime|ts|tst|t|date",
+                 "datetimeutc|timestampms|epoch|unixtime|ts|tst|t|date|"
+                 "fixtime|gpstime|positiontime|timeposition|devicetime",
     [ADX_CATEGORY] = "",
 };
 
@@ -39,6 +42,16 @@ bool adx_same_name(const char *a, const char *b)
     char first[NAME_SIZE];
     char second[NAME_SIZE];
     return strcmp(a, b) == 0 || (*simplify(a, first, false) && strcmp(first, simplify(b, second, false)) == 0);
+}
+
+bool adx_path_ends_with(const char *path, const char *name)
+{
+    while (!adx_same_name(path, name)) {
+        if (!strchr(path, '.'))
+            return false;
+        path = strchr(path, '.') + 1;
+    }
+    return true;
 }
 
 static int rank_in(const char *list, const char *word, size_t length)
@@ -71,6 +84,8 @@ static bool has_word(const char *list, const char *name)
 static int rank_of(adx_role role, const char *name, const char *given)
 {
     char simple[NAME_SIZE];
+    if (given == adx_no_column)
+        return UNLIKELY;
     if (given)
         return strcmp(name, given) == 0 ? 0 : adx_same_name(name, given) ? 1 : UNLIKELY;
     simplify(name, simple, true);
@@ -110,7 +125,7 @@ bool adx_columns_find(char *const *names, size_t count, const char *const given[
             columns->at[role] = rank < best ? i : columns->at[role];
             best = rank < best ? rank : best;
         }
-        missing = given[role] && best == UNLIKELY ? role : missing;
+        missing = given[role] && given[role] != adx_no_column && best == UNLIKELY ? role : missing;
     }
     keep_one_position(columns, given);
     for (int i = 0; i < (int)count && columns->at[ADX_TIME] >= 0; i++)
@@ -130,6 +145,28 @@ bool adx_columns_find(char *const *names, size_t count, const char *const given[
                                  names[columns->at[role]], names[rivals[role]], adx_role_names[role],
                                  adx_role_names[role]);
     return true;
+}
+
+void adx_columns_choose(char *const *names, size_t count, const char *const given[ADX_ROLES], adx_columns *columns)
+{
+    *columns = (adx_columns){.date = -1, .lat_first = -1};
+    for (int role = 0; role < ADX_ROLES; role++) {
+        columns->at[role] = -1;
+        for (size_t i = 0; i < count && given[role] && columns->at[role] < 0; i++)
+            if (rank_of((adx_role)role, names[i], given[role]) < UNLIKELY)
+                columns->at[role] = (int)i;
+    }
+    keep_one_position(columns, given);
+}
+
+bool adx_name_suits(adx_role role, const char *name)
+{
+    return rank_of(role, name, NULL) < UNLIKELY;
+}
+
+bool adx_name_is_vehicle_id(const char *name)
+{
+    return rank_of(ADX_ID, name, NULL) < rank_of(ADX_ID, "id", NULL);
 }
 
 bool adx_columns_have_position(const adx_columns *columns)

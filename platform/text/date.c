@@ -148,6 +148,23 @@ bool adx_epoch_time(double number, int64_t *time_ms)
     return *time_ms != ADX_NO_TIME;
 }
 
+double adx_day_number(const char *text)
+{
+    enum { YEAR_2000 = 36526, YEAR_2100 = 73051, DIGITS = 5 };
+    double number;
+    bool has_shape = strspn(text, "0123456789") == DIGITS && strchr(".,", text[DIGITS]);
+    if (!has_shape || adx_parse_number(text, ',', &number) != ADX_READ)
+        return 0;
+    return number >= YEAR_2000 && number < YEAR_2100 ? number : 0;
+}
+
+/* A sheet writes a time with so few decimals that only its whole seconds are right. */
+int64_t adx_day_number_ms(double days)
+{
+    enum { YEAR_1970 = 25569, DAY_S = 86400 };
+    return 1000 * llround((days - YEAR_1970) * DAY_S);
+}
+
 adx_reading adx_parse_time(const char *text, adx_date_order *order, int64_t *time_ms)
 {
     double number;

@@ -45,6 +45,18 @@ bool adx_usage_error(adx_fault *fault, const char *format, ...)
     return false;
 }
 
+bool adx_fault_prefix(adx_fault *fault, const char *format, ...)
+{
+    adx_fault before = *fault;
+    va_list arguments;
+    va_start(arguments, format);
+    fill_in(fault, before.kind, format, arguments);
+    va_end(arguments);
+    size_t length = strlen(fault->text);
+    snprintf(fault->text + length, sizeof fault->text - length, "%s", before.text);
+    return false;
+}
+
 int adx_fault_report(const adx_fault *fault)
 {
     if (fault->kind == ADX_HELP_SHOWN)

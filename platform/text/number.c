@@ -114,7 +114,8 @@ bool adx_parse_pair(const char *text, double pair[2], bool *wkt)
     *wkt = skip(&text, "POINT");
     text += strspn(text, *wkt ? " ZMzm(" : " ([");
     size_t length = strcspn(text, ")]");
-    if (length >= sizeof copy)
+    /* A list of points goes on after the first one's bracket. */
+    if (length >= sizeof copy || strpbrk(text + length, "0123456789"))
         return false;
     memcpy(copy, text, length);
     copy[length] = '\0';

@@ -23,6 +23,10 @@ typedef enum { ADX_ANY_ORDER, ADX_DAY_FIRST, ADX_MONTH_FIRST } adx_date_order;
  * it is UTC. `*order` settles 01/02/2024; if it is ADX_ANY_ORDER and the date shows its own, it is set. An ambiguous
  * date is read day first. */
 adx_reading adx_parse_time(const char *text, adx_date_order *order, int64_t *time_ms);
+/* The number, if the text is one that could be a spreadsheet's count of days for a year from 2000 to 2099; or else 0.
+ */
+double adx_day_number(const char *text);
+int64_t adx_day_number_ms(double days);
 bool adx_epoch_time(double number, int64_t *time_ms);
 /* ISO 8601, in UTC. */
 const char *adx_format_time(int64_t time_ms, char text[32]);

@@ -3,6 +3,7 @@
  * It prints the seconds for qsort, the seconds to build and frame a cycle after half the objects have moved, and the
  * process's peak bytes: in all, and beyond the records and two cycles. Each time is the best of five. */
 #include "broadcaster/cycles/station.h"
+#include "broadcaster/intake/intake.h"
 #include "channel_sim/model/random.h"
 #include "platform/io/clock.h"
 

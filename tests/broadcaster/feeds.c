@@ -17,13 +17,14 @@ static reading read_bytes(const void *text, size_t size, const char *options)
     adx_buffer bytes = {0};
     adx_next_cycle next_cycle = {0};
     adx_sim_options parsed = adx_sim_options_of(options);
-    adx_feed feed = {.station = &station, .name = "feed", .terse = true};
+    adx_feed feed = {.batch = {.station = &station, .carrier = ADX_IN_FILE}, .terse = true};
     test_note("%.200s", (const char *)text);
     CHECK(adx_station_init(&station, &parsed.station, &feed.fault));
     adx_buffer_append(&bytes, text, size);
-    station.loading = true;
+    feed.batch.source = adx_station_add_source(&station, "feed", NULL, &parsed.station.feed);
+    feed.batch.source->is_quiet = true;
     bool read = adx_feed_read(&feed, &bytes);
-    adx_station_begin_replay(&station, true);
+    station.begin_ms = station.replay.last_ms;
     if (!read || !adx_station_prepare_cycle(&station, &next_cycle, &feed.fault))
         snprintf(r.objects, sizeof r.objects, "%s", feed.fault.text);
     for (const adx_object *o = station.world.objects; read && o < station.world.objects + station.world.count; o++) {

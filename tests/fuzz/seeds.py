@@ -13,7 +13,18 @@ INPUTS = {
     "csv": [b'Title\nid;lon;lat;time;kind\n1;1,5;2;21.03.2017 1:00 PM;"a,b"\n2;3;4;2017-03-21T08:00:00-05:00;c\n',
             'id,wkt,kind\r\né,POINT (1 2),"a\nb"\r\n'.encode("utf-16"), b"x\ty\n1\t2\n3\t4\n"],
     "json": [b'{"features":[{"id":1,"properties":{"kind":["a"],"time":1.7e12},"geometry":{"coordinates":[1,2]}}]}',
-             b'{"mmsi":1,"lon":1,"lat":2}\n{"mmsi":2,"lat_lon":"3,4"}\n', b'{"data":{"bikes":[{"bike_id":"a","lon":1,"lat":2}]}}'],
+             b'{"mmsi":1,"lon":1,"lat":2}\n{"mmsi":2,"lat_lon":"3,4"}\n', b'# note\n\x1e{"id":18000000000000000001,"v":NaN,"s":"\\ud800","p":{"type":"Point","coordinates":[1,2]}}\n',
+             b'{"time":1.7e9,"r":[{"in":[{"a":{"b":[{"c":1}],"lon":1,"lat":2},"device":{"id":"d"}}]}],"k":{"a1":{"x":1.001,"y":2}}}'],
+    "gbfs": [b'{"last_updated":1.7e9,"data":{"bikes":[{"bike_id":"a","lon":1,"lat":2},{"bike_id":"a","lon":2,"lat":2}]}}',
+             b'{"data":{"en":{"feeds":[{"name":"station_information","url":"http://a"},{"name":"vehicle_status","url":"http://b"}]}}}\n'
+             b'{"data":{"stations":[{"station_id":1,"lon":1,"lat":2,"name":[{"text":"a","language":"en"}]}],"vehicles":[{"vehicle_id":"1","station_id":1}]}}',
+             b'{"data":{"stations":[{"station_id":"s","is_renting":true}]}}\n{"data":{"stations":[{"station_id":"s","lon":1,"lat":2}]}}'],
+    "receivers": [b'{"now":1.7e9,"aircraft":[{"hex":"f1","flight":"AB  ","lon":1,"lat":2,"seen_pos":1.5,"gs":300,"track":3},{"hex":"f2"}]}',
+                  b'{"class":"AIS","type":5,"mmsi":1,"shipname":"A"}\n{"class":"AIS","type":1,"mmsi":1,"scaled":false,"lon":600000,"lat":9,"speed":5}\n'],
+    "siri": [b"<Siri><ResponseTimestamp>2026-01-01T00:00:00Z</ResponseTimestamp><VehicleMonitoringDelivery><Status>true</Status><VehicleActivity>"
+             b"<RecordedAtTime>2026-01-01T00:00:00Z</RecordedAtTime><MonitoredVehicleJourney><OperatorRef>o</OperatorRef><VehicleRef>v</VehicleRef>"
+             b"<VehicleLocation><Longitude>1</Longitude><Latitude>2</Latitude></VehicleLocation></MonitoredVehicleJourney></VehicleActivity>"
+             b"<VehicleActivityCancellation><VehicleMonitoringRef>w</VehicleMonitoringRef></VehicleActivityCancellation></VehicleMonitoringDelivery></Siri>"],
     "gtfs": [b"\n\5\n\0032.0\x12\x16\n\1e\x22\x11\x12\n\x0d\0\0\x80\x3f\x15\0\0\xe0\x40\x42\3\n\1w"],
     "kiss": [b"\xc0\0\xad" + b"\xdb\xdc" * 70 + b"\xc0", b"\xc0\0" + b"\x82" * 13 + b"\x61\x03\xf0\xad" + b"a" * 70 + b"\xc0"],
     "serial": [b"\xad\x20\x0f\xc0" + bytes(90)],
@@ -38,7 +49,7 @@ def captures(build, index, draw):
 
 def main(build, target, folder):
     draw = random.Random(1)
-    seeds = [bytes([choices]) + text for text in INPUTS.get(target, []) for choices in (0, 2, 9, 18, 35, 84)]
+    seeds = [bytes([choices]) + text for text in INPUTS.get(target, []) for choices in (0, 2, 9, 18, 35, 84, 133)]
     Path(folder).mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds or captures(build, target, draw)):
         Path(folder, f"seed-{number}").write_bytes(seed)

@@ -3,6 +3,7 @@
 #define TESTS_TAPE_H
 
 #include "broadcaster/cycles/station.h"
+#include "broadcaster/intake/intake.h"
 #include "tests/support/check.h"
 
 enum { THINGS_MAX = 4096, CYCLES_MAX = 160 };

@@ -1,5 +1,5 @@
 /* Finds the speed and the course among a report's attributes, whatever feed it is from. */
-#include "broadcaster/cycles/station.h"
+#include "broadcaster/intake/rules.h"
 #include "platform/text/text.h"
 
 #include <math.h>
@@ -9,30 +9,27 @@
 
 enum { FASTEST_M_S = 12000 };
 
-/* In the order of --speed-unit. */
-typedef enum { UNSAID, METRES_A_SECOND, KM_AN_HOUR, KNOTS, MILES_AN_HOUR } speed_unit;
-
 static const double metres_a_second[] = {1, 1, 1 / 3.6, 1852.0 / 3600, 0.44704};
 
 /* In each list, an earlier name is preferred. */
 static const struct {
     const char *name;
-    speed_unit unit;
+    adx_speed_unit unit;
 } speed_names[] = {
-    {"sog", KNOTS},
-    {"speed_over_ground", KNOTS},
-    {"groundspeed", KNOTS},
-    {"gs", KNOTS},
-    {"speed_kn", KNOTS},
-    {"speed_knots", KNOTS},
-    {"knots", KNOTS},
-    {"speed_kmh", KM_AN_HOUR},
-    {"speed_kph", KM_AN_HOUR},
-    {"speed_mph", MILES_AN_HOUR},
-    {"speed_ms", METRES_A_SECOND},
-    {"speed_mps", METRES_A_SECOND},
-    {"speed", UNSAID},
-    {"velocity", UNSAID},
+    {"sog", ADX_KNOTS},
+    {"speed_over_ground", ADX_KNOTS},
+    {"groundspeed", ADX_KNOTS},
+    {"gs", ADX_KNOTS},
+    {"speed_kn", ADX_KNOTS},
+    {"speed_knots", ADX_KNOTS},
+    {"knots", ADX_KNOTS},
+    {"speed_kmh", ADX_KM_AN_HOUR},
+    {"speed_kph", ADX_KM_AN_HOUR},
+    {"speed_mph", ADX_MILES_AN_HOUR},
+    {"speed_ms", ADX_METRES_A_SECOND},
+    {"speed_mps", ADX_METRES_A_SECOND},
+    {"speed", ADX_ANY_SPEED_UNIT},
+    {"velocity", ADX_ANY_SPEED_UNIT},
 };
 
 static const char *const course_names[] = {
@@ -48,7 +45,7 @@ typedef struct {
     uint8_t speed, course;
 } ranks;
 
-static ranks rank_name(const adx_motion_options *options, const char *name)
+static ranks rank_name(const adx_feed_options *options, const char *name)
 {
     ranks found = {0, 0};
     while (found.speed < SPEED_NAMES && !adx_same_name(speed_names[found.speed].name, name))
@@ -65,20 +62,20 @@ static ranks rank_name(const adx_motion_options *options, const char *name)
 }
 
 /* Reports repeat their names, so the ranks of the first few thousand are remembered. */
-static ranks ranks_of(adx_station *station, const char *name)
+static ranks ranks_of(adx_source *source, const char *name)
 {
     enum { REMEMBERED_MAX = 4096 };
     size_t length = strlen(name);
-    uint32_t known = adx_names_find(&station->ranked_names, name, length);
+    uint32_t known = adx_names_find(&source->notes.ranked_names, name, length);
     ranks found;
     if (known != ADX_NO_NAME) {
-        memcpy(&found, station->name_ranks.bytes + known * sizeof found, sizeof found);
+        memcpy(&found, source->notes.ranks.bytes + known * sizeof found, sizeof found);
         return found;
     }
-    found = rank_name(&station->options.motion, name);
-    if (station->ranked_names.count < REMEMBERED_MAX && length <= ADX_ID_MAX) {
-        adx_names_add(&station->ranked_names, name, length);
-        adx_buffer_append(&station->name_ranks, &found, sizeof found);
+    found = rank_name(&source->options, name);
+    if (source->notes.ranked_names.count < REMEMBERED_MAX && length <= ADX_ID_MAX) {
+        adx_names_add(&source->notes.ranked_names, name, length);
+        adx_buffer_append(&source->notes.ranks, &found, sizeof found);
     }
     return found;
 }
@@ -91,21 +88,23 @@ static double number_in(const char *text)
     return adx_parse_number(text, mark, &number) == ADX_READ && isfinite(number) ? number : (double)NAN;
 }
 
-static double speed_in(const char *text, speed_unit unit)
+static double speed_in(const char *text, adx_speed_unit unit)
 {
     double speed = number_in(text);
-    bool is_unknown = (unit == KNOTS || unit == UNSAID) && fabs(speed - AIS_UNKNOWN_KNOTS) < 0.01;
+    bool is_unknown = (unit == ADX_KNOTS || unit == ADX_ANY_SPEED_UNIT) && fabs(speed - AIS_UNKNOWN_KNOTS) < 0.01;
     speed *= metres_a_second[unit];
     return is_unknown || speed > FASTEST_M_S ? (double)NAN : speed;
 }
 
-adx_reported adx_station_reported(adx_station *station, const adx_report *report)
+adx_reported adx_reported_velocity(adx_source *source, const adx_report *report)
 {
-    speed_unit given_unit = (speed_unit)station->options.motion.speed_unit;
+    adx_speed_unit given_unit = (adx_speed_unit)source->options.speed_unit;
+    if (!given_unit)
+        given_unit = report->speed_unit;
     adx_reported reported = {NAN, NAN};
     ranks best = {SPEED_NAMES, COURSE_NAMES};
     for (const adx_pair *pair = report->pairs; pair && pair < report->pairs + report->pair_count; pair++) {
-        ranks own = ranks_of(station, pair->name);
+        ranks own = ranks_of(source, pair->name);
         if (own.speed < best.speed) {
             best.speed = own.speed;
             reported.speed = (float)speed_in(pair->value, given_unit ? given_unit : speed_names[own.speed].unit);

@@ -1,0 +1,145 @@
+/* Passes a reader's reports to the intake, and names those that are dropped. */
+#include "broadcaster/feeds/feed.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { SKIPS_NAMED = 5, CAUSE_SIZE = 700 };
+
+static void describe(const adx_feed *feed, adx_fault *fault, const char *cause)
+{
+    const char *name = feed->batch.source->name;
+    if (feed->line > 0)
+        adx_fault_set(fault, "%s:%zu: %s", name, feed->line, cause);
+    else if (feed->batch.reports > 0)
+        adx_fault_set(fault, "%s: report %zu: %s", name, feed->batch.reports, cause);
+    else
+        adx_fault_set(fault, "%s: %s", name, cause);
+}
+
+static void name_skip(adx_feed *feed, const char *cause)
+{
+    adx_fault fault;
+    size_t bad_before = feed->skipped++ - feed->unplaced;
+    if (bad_before >= SKIPS_NAMED)
+        return;
+    describe(feed, &fault, cause);
+    if (bad_before == 0)
+        feed->first_skip = fault;
+    if (!feed->terse)
+        adx_log("%s; skipped", fault.text);
+}
+
+void adx_feed_skip(adx_feed *feed, const char *id, const char *format, ...)
+{
+    adx_station *station = feed->batch.station;
+    char cause[CAUSE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    feed->batch.reports++;
+    station->outcomes[ADX_MALFORMED]++;
+    name_skip(feed, cause);
+    if (!id)
+        return;
+    pthread_mutex_lock(&station->lock);
+    adx_batch_keep(&feed->batch, id);
+    pthread_mutex_unlock(&station->lock);
+}
+
+void adx_feed_fail(adx_feed *feed, const char *format, ...)
+{
+    char cause[CAUSE_SIZE];
+    va_list arguments;
+    if (feed->failed)
+        return;
+    feed->failed = true;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    describe(feed, &feed->fault, cause);
+}
+
+bool adx_feed_list(adx_feed *feed, adx_listing listing, int64_t header_ms)
+{
+    pthread_mutex_lock(&feed->batch.station->lock);
+    bool is_wanted = adx_batch_list(&feed->batch, listing, header_ms);
+    pthread_mutex_unlock(&feed->batch.station->lock);
+    feed->lists += is_wanted;
+    return is_wanted;
+}
+
+/* Objects without a fix are common, so they do not crowd the bad rows out of those that are named. */
+static void note_unplaced(adx_feed *feed, const char *cause, bool is_named)
+{
+    adx_fault fault;
+    if (feed->unplaced < SKIPS_NAMED) {
+        describe(feed, &fault, cause);
+        if (feed->skipped == 0)
+            feed->first_skip = fault;
+        if (is_named && !feed->terse)
+            adx_log("%s; skipped", fault.text);
+    }
+    feed->skipped++;
+    feed->unplaced++;
+}
+
+/* Receivers without a fix give no numbers, or 0,0, or in AIS 181,91. Any other number out of range is a fault. */
+static bool admits_no_fix(const adx_report *report)
+{
+    return report->lacks_position || !(report->x < 0 || report->x > 0) || (report->x == 181 && report->y == 91);
+}
+
+static bool fails_file(const adx_feed *feed, const adx_report *report, adx_outcome outcome)
+{
+    if (feed->batch.carrier != ADX_IN_FILE || report->lacks_position)
+        return false;
+    return outcome >= ADX_OVER_RECORD || (outcome == ADX_OTHER_SPACE && feed->used == 0);
+}
+
+void adx_feed_report(adx_feed *feed, const adx_report *report)
+{
+    adx_station *station = feed->batch.station;
+    pthread_mutex_lock(&station->lock);
+    adx_outcome outcome = adx_batch_take(&feed->batch, report);
+    const char *cause = adx_outcome_texts[outcome].cause;
+    if (feed->terse && feed->batch.carrier != ADX_IN_FILE)
+        adx_station_complain(station, feed->batch.source->name, outcome);
+    if (outcome == ADX_OTHER_SPACE && !station->space_settled && feed->batch.carrier == ADX_IN_FILE) {
+        feed->failed = true;
+        feed->fault = station->space_fault;
+    }
+    pthread_mutex_unlock(&station->lock);
+    if (outcome == ADX_FILTERED)
+        feed->filtered++;
+    else if (outcome == ADX_ATTRIBUTES_ONLY || (outcome == ADX_NO_FIX && admits_no_fix(report)))
+        note_unplaced(feed, report->lacks_position ? "it has no position" : cause, outcome == ADX_NO_FIX);
+    else if (outcome < ADX_NO_FIX)
+        feed->used++;
+    else if (fails_file(feed, report, outcome))
+        adx_feed_fail(feed, "object %.60s: %s", report->id ? report->id : "without an id", cause);
+    else
+        name_skip(feed, cause);
+}
+
+void adx_feed_say_columns(adx_feed *feed, char *const *names, const adx_columns *columns, const char *other_id)
+{
+    adx_source *source = feed->batch.source;
+    bool has_id_level = feed->batch.topic && source->id_level;
+    char text[800] = "";
+    if (adx_source_has_said(source, ADX_SAID_COLUMNS))
+        return;
+    for (int role = has_id_level ? ADX_ID + 1 : ADX_ID; role < ADX_ROLES; role++)
+        if (columns->at[role] >= 0)
+            snprintf(text + strlen(text), sizeof text - strlen(text), ", %s from \"%.64s\"", adx_role_names[role],
+                     names[columns->at[role]]);
+    if (has_id_level)
+        other_id = "a level of the topic";
+    else if (!other_id)
+        other_id = feed->batch.topic ? "the topic" : "the row's number";
+    if (columns->at[ADX_ID] < 0 || has_id_level)
+        snprintf(text + strlen(text), sizeof text - strlen(text), ", id from %s", other_id);
+    adx_source_say(source, ADX_SAID_COLUMNS, "taking %s", text + 2);
+}

@@ -1,0 +1,139 @@
+/* SIRI Vehicle Monitoring: a delivery of VehicleActivity elements, each with one MonitoredVehicleJourney. */
+#include "broadcaster/feeds/xml/xml.h"
+
+#include <string.h>
+
+static bool is(const char *name, const char *other)
+{
+    return strcmp(name, other) == 0;
+}
+
+static bool is_within(const adx_xml_reader *r, const char *name)
+{
+    for (unsigned depth = 1; depth < r->depth; depth++)
+        if (is(r->path[depth], name))
+            return true;
+    return false;
+}
+
+/* An answer to a request has all vehicles. A subscription, which is what comes on a stream, may bring only changes. */
+static void begin_list(adx_xml_reader *r)
+{
+    bool is_whole = r->feed->batch.carrier != ADX_STREAMED && !r->has_more;
+    if (!r->is_listed)
+        r->is_ignored = !adx_feed_list(r->feed, is_whole ? ADX_SNAPSHOT : ADX_CHANGES_ONLY, r->time_ms);
+    r->is_listed = true;
+}
+
+void adx_siri_open(adx_xml_reader *r, const char *name)
+{
+    if (is(name, "VehicleMonitoringDelivery"))
+        r->has_delivery = true;
+    if (r->activity_depth || !(is(name, "VehicleActivity") || is(name, "VehicleActivityCancellation")))
+        return;
+    begin_list(r);
+    adx_fields_clear(&r->fields);
+    r->activity_depth = r->depth;
+}
+
+/* The journey's own values are attributes. Those of its calls and of extensions are there for the asking, under their
+ * paths. */
+static void add_field(adx_xml_reader *r, const char *name, const char *text)
+{
+    const char *parent = r->path[r->depth - 1];
+    char path[ADX_PATH_SIZE] = "";
+    adx_pair_use use =
+        is(parent, "MonitoredVehicleJourney") || is(parent, "FramedVehicleJourneyRef") ? ADX_ATTRIBUTE : ADX_ON_REQUEST;
+    if (is(parent, "VehicleLocation") || is(name, "VehicleRef"))
+        use = ADX_NOT_SENT;
+    for (unsigned depth = r->activity_depth + 1; depth <= r->depth; depth++)
+        snprintf(path + strlen(path), sizeof path - strlen(path), "%s%s", *path ? "." : "", r->path[depth]);
+    bool is_plain = use != ADX_ON_REQUEST || r->depth == r->activity_depth + 1;
+    for (size_t i = 0; i < r->fields.count && is_plain; i++)
+        if (is((const char *)r->fields.name_texts.bytes + r->fields.name_starts[i], name))
+            return;
+    if (is_plain)
+        adx_fields_add(&r->fields, name, text, use);
+    const adx_names *asked = adx_source_asked_names(r->feed->batch.source);
+    for (uint32_t i = 0; i < asked->count; i++)
+        if (adx_path_ends_with(path, adx_names_get(asked, i)) &&
+            !(is_plain && adx_same_name(name, adx_names_get(asked, i))))
+            adx_fields_add(&r->fields, adx_names_get(asked, i), text, ADX_ON_REQUEST);
+}
+
+/* NULL if there is none. */
+static const char *value_of(const adx_fields *fields, const char *name)
+{
+    for (size_t i = 0; i < fields->count; i++)
+        if (is(fields->names[i], name))
+            return fields->pairs[i].value;
+    return NULL;
+}
+
+static void take_activity(adx_xml_reader *r, bool is_cancelled)
+{
+    static const char *const id_names[] = {"VehicleRef", "VehicleMonitoringRef", "DatedVehicleJourneyRef",
+                                           "VehicleJourneyRef"};
+    adx_report report = {
+        .time_ms = ADX_NO_TIME, .space = AIRDEX_GLOBE, .speed_unit = ADX_METRES_A_SECOND, .deleted = is_cancelled};
+    adx_date_order order = ADX_ANY_ORDER;
+    size_t id_name = 0;
+    adx_fields_close(&r->fields);
+    while (!(report.id = value_of(&r->fields, id_names[id_name])) && id_name + 1 < sizeof id_names / sizeof *id_names)
+        id_name++;
+    const char *lon = value_of(&r->fields, "Longitude");
+    const char *lat = value_of(&r->fields, "Latitude");
+    const char *time = value_of(&r->fields, "RecordedAtTime");
+    report.scope = value_of(&r->fields, "OperatorRef");
+    report.lacks_position = !lon || !lat;
+    if (time && adx_parse_time(time, &order, &report.time_ms) != ADX_READ)
+        adx_feed_skip(r->feed, report.id, "RecordedAtTime \"%.60s\" is not a time", time);
+    else if (lon && lat &&
+             (adx_parse_number(lon, '.', &report.x) != ADX_READ || adx_parse_number(lat, '.', &report.y) != ADX_READ))
+        adx_feed_skip(r->feed, report.id, "its Longitude and Latitude are not numbers");
+    else if (!lon && value_of(&r->fields, "Coordinates") && !adx_feed_options_of(r->feed)->columns[ADX_POSITION])
+        adx_feed_skip(
+            r->feed, report.id,
+            "it has Coordinates in place of degrees; see --position-column, --position-order and --space plane");
+    else if (report.id || !is_cancelled)
+        adx_feed_take_known_fields(r->feed, &r->fields, &report, report.id ? id_names[id_name] : NULL);
+}
+
+static void close_envelope(adx_xml_reader *r, const char *name, const char *text)
+{
+    adx_date_order order = ADX_ANY_ORDER;
+    int64_t time_ms;
+    if (is(name, "ResponseTimestamp") && adx_parse_time(text, &order, &time_ms) == ADX_READ)
+        r->time_ms = time_ms;
+    else if (is(name, "MoreData"))
+        r->has_more = is(text, "true") || is(text, "1");
+    else if (is(name, "NoInfoForTopicError"))
+        r->is_empty = true;
+    else if (*text && is_within(r, "ErrorCondition"))
+        snprintf(r->error, sizeof r->error, "%.199s", text);
+    else if (is(name, "ErrorCondition") || (is(name, "Status") && is(text, "false")))
+        r->has_error = true;
+    if (r->depth > 1)
+        return;
+    r->feed->line = 0;
+    if (r->has_error && !r->is_empty && !r->is_listed)
+        adx_feed_fail(r->feed, "the SIRI service reports an error%s%s", *r->error ? ": " : "", r->error);
+    else if (!r->has_delivery && !r->is_listed)
+        adx_feed_fail(r->feed, "it has no VehicleMonitoringDelivery, so it is not SIRI-VM");
+    else
+        begin_list(r);
+    r->feed->batch.is_cut = r->feed->batch.is_cut || (r->has_error && !r->is_empty);
+}
+
+void adx_siri_close(adx_xml_reader *r, const char *name, const char *text)
+{
+    if (r->activity_depth == 0) {
+        close_envelope(r, name, text);
+    } else if (r->depth == r->activity_depth) {
+        r->activity_depth = 0;
+        if (!r->is_ignored)
+            take_activity(r, is(name, "VehicleActivityCancellation"));
+    } else if (*text) {
+        add_field(r, name, text);
+    }
+}

@@ -1,0 +1,80 @@
+#include "broadcaster/program/inputs.h"
+
+#include "platform/net/udp.h"
+
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Standard input is a file like any other unless it is a stream and the station runs in real time. */
+static adx_input_kind kind_of_feed(const adx_station_command *command, const char *feed)
+{
+    bool is_real_time = command->paced && !command->check;
+    struct stat about;
+    if (adx_is_url(feed))
+        return is_real_time ? ADX_FROM_URL : ADX_FROM_URL_ONCE;
+    if (strcmp(feed, "-") != 0 || !is_real_time || command->station.begin || command->station.step_s >= 0)
+        return ADX_FROM_FILE;
+    return fstat(STDIN_FILENO, &about) == 0 && S_ISREG(about.st_mode) ? ADX_FROM_FILE : ADX_FROM_PIPE;
+}
+
+/* The main feed and each named one have two places: one for a FEED, and one for a broker. */
+bool adx_next_wanted_input(const adx_station_command *command, size_t *place, adx_wanted_input *wanted)
+{
+    while (*place < 2 * (command->named_count + 1)) {
+        const adx_input_options *options = *place < 2 ? &command->main : &command->named[*place / 2 - 1];
+        bool is_broker = (*place)++ % 2 == 1;
+        if (is_broker ? options->mqtt : options->feed) {
+            *wanted = (adx_wanted_input){is_broker ? ADX_FROM_BROKER : kind_of_feed(command, options->feed), options};
+            return true;
+        }
+    }
+    return false;
+}
+
+bool adx_command_is_live(const adx_station_command *command)
+{
+    adx_wanted_input wanted;
+    for (size_t place = 0; adx_next_wanted_input(command, &place, &wanted);)
+        if (wanted.kind != ADX_FROM_FILE && wanted.kind != ADX_FROM_URL_ONCE)
+            return true;
+    return command->osc.listen != NULL;
+}
+
+void adx_forget_lost_feeds(adx_station *station)
+{
+    pthread_mutex_lock(&station->lock);
+    uint32_t count = adx_station_remove_orphans(station);
+    pthread_mutex_unlock(&station->lock);
+    if (count > 0)
+        adx_log("removed %u objects of feeds that are no longer in the configuration", count);
+}
+
+/* What is read at once goes first, so that a bad file stops the station before any thread has begun. */
+bool adx_open_inputs(const adx_station_command *command, adx_live *live, adx_fault *fault)
+{
+    adx_station *station = live->station;
+    adx_wanted_input wanted;
+    station->live = adx_command_is_live(command);
+    for (size_t place = 0; adx_next_wanted_input(command, &place, &wanted);) {
+        if (!adx_input_check(wanted.kind, wanted.options, fault))
+            return false;
+        adx_live_add(live, wanted.kind, wanted.options);
+    }
+    adx_forget_lost_feeds(station);
+    for (adx_input *input = live->inputs; input; input = input->next)
+        if ((input->kind == ADX_FROM_FILE || input->kind == ADX_FROM_URL_ONCE) && !adx_input_start(input, false, fault))
+            return false;
+    if (command->station.begin && station->replay.count == 0)
+        adx_log("--begin has no effect, since there is no file with times to replay");
+    if (command->check)
+        return true;
+    if (command->osc.listen)
+        adx_health_watch(&station->direct.health, command->main.stale_s, 0);
+    if (command->osc.listen && !adx_live_osc(live, &command->osc, false, fault))
+        return false;
+    for (adx_input *input = live->inputs; input; input = input->next)
+        if (input->kind != ADX_FROM_FILE && input->kind != ADX_FROM_URL_ONCE && !adx_input_start(input, false, fault))
+            return false;
+    return true;
+}

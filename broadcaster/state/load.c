@@ -1,0 +1,272 @@
+/* Opens the state and loads it. Each step returns NULL, or what is wrong. */
+#include "broadcaster/state/database.h"
+#include "platform/io/clock.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdio.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { BUSY_MS = 1000, LOCK_PATIENCE_S = 2, FASTEST_M_S = 2000000000 };
+
+static const char *each_row(adx_state *state, const char *sql, const char *(*take)(adx_state *, sqlite3_stmt *))
+{
+    sqlite3_stmt *statement = prepare(state, sql);
+    const char *flaw = NULL;
+    int status = statement ? SQLITE_ROW : sqlite3_errcode(state->db);
+    while (statement && !flaw && (status = sqlite3_step(statement)) == SQLITE_ROW)
+        flaw = take(state, statement);
+    sqlite3_finalize(statement);
+    state->status = flaw || status == SQLITE_DONE ? SQLITE_OK : status;
+    return flaw || status == SQLITE_DONE ? flaw : sqlite3_errstr(status);
+}
+
+static const char is_new[] = "new";
+
+static const char *check_identity(adx_state *state, sqlite3_stmt *row)
+{
+    state->version = sqlite3_column_int(row, 1);
+    if (sqlite3_column_int(row, 0) == 0 && sqlite3_column_int(row, 2) == 0)
+        return is_new;
+    if (sqlite3_column_int(row, 0) != APPLICATION_ID)
+        return "it is not a station's state";
+    if (sqlite3_column_int(row, 1) > FORMAT_VERSION)
+        return "it was written by a later release";
+    const char *verdict = (const char *)sqlite3_column_text(row, 3);
+    return verdict && strcmp(verdict, "ok") == 0 ? NULL : "it is damaged";
+}
+
+static const char *load_station(adx_state *state, sqlite3_stmt *row)
+{
+    static adx_fault fault;
+    adx_station *station = state->station;
+    airdex_space space = (airdex_space)sqlite3_column_int(row, 1);
+    state->run = ADX_MAX(state->run, (uint64_t)sqlite3_column_int64(row, 0) + 1);
+    if (space && station->space_settled && space != (airdex_space)station->options.feed.space)
+        return "its objects are in the other --space";
+    if (space && !adx_station_settle_space(station, space, &fault))
+        return fault.text;
+    station->table.categorised = sqlite3_column_int(row, 2);
+    station->row_ids = sqlite3_column_int(row, 3);
+    const char *names = sqlite3_column_blob(row, 4);
+    size_t size = (size_t)sqlite3_column_bytes(row, 4);
+    for (size_t at = 0; at < size; at += strnlen(names + at, size - at) + 1)
+        adx_names_add(&station->attributes, names + at, strnlen(names + at, size - at));
+    station->coverage_edited = sqlite3_column_int(row, 5);
+    station->feed_mark = (uint64_t)sqlite3_column_int64(row, 6);
+    station->played_ms = sqlite3_column_int64(row, 7);
+    state->configured = station->unknown.size;
+    return station->attributes.count > ADX_ATTRIBUTES_MAX || size > INT16_MAX / 2 ? "it is damaged" : NULL;
+}
+
+static const char *load_box(adx_state *state, sqlite3_stmt *row)
+{
+    double edges[4];
+    for (int i = 0; i < 4; i++)
+        edges[i] = sqlite3_column_double(row, i);
+    const adx_buffer *known = &state->station->unknown;
+    for (size_t at = 0; at < state->configured; at += sizeof edges)
+        if (memcmp(known->bytes + at, (const uint8_t *)edges, sizeof edges) == 0)
+            return NULL;
+    adx_outcome outcome = adx_station_add_unknown(state->station, edges);
+    return outcome == ADX_APPLIED      ? NULL
+           : outcome == ADX_MANY_BOXES ? adx_outcome_texts[outcome].cause
+                                       : "it is damaged";
+}
+
+static const char *load_object(adx_state *state, sqlite3_stmt *row)
+{
+    adx_station *station = state->station;
+    double x = sqlite3_column_double(row, 1);
+    double y = sqlite3_column_double(row, 2);
+    const uint8_t *record = sqlite3_column_blob(row, 5);
+    size_t size = (size_t)sqlite3_column_bytes(row, 5);
+    int64_t time_ms = sqlite3_column_int64(row, 3);
+    bool has_fix = sqlite3_column_type(row, 1) != SQLITE_NULL;
+    if ((has_fix && !station->space_settled) || size > ADX_RECORD_MAX ||
+        row_check(x, y, time_ms, record, size) != sqlite3_column_int64(row, 6))
+        return "it is damaged";
+    if (size > station->table.record_max)
+        return "it holds a record that does not fit in --record";
+    adx_row own = {.at = has_fix ? adx_space_round(&station->space, x, y) : ADX_NOWHERE,
+                   .time_ms = time_ms,
+                   .size = (uint16_t)size};
+    own.flags = has_fix && adx_station_covers(station, own.at) ? 0 : ADX_ROW_HIDDEN;
+    adx_owner owner = (adx_owner)sqlite3_column_int64(row, 4);
+    return adx_table_restore(&station->table, (uint32_t)sqlite3_column_int64(row, 0), &own, owner, record)
+               ? NULL
+               : "it is damaged";
+}
+
+static const char *load_delete(adx_state *state, sqlite3_stmt *row)
+{
+    const char *id = (const char *)sqlite3_column_text(row, 0);
+    adx_delete entry = {sqlite3_column_int64(row, 1), sqlite3_column_int64(row, 2)};
+    if (id && entry.until_ms > adx_wall_ms() && entry.until_ms <= adx_wall_ms() + ADX_DELETE_KEPT_MS)
+        adx_deletes_add(&state->station->deletes, id, entry);
+    return NULL;
+}
+
+/* Names can be taken back only between runs, since a client keeps those that it has heard. */
+static void free_unused_attributes(adx_station *station)
+{
+    adx_names all = station->attributes;
+    bool is_used[ADX_ATTRIBUTES_MAX];
+    adx_table_drop_unused_fields(&station->table, all.count, is_used);
+    station->attributes = (adx_names){0};
+    for (uint32_t i = 0; i < all.count; i++)
+        if (is_used[i])
+            adx_names_add(&station->attributes, adx_names_get(&all, i), strlen(adx_names_get(&all, i)));
+    adx_names_free(&all);
+}
+
+/* A track counts only if it was saved with its object's latest fix, which a station that does not estimate replaces. */
+static const char *load_track(adx_state *state, sqlite3_stmt *row)
+{
+    adx_table *table = &state->station->table;
+    uint64_t number = (uint64_t)sqlite3_column_int64(row, 0);
+    double east = sqlite3_column_double(row, 2);
+    double north = sqlite3_column_double(row, 3);
+    if (number >= table->row_count || !(table->rows[number].flags & ADX_ROW_LIVE) ||
+        table->rows[number].time_ms != sqlite3_column_int64(row, 1))
+        return NULL;
+    if (!(hypot(east, north) < FASTEST_M_S) || (uint64_t)sqlite3_column_int64(row, 4) >= ADX_BASES)
+        return "it is damaged";
+    adx_track *track = &table->tracks[number];
+    track->east = (float)east;
+    track->north = (float)north;
+    track->basis = (uint8_t)sqlite3_column_int(row, 4);
+    track->is_known = true;
+    return NULL;
+}
+
+static const char *load_lesson(adx_state *state, sqlite3_stmt *row)
+{
+    adx_lessons *lessons = &state->station->table.estimator.lessons;
+    const char *name = (const char *)sqlite3_column_text(row, 0);
+    double value = sqlite3_column_double(row, 1);
+    uint32_t samples = (uint32_t)sqlite3_column_int64(row, 2);
+    size_t lesson = 0;
+    while (lesson < LESSONS && (!name || strcmp(name, lesson_names[lesson]) != 0))
+        lesson++;
+    if (lesson < LESSONS && (!(fabs(value) < INT32_MAX) || (lesson != WRAPPING_LESSON && samples > 0 && value <= 0)))
+        return "it is damaged";
+    if (lesson < ADX_BASES) {
+        lessons->factors[lesson] = value;
+        lessons->samples[lesson] = samples;
+    } else if (lesson == INTERVAL_LESSON) {
+        lessons->interval_s = value;
+        lessons->intervals = samples;
+    } else if (lesson == WRAPPING_LESSON) {
+        lessons->wrapped_votes = (int32_t)value;
+    }
+    return NULL;
+}
+
+/* Without room on the disk, SQLite cannot make the file through which it shares its log. It needs none if it has the
+ * database to itself. */
+static const char *open_database(adx_state *state, bool is_exclusive)
+{
+    sqlite3_close(state->db);
+    if (sqlite3_open(state->path, &state->db) != SQLITE_OK) {
+        state->status = sqlite3_errcode(state->db);
+        return sqlite3_errmsg(state->db);
+    }
+    /* Closing must not write to a file that turns out to be damaged. */
+    sqlite3_db_config(state->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    sqlite3_busy_timeout(state->db, BUSY_MS);
+    if (is_exclusive)
+        execute(state, "PRAGMA locking_mode = EXCLUSIVE");
+    return each_row(state,
+                    "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master), quick_check"
+                    " FROM pragma_application_id, pragma_user_version, pragma_quick_check(1)",
+                    check_identity);
+}
+
+static const char *await_database(adx_state *state)
+{
+    const char *flaw = open_database(state, false);
+    if (state->status == SQLITE_BUSY)
+        adx_log("%s: another program has it locked; waiting", state->path);
+    while (state->status == SQLITE_BUSY && !adx_stopping())
+        flaw = open_database(state, false);
+    bool may_lack_room =
+        state->status == SQLITE_FULL || state->status == SQLITE_IOERR || state->status == SQLITE_CANTOPEN;
+    return may_lack_room ? open_database(state, true) : flaw;
+}
+
+static const char *load(adx_state *state)
+{
+    struct stat about;
+    if (stat(state->path, &about) == 0 && about.st_size == 0)
+        adx_log("warning: %s is empty, so the station starts without the objects that it may have had", state->path);
+    const char *flaw = await_database(state);
+    if (flaw)
+        return flaw == is_new ? NULL : flaw;
+    flaw = each_row(
+        state, "SELECT run, space, categorised, row_ids, attributes, own_unknown, feed_mark, played_ms FROM station",
+        load_station);
+    if (!flaw && state->station->coverage_edited)
+        flaw = each_row(state, "SELECT x0, y0, x1, y1 FROM unknown", load_box);
+    if (!flaw)
+        flaw = each_row(state, "SELECT number, x, y, time_ms, pushed, record, crc FROM objects ORDER BY number",
+                        load_object);
+    if (!flaw)
+        free_unused_attributes(state->station);
+    if (!flaw && state->version >= 2)
+        flaw = each_row(state, "SELECT id, time_ms, until_ms FROM deletes ORDER BY until_ms", load_delete);
+    if (flaw || state->version < 2 || !adx_station_estimates(state->station))
+        return flaw;
+    flaw = each_row(state, "SELECT number, time_ms, east, north, basis FROM tracks", load_track);
+    return flaw ? flaw : each_row(state, "SELECT name, value, samples FROM lessons", load_lesson);
+}
+
+/* The station before this one may still be making its last save. */
+static bool lock_folder(int folder)
+{
+    double deadline_s = adx_seconds() + LOCK_PATIENCE_S;
+    while (flock(folder, LOCK_EX | LOCK_NB) != 0) {
+        int error = errno;
+        bool goes_on = error == EWOULDBLOCK && adx_seconds() < deadline_s && adx_sleep(0.05);
+        errno = error;
+        if (!goes_on)
+            return false;
+    }
+    return true;
+}
+
+static bool is_damage(const adx_state *state, const char *flaw)
+{
+    if (state->status != SQLITE_OK)
+        return state->status == SQLITE_CORRUPT || state->status == SQLITE_NOTADB || state->status == SQLITE_ERROR;
+    return strcmp(flaw, "it is damaged") == 0 || strcmp(flaw, "it is not a station's state") == 0;
+}
+
+adx_state *adx_state_open(const char *folder, adx_station *station, uint64_t *run, bool peek, adx_fault *fault)
+{
+    adx_state *state = adx_alloc(1, sizeof *state);
+    size_t size = strlen(folder) + sizeof ".//state.db";
+    state->station = station;
+    state->run = *run;
+    state->path = adx_alloc(size, 1);
+    snprintf(state->path, size, "%s%s/state.db", strncmp(folder, "file:", 5) == 0 ? "./" : "", folder);
+    bool made = mkdir(folder, 0777) == 0 || errno == EEXIST;
+    state->lock = made ? open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    const char *flaw = NULL;
+    if (state->lock < 0 || (!peek && !lock_folder(state->lock))) {
+        adx_fault_set(fault, "--state %s: %s", folder,
+                      errno == EWOULDBLOCK ? "another station is using this folder" : strerror(errno));
+    } else if ((flaw = peek && access(state->path, F_OK) != 0 ? NULL : load(state))) {
+        adx_fault_set(fault, "%s: %s. The file is left as it is%s", state->path, flaw,
+                      is_damage(state, flaw) ? "; move it away to start afresh" : "");
+    } else {
+        *run = state->run;
+        station->deletes.is_saved = !peek;
+        return state;
+    }
+    adx_state_close(state);
+    return NULL;
+}

@@ -1,0 +1,134 @@
+/* The health of the live sources, for /healthz, the metrics and the page. */
+#include "broadcaster/web/web.h"
+#include "platform/io/clock.h"
+#include "platform/text/text.h"
+
+#include <string.h>
+
+/* Writing only fills memory, so it is done under the station's lock. */
+static void each_source(const adx_request *request, void (*write)(FILE *out, const adx_source *source, int64_t now_ms))
+{
+    adx_station *station = request->web->live->station;
+    int64_t now_ms = adx_wall_ms();
+    pthread_mutex_lock(&station->lock);
+    for (const adx_source *source = &station->direct; source; source = source->next)
+        if (source->health.began_ms)
+            write(request->out, source, now_ms);
+    pthread_mutex_unlock(&station->lock);
+}
+
+static void write_label(FILE *out, const char *before, const char *text)
+{
+    adx_buffer clean = {0};
+    adx_append_utf8(&clean, text, strlen(text));
+    fprintf(out, "%s=\"", before);
+    for (size_t i = 0; i < clean.size; i++)
+        fputc(clean.bytes[i] == '"' || clean.bytes[i] == '\\' || clean.bytes[i] < ' ' ? '_' : clean.bytes[i], out);
+    fputc('"', out);
+    adx_buffer_free(&clean);
+}
+
+static void write_age(FILE *out, const adx_source *source, int64_t now_ms)
+{
+    write_label(out, "airdex_source_age_seconds{source", source->name);
+    fprintf(out, "} %.15g\n", adx_health_age_s(&source->health, now_ms));
+}
+
+static void write_staleness(FILE *out, const adx_source *source, int64_t now_ms)
+{
+    write_label(out, "airdex_source_stale{source", source->name);
+    fprintf(out, "} %d\n", adx_health_is_stale(&source->health, now_ms));
+}
+
+static void write_fault(FILE *out, const adx_source *source, int64_t now_ms)
+{
+    (void)now_ms;
+    if (!*source->health.fault)
+        return;
+    write_label(out, "airdex_source_last_fault{source", source->name);
+    write_label(out, ",fault", source->health.fault);
+    fprintf(out, "} %d\n", source->health.failing_since_ms != 0);
+}
+
+void adx_write_source_metrics(const adx_request *request)
+{
+    FILE *out = request->out;
+    fputs("# HELP airdex_source_age_seconds Since a live source last gave good data.\n# TYPE airdex_source_age_seconds "
+          "gauge\n",
+          out);
+    each_source(request, write_age);
+    fputs("# HELP airdex_source_stale 1 while it is stale.\n# TYPE airdex_source_stale gauge\n", out);
+    each_source(request, write_staleness);
+    fputs("# HELP airdex_source_last_fault Its last fault; 1 while it is still failing.\n# TYPE "
+          "airdex_source_last_fault gauge\n",
+          out);
+    each_source(request, write_fault);
+}
+
+static void write_line(FILE *out, const adx_source *source, int64_t now_ms)
+{
+    const adx_health *health = &source->health;
+    adx_fault line;
+    adx_fault_set(&line, "%s is %s: it has given nothing good for %.0f s%s%s", source->name,
+                  adx_health_is_stale(health, now_ms) ? "stale" : "not stale", adx_health_age_s(health, now_ms),
+                  health->fault[0] ? "; its last fault: " : "", health->fault);
+    adx_write_plain(out, line.text);
+    fputc('\n', out);
+}
+
+void adx_write_source_lines(const adx_request *request)
+{
+    each_source(request, write_line);
+}
+
+bool adx_find_stale_source(const adx_request *request, adx_fault *fault)
+{
+    adx_station *station = request->web->live->station;
+    const adx_source *source = &station->direct;
+    pthread_mutex_lock(&station->lock);
+    while (source && !adx_health_is_stale(&source->health, adx_wall_ms()))
+        source = source->next;
+    if (source)
+        adx_fault_set(fault, "%s is stale, so the area is unknown", source->name);
+    pthread_mutex_unlock(&station->lock);
+    return source != NULL;
+}
+
+static void write_member(FILE *out, const adx_source *source, int64_t now_ms)
+{
+    fputs("{\"name\":", out);
+    adx_write_json(out, source->name);
+    fprintf(out,
+            ",\"stale\":%s,\"age\":%.3f,\"fault\":", adx_health_is_stale(&source->health, now_ms) ? "true" : "false",
+            adx_health_age_s(&source->health, now_ms));
+    adx_write_json(out, *source->health.fault ? source->health.fault : NULL);
+    fputs("},", out);
+}
+
+/* Takes back the comma after a list's last item, if there is one. */
+static void end_list(FILE *out, long start)
+{
+    if (ftell(out) > start)
+        fseek(out, -1, SEEK_CUR);
+    fputc(']', out);
+}
+
+void adx_write_health_json(const adx_request *request)
+{
+    const adx_transmitter *transmitter = request->web->transmitter;
+    FILE *out = request->out;
+    fputs(",\"sources\":[", out);
+    long start = ftell(out);
+    each_source(request, write_member);
+    end_list(out, start);
+    fputs(",\"outputs\":[", out);
+    for (size_t i = 0; i < transmitter->output_count; i++) {
+        adx_output_health health = adx_output_health_of(transmitter->outputs[i]);
+        fputs(i ? ",{\"name\":" : "{\"name\":", out);
+        adx_write_json(out, health.destination);
+        fputs(",\"fault\":", out);
+        adx_write_json(out, *health.trouble ? health.trouble : NULL);
+        fputc('}', out);
+    }
+    fputc(']', out);
+}
