@@ -1,55 +1,14 @@
 """A station whose feed is dead, cut short or guarded by a key."""
-import http.server
 import json
-import threading
 import time
-import urllib.error
 
-from support import Case, fetch, free_port, metrics, on_air, osc, send
+from feeds import FeedCase, health
+from support import free_port, metrics, on_air, osc, send
 
 ROWS = "id,lon,lat,route\na,10.1,50,1\nb,10.2,52,2\nc,10.3,50,3\n"
 
 
-def health(port):
-    try:
-        return 200, fetch(port, "/healthz")
-    except urllib.error.HTTPError as refusal:
-        return refusal.code, refusal.read().decode()
-
-
-class Sources(Case):
-    def serve(self, status, body="", **headers):
-        """The reply can be changed, and the headers of the requests are kept."""
-        reply = {"status": status, "body": body, "headers": headers, "requests": []}
-
-        class Feed(http.server.BaseHTTPRequestHandler):
-            def do_GET(self):
-                now = dict(reply)
-                reply["requests"].append(self.headers)
-                self.send_response(now["status"])
-                for name, value in now["headers"].items():
-                    self.send_header(name.replace("_", "-"), value)
-                self.end_headers()
-                self.wfile.write(now["body"].encode())
-
-            def log_message(self, *_):
-                pass
-
-        server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Feed)
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        self.addCleanup(server.server_close)
-        return f"http://127.0.0.1:{server.server_port}/feed", reply
-
-    def polling(self, url, *options):
-        return self.station(url, "--poll 0.05", *options, env={"no_proxy": "*"})
-
-    def asked(self, station):
-        return json.loads(fetch(station.http, "/page/query.json?x=10&y=50&k=1"))
-
-    def settle(self, reply):
-        count = len(reply["requests"])
-        self.until(lambda: len(reply["requests"]) >= count + 3)
-
+class Sources(FeedCase):
     def test_a_feed_that_is_not_reached_or_dies_makes_the_area_unknown(self):
         url, reply = self.serve(500)
         station = self.polling(url, "--stale 1")
