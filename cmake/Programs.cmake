@@ -36,6 +36,7 @@ airdex_optional(SQLITE sqlite3 "--state" broadcaster/state/*.c)
 airdex_optional(MICROHTTPD libmicrohttpd "--http" broadcaster/web/*.c)
 airdex_optional(SODIUM libsodium "--key")
 airdex_optional(INIH inih "--config")
+airdex_optional(GPS libgps "--gpsd")
 airdex_glob(airdex_left_out ${airdex_left_out})
 
 set(generated ${PROJECT_BINARY_DIR}/generated)
@@ -69,7 +70,7 @@ airdex_part(airdex_builders SOURCES index_formats/memory/*.c index_formats/build
             USES airdex airdex_features m)
 airdex_part(airdex_platform SOURCES platform/*/*.c
             USES airdex_builders Threads::Threads PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM})
-airdex_part(airdex_listener SOURCES client_sdk/listener/*.c USES airdex_platform)
+airdex_part(airdex_listener SOURCES client_sdk/listener/*.c USES airdex_platform ${airdex_GPS})
 airdex_part(airdex_broadcaster
             SOURCES broadcaster/config/*.c broadcaster/objects/*.c broadcaster/cycles/*.c broadcaster/intake/*.c
                     broadcaster/feeds/*.c broadcaster/feeds/*/*.c broadcaster/outputs/*.c

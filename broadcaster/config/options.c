@@ -1,6 +1,7 @@
 #include "broadcaster/config/options.h"
 
 #include "broadcaster/objects/table.h"
+#include "index_formats/air/trail.h"
 #include "platform/text/values.h"
 
 #include <stdio.h>
@@ -57,6 +58,10 @@ const adx_option adx_air_option_table[] = {
      "motion: of the air, for details (default: from the data)"},
     {"short-ids", NULL, ADX_FLAG, AT(motion.short_ids), 0, 0,
      "motion: number the objects, and send their own ids as a detail"},
+    {"trail", "SECONDS", ADX_INTEGER, AT(motion.trail_s), 1, ADX_TRAIL_S_MAX,
+     "motion: now and then, also send each object's track over so long, for --past"},
+    {"confidence-column", "NAME", ADX_TEXT, AT(feed.confidence_column), 0, 0,
+     "motion: the attribute that says how likely an object is to be there, from 0 to 1, for --likely"},
     {0},
 };
 
@@ -123,8 +128,13 @@ static bool check_box(const char *option, const char *text, adx_fault *fault)
     return true;
 }
 
-static const char *option_for_moving_only(const adx_motion_options *motion)
+static const char *option_for_moving_only(const adx_station_options *options)
 {
+    const adx_motion_options *motion = &options->motion;
+    if (motion->trail_s)
+        return "--trail";
+    if (options->feed.confidence_column)
+        return "--confidence-column";
     if (motion->fast)
         return "--fast";
     if (motion->details_share >= 0)
@@ -139,9 +149,9 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
     unsigned fast_count = 1;
     for (const char *at = motion->fast; at && *at; at++)
         fast_count += *at == ',';
-    if (!format->moves && option_for_moving_only(motion))
+    if (!format->moves && option_for_moving_only(options))
         return adx_fault_set(fault, "%s does not apply to --index %s; it is for --index motion",
-                             option_for_moving_only(motion), format->name);
+                             option_for_moving_only(options), format->name);
     if (format->moves && (motion->predict || options->record || options->compress))
         return adx_fault_set(fault, "%s does not apply to --index %s",
                              motion->predict   ? "--predict"

@@ -14,7 +14,7 @@ typedef enum { ADX_ANY_TIME_UNIT, ADX_IN_SECONDS, ADX_IN_DAYS } adx_time_unit;
 /* How one feed is read. */
 typedef struct {
     const char *columns[ADX_ROLES];
-    const char *speed_column, *course_column, *list;
+    const char *speed_column, *course_column, *confidence_column, *list;
     const char *keep, *encoding;
     adx_list where;
     uint32_t speed_unit;     /* An adx_speed_unit. */
@@ -28,7 +28,8 @@ typedef struct {
 typedef struct {
     const char *fast;
     double details_share; /* Below 0, it is left to the data. */
-    uint32_t hold;        /* 0 if it is not given. */
+    uint32_t trail_s;
+    uint32_t hold; /* 0 if it is not given. */
     bool short_ids, predict;
 } adx_motion_options;
 

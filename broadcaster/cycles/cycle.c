@@ -201,6 +201,7 @@ bool adx_station_prepare_cycle(adx_station *station, adx_next_cycle *next_cycle,
         station->held_cycles = ADX_MAX(station->held_cycles, 1);
     bring_up_to_date(station, next_cycle);
     review_sources(station, next_cycle);
+    adx_station_advance_trails(station, next_cycle->time_ms);
     if (fine && !station->built && station->options.motion.predict)
         measure_first_cycle(station, next_cycle);
     next_cycle->time_ms += prediction_ms(station);

@@ -1,9 +1,18 @@
-/* What a format that moves is told: which attributes are fast, and whose turn it is for details. */
+/* What a format that moves is told: which attributes are fast, whose turn it is for details, the confidences, and when
+ * to send the trails. */
 #include "broadcaster/cycles/station.h"
 #include "platform/text/text.h"
+#include "platform/text/values.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+    TRAIL_SHARE_OF_AIR = 5, /* Trails take about a fifth of the air, but go in every second to sixth cycle. */
+    TRAIL_CYCLES_MIN = 2,
+    TRAIL_CYCLES_MAX = 6,
+};
 
 static uint32_t find_attribute(const adx_names *attributes, const char *name)
 {
@@ -46,6 +55,8 @@ static void append_names(adx_station *station, adx_moving_world *moving)
         is_fast[moving->fast[i]] = true;
         append_name(station, name);
     }
+    if (moving->confidences)
+        is_fast[moving->confidence_attribute] = true;
     if (moving->details_share == 0)
         return;
     size_t size = station->names.size;
@@ -66,6 +77,75 @@ static uint32_t first_at_or_after(const adx_world *world, uint32_t row)
     return number;
 }
 
+/* An object without a confidence is certain, and so is one whose confidence cannot be read. */
+static uint8_t confidence_in(adx_station *station, const adx_field *fields, adx_field field)
+{
+    char text[40];
+    double confidence;
+    snprintf(text, sizeof text, "%.*s", (int)field.size, field.text ? (const char *)field.text : "");
+    char *percent = strchr(text, '%');
+    if (percent)
+        *percent = '\0';
+    if (!*text)
+        return ADX_CERTAIN;
+    double whole = percent ? 100 : 1;
+    if (adx_parse_number(text, strchr(text, ',') ? ',' : '.', &confidence) == ADX_READ && confidence >= 0 &&
+        confidence <= whole)
+        return (uint8_t)lround(confidence / whole * ADX_CERTAIN);
+    if (!station->has_warned_of_confidence)
+        adx_log("warning: --confidence-column: %.*s has \"%s\", which is no number from 0 to 1; such objects count as "
+                "certain",
+                (int)ADX_MIN(fields[0].size, 60), (const char *)fields[0].text, text);
+    station->has_warned_of_confidence = true;
+    return ADX_CERTAIN;
+}
+
+static void take_confidences(adx_station *station, const char *column)
+{
+    adx_world *world = &station->world;
+    uint32_t attribute = find_attribute(&station->attributes, column);
+    world->moving.confidence_attribute = (uint8_t)ADX_MIN(attribute, ADX_ATTRIBUTES_MAX);
+    size_t field = world->moving.confidence_attribute + (station->table.categorised ? 2U : 1U);
+    station->confidences.size = 0;
+    uint8_t *confidences = adx_buffer_extend(&station->confidences, world->count + 1);
+    for (uint32_t i = 0; i < world->count; i++) {
+        adx_field fields[ADX_FIELDS_IN_RECORD];
+        size_t count = adx_record_split(world->records + world->objects[i].record, world->objects[i].size, fields);
+        confidences[i] = field < count ? confidence_in(station, fields, fields[field]) : ADX_CERTAIN;
+    }
+    world->moving.confidences = confidences;
+}
+
+void adx_station_advance_trails(adx_station *station, int64_t time_ms)
+{
+    station->table.trails.now_ms = time_ms;
+    station->cycles_to_trails -= station->cycles_to_trails > 0;
+    /* A file has all of its past, unless the state has already played some of it. */
+    bool has_just_begun = !station->built && ((station->live && !station->is_simulated) || station->has_resumed);
+    if (has_just_begun || station->is_blind)
+        station->watching_since_ms = time_ms;
+}
+
+static const uint8_t *record_on_air(const void *table, const char *id, uint16_t *size)
+{
+    const adx_row *row = adx_table_find(table, id, strlen(id));
+    if (!row || (row->flags & ADX_ROW_HIDDEN))
+        return NULL;
+    *size = row->size;
+    return adx_table_record(table, row);
+}
+
+static const adx_past *take_past(adx_station *station)
+{
+    adx_table *table = &station->table;
+    adx_trails *trails = &table->trails;
+    adx_trails_prune(trails, station->has_named_feeds ? -1 : (int64_t)(station->options.ttl_s * 1e3));
+    adx_past *past = adx_trails_take(trails, table->categorised, record_on_air, table);
+    int64_t since_ms = ADX_MAX(station->watching_since_ms, trails->now_ms - trails->length_ms);
+    past->known_s = (uint32_t)(ADX_MAX(trails->now_ms - since_ms, 0) / 1000);
+    return past;
+}
+
 void adx_station_take_moving_world(adx_station *station)
 {
     const adx_motion_options *options = &station->options.motion;
@@ -77,15 +157,25 @@ void adx_station_take_moving_world(adx_station *station)
     moving->has_details = false;
     moving->first_details = first_at_or_after(&station->world, station->next_details_row);
     moving->least_record_max = station->before.record_max;
+    moving->keeps_trails = options->trail_s > 0;
+    moving->past = moving->keeps_trails && station->cycles_to_trails == 0 ? take_past(station) : NULL;
+    if (station->direct.options.confidence_column)
+        take_confidences(station, station->direct.options.confidence_column);
     append_names(station, moving);
-    moving->may_stand = options->hold > 1 || (!station->table.has_movers && !moving->has_details);
+    moving->may_stand =
+        options->hold > 1 || (!station->table.has_movers && !moving->has_details && !moving->keeps_trails);
 }
 
 void adx_station_note_moving_build(adx_station *station, const adx_edition *edition)
 {
     const adx_world *world = &station->world;
     const adx_build_notes *notes = &edition->notes;
-    station->rotates = edition->header.parameters[ADX_ROTATION_PARAMETER] > 1;
+    station->rotates = edition->header.parameters[ADX_ROTATION_PARAMETER] > 1 || world->moving.keeps_trails;
+    if (notes->trail_buckets > 0) {
+        uint32_t others = edition->header.layout.slots - notes->trail_buckets;
+        uint32_t cycles = adx_ceil_div((TRAIL_SHARE_OF_AIR - 1) * notes->trail_buckets, others);
+        station->cycles_to_trails = ADX_MIN(ADX_MAX(cycles, TRAIL_CYCLES_MIN), TRAIL_CYCLES_MAX);
+    }
     if (notes->details_sent > 0) {
         uint32_t last = (world->moving.first_details + notes->details_sent - 1) % world->count;
         station->next_details_row = world->moving.movements[last].row + 1;

@@ -26,7 +26,10 @@ static void free_notes(adx_source_notes *notes)
 void adx_source_set_options(adx_source *source, const adx_feed_options *options)
 {
     const char *time_column = options->columns[ADX_TIME];
+    const char *confidence_column = source->options.confidence_column;
     source->options = *options;
+    /* The column of confidences is the station's, and is fixed for its run. */
+    source->options.confidence_column = confidence_column;
     if (time_column && strcasecmp(time_column, adx_no_column) == 0)
         source->options.columns[ADX_TIME] = adx_no_column;
     free_notes(&source->notes);

@@ -39,6 +39,9 @@ bool adx_station_init(adx_station *station, const adx_station_options *options, 
     memcpy(station->settings.own, options->format_settings[station->settings.format - adx_formats],
            sizeof station->settings.own);
     adx_source_init(&station->direct, "OSC", NULL, &options->feed);
+    station->direct.options.confidence_column = options->feed.confidence_column;
+    station->table.trails.length_ms = 1000 * (int64_t)options->motion.trail_s;
+    station->watching_since_ms = INT64_MIN;
     if (adx_station_estimates(station))
         adx_table_keep_tracks(&station->table);
     if (options->compress) {
@@ -60,6 +63,7 @@ adx_source *adx_station_add_source(adx_station *station, const char *name, const
         last = last->next;
     last->next = adx_alloc(1, sizeof *last);
     adx_source_init(last->next, name, feed_name, options);
+    last->next->options.confidence_column = station->direct.options.confidence_column;
     station->has_named_feeds = station->has_named_feeds || feed_name;
     return last->next;
 }
@@ -97,6 +101,7 @@ void adx_station_free(adx_station *station)
     adx_buffer_free(&station->unknown);
     adx_buffer_free(&station->names);
     adx_buffer_free(&station->boxes);
+    adx_buffer_free(&station->confidences);
     adx_table_free(&station->table);
     adx_replay_free(&station->replay);
     adx_deletes_free(&station->deletes);

@@ -38,6 +38,7 @@ typedef struct {
     bool is_simulated;    /* Its clock is the time that its cycles have taken, and not the wall's. */
     uint64_t feed_mark;   /* The main feed's `file_mark`. The table has that file's reports up to `played_ms`. */
     int64_t played_ms;
+    bool has_resumed;    /* It began from a state. */
     bool was_reloaded;   /* From then on, no cycle promises that the data is final. */
     uint32_t later_runs; /* Runs that reloads have begun. */
     bool needs_new_run;  /* Its name has changed, which a client notices only in a new run. */
@@ -49,7 +50,7 @@ typedef struct {
     /* The builder's. */
     adx_settings settings;
     adx_world world; /* of the latest edition */
-    adx_buffer names, boxes;
+    adx_buffer names, boxes, confidences;
     adx_header before;
     adx_names fast_names;
     int64_t edition_ms;      /* The time of the latest edition. */
@@ -57,7 +58,10 @@ typedef struct {
     uint32_t edition_cycles; /* How many it has had. */
     uint32_t held_cycles;    /* For so many more, it has been promised to stand. */
     uint32_t next_details_row, oversized;
-    bool rotates;      /* The latest edition does not have all details. */
+    uint32_t cycles_to_trails; /* The next edition after so many more cycles has them. */
+    int64_t watching_since_ms; /* Trails may lack what happened before this. */
+    bool has_warned_of_confidence;
+    bool rotates;      /* The next edition must differ from the latest, for the sake of details or trails. */
     bool has_promised; /* The latest cycle said that its edition would stand. */
     bool built, comparable, can_compress;
 } adx_station;
@@ -109,6 +113,8 @@ void adx_station_take_coverage(adx_station *station);
 
 /* moving.c: the builder's part of a format that moves. */
 void adx_station_take_moving_world(adx_station *station);
+/* Call it for every cycle, once the station knows the time and whether it is blind. */
+void adx_station_advance_trails(adx_station *station, int64_t time_ms);
 void adx_station_note_moving_build(adx_station *station, const adx_edition *edition);
 
 static inline bool adx_station_moves(const adx_station *station)

@@ -40,7 +40,9 @@ static int attribute_number(adx_batch *batch, const char *name, bool lacks_posit
     if (known != ADX_NO_NAME)
         return notes->numbers.bytes[known];
     const char *keep = batch->source->options.keep;
-    int number = keep && !adx_list_has_name(keep, name) ? 0 : add_attribute(station, name, lacks_position ? 2 : 1);
+    const char *confidence = batch->source->options.confidence_column;
+    bool is_kept = !keep || adx_list_has_name(keep, name) || (confidence && adx_same_name(confidence, name));
+    int number = is_kept ? add_attribute(station, name, lacks_position ? 2 : 1) : 0;
     if (number != NO_ROOM && notes->known_names.count < KNOWN_NAMES_MAX && length <= ADX_ID_MAX) {
         adx_names_add(&notes->known_names, name, length);
         *adx_buffer_extend(&notes->numbers, 1) = (uint8_t)number;
@@ -125,7 +127,8 @@ static bool is_sent(const adx_source *source, const adx_report *report, const ad
 {
     if (pair->use == ADX_NOT_SENT || (report->lacks_position && !*pair->value))
         return false;
-    return pair->use == ADX_ATTRIBUTE || source->options.keep;
+    const char *confidence = source->options.confidence_column;
+    return pair->use == ADX_ATTRIBUTE || source->options.keep || (confidence && adx_same_name(confidence, pair->name));
 }
 
 /* The length of a value that is JSON's text for a list or an object; 0 for any other. */

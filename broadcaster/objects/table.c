@@ -207,6 +207,23 @@ static adx_track *track_of(adx_table *table, const adx_row *row)
     return &table->tracks[row - table->rows];
 }
 
+static void end_trail(adx_table *table, const adx_row *row)
+{
+    if (table->trails.length_ms > 0)
+        adx_trails_end(&table->trails, adx_table_record(table, row), row->size, row->id_size, table->categorised);
+}
+
+/* The first fix outside the station's area ends the trail, so that the way out is in it. */
+static void extend_trail(adx_table *table, const adx_row *row)
+{
+    if (table->trails.length_ms > 0)
+        adx_trails_add(&table->trails, (const char *)adx_table_record(table, row), row->id_size,
+                       (adx_kept_fix){row->time_ms, row->at, 0}, track_of(table, row)->serial,
+                       table->estimator.ids_are_places);
+    if (row->flags & ADX_ROW_HIDDEN)
+        end_trail(table, row);
+}
+
 /* The row still has the fix before. A new time or velocity changes what is on air, even at the same position. */
 static void follow(adx_table *table, const adx_row *row, bool is_new, const adx_update *update)
 {
@@ -294,7 +311,10 @@ adx_outcome adx_table_set_row(adx_table *table, adx_row *row, const adx_update *
     if (table->keeps_tracks)
         follow(table, row, is_new, update);
     table->changed = table->changed || row->at.x != update->at.x || row->at.y != update->at.y;
+    bool stays_outside = row->flags & update->flags & ADX_ROW_HIDDEN;
     take_place(table, row, update);
+    if (!stays_outside)
+        extend_trail(table, row);
     return update->flags & ADX_ROW_HIDDEN ? ADX_OUTSIDE : ADX_APPLIED;
 }
 
@@ -313,6 +333,7 @@ void adx_table_remove(adx_table *table, adx_row *row)
 {
     if (row->flags & ADX_ROW_AIRED)
         adx_buffer_append(&table->vacated, &row->aired, sizeof row->aired);
+    end_trail(table, row);
     leave(table, row);
     table->garbage += row->size;
     table->changed = true;
@@ -401,6 +422,8 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, ad
     set_owner(table, &table->rows[number], owner);
     if (table->keeps_tracks)
         adx_track_begin(&table->estimator, track_of(table, &table->rows[number]), row->at, (adx_reported){NAN, NAN});
+    if (!(row->flags & ADX_ROW_HIDDEN))
+        extend_trail(table, &table->rows[number]);
     return table->changed = true;
 }
 
@@ -459,6 +482,7 @@ void adx_table_free(adx_table *table)
     free(table->slots);
     free(table->owners);
     free(table->tracks);
+    adx_trails_free(&table->trails);
     adx_buffer_free(&table->movements);
     adx_buffer_free(&table->records);
     adx_buffer_free(&table->vacated);

@@ -4,6 +4,7 @@
 
 #include "broadcaster/objects/estimate.h"
 #include "broadcaster/objects/tally.h"
+#include "broadcaster/objects/trails.h"
 #include "index_formats/build/edition.h"
 
 enum { ADX_ID_MAX = 255, ADX_TABLE_MAX = ADX_OBJECTS_MAX - 2 };
@@ -77,6 +78,7 @@ typedef struct {
     adx_owner *owners; /* One for each row, from when a named feed or a topic first owns one. */
     size_t owner_capacity;
     adx_estimator estimator;
+    adx_trails trails;    /* They need the tracks. */
     adx_buffer movements; /* The world's. */
     bool categorised, changed;
     bool keeps_tracks;

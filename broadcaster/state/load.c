@@ -209,6 +209,7 @@ static const char *load(adx_state *state)
     flaw = each_row(
         state, "SELECT run, space, categorised, row_ids, attributes, own_unknown, feed_mark, played_ms FROM station",
         load_station);
+    state->station->has_resumed = true;
     if (!flaw && state->station->coverage_edited)
         flaw = each_row(state, "SELECT x0, y0, x1, y1 FROM unknown", load_box);
     if (!flaw)

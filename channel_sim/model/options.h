@@ -29,6 +29,8 @@ extern const adx_option adx_sim_option_table[];
 #define ADX_SIM_GROUPS                                                                     \
     {"Clients and objects", adx_sim_option_table, 0},                                      \
         {"The query", adx_query_spec_option_table, offsetof(adx_sim_options, query_spec)}, \
+        {"Questions about time and doubt, on motion", adx_question_option_table,           \
+         offsetof(adx_sim_options, query_spec)},                                           \
         {"The channel", adx_channel_option_table, offsetof(adx_sim_options, channel)},     \
         {"The receiver", adx_receiver_option_table, offsetof(adx_sim_options, channel)},   \
         {"The radio", adx_radio_option_table, offsetof(adx_sim_options, radio)},           \

@@ -58,6 +58,7 @@ typedef enum {
     AIRDEX_COMPRESSED,  /* records are compressed, and the client has no `unpack` */
     AIRDEX_NO_SIGNAL,   /* no header was heard */
     AIRDEX_WRONG_SPACE, /* the query and a station, or two stations, differ in space or resolution */
+    AIRDEX_NOT_ON_AIR,  /* the query's feature needs another format, or trails or confidences that the station lacks */
 } airdex_status;
 
 /* The name of the constant, such as "AIRDEX_OK". */
@@ -407,6 +408,85 @@ void airdex_result_position_after(const airdex_result *result, uint32_t after_ms
  * NULL argument or a `record_size` of 0 or above AIRDEX_RECORD_MAX, and with AIRDEX_SHORT_MEMORY without room for one
  * object. It is linked only if called. */
 airdex_status airdex_client_keep_details(airdex_client *client, void *memory, size_t size, uint32_t record_size);
+
+/* ---- Questions about time and doubt. Each is a feature, and all but the overview need the `motion` format. On a
+ * station that lacks what one needs, the answer's status is AIRDEX_NOT_ON_AIR. ---- */
+
+typedef struct {
+    double ahead_s;                   /* Up to an hour from the answer's time. */
+    double speed_m_s, course_degrees; /* The client's, which is at its position at that time. */
+} airdex_approach;
+
+/* Makes an AIRDEX_RADIUS query find all that will come within size_m of the client, closest first. An AIRDEX_NEAREST
+ * query with k = 1 finds a timeline; give it room for the many more results that it weighs. The struct is kept, and
+ * read after each `locate`, which may change the speed and the course. */
+airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *approach);
+
+typedef struct {
+    int64_t time_ms; /* Since 1970. */
+    double x, y;
+} airdex_fix;
+
+typedef struct {
+    double past_s; /* Up to the answer's time, and no more than the station's trails. */
+    /* The client's own track, oldest first. It went straight between fixes, and stood before the first and after the
+     * last. With none, it stood at the query's position. */
+    const airdex_fix *fixes;
+    uint32_t fix_count;
+    bool timeline; /* For k = 1. */
+} airdex_past;
+
+/* Working memory for a query of the past, besides AIRDEX_FEATURE_SIZE. */
+#define AIRDEX_PAST_SIZE(max_results) (256 + 64 * (size_t)(max_results))
+
+/* Makes an AIRDEX_RADIUS or AIRDEX_NEAREST query go by each object's least distance over the past. Trails are
+ * approximate, so the results are all that may qualify: no object is left out, and there may be more than k. Give it
+ * room for them, and a `record_size` of at least 4. It answers only in cycles that have trails. The struct and the
+ * fixes are kept, and may be changed in `locate`. */
+airdex_status airdex_query_past(airdex_query *query, const airdex_past *past);
+
+typedef struct {
+    double closest_m;
+    double closest_at_s; /* From the answer's time. */
+    double error_m;      /* By the station's fixes, the least distance is within this of closest_m. Ahead, it is 0. */
+} airdex_encounter;
+
+/* Describes a result of an approach or of the past. False for any other, and for one that has left. */
+bool airdex_query_encounter(const airdex_query *query, const airdex_result *result, airdex_encounter *encounter);
+
+typedef struct {
+    double from_s, until_s; /* From the answer's time. */
+} airdex_turn;
+
+/* Gives a timeline's next turn, and who is nearest during it. Start with a zeroed turn. False after the last. */
+bool airdex_query_next_turn(const airdex_query *query, airdex_turn *turn, airdex_result *nearest);
+
+/* Makes an AIRDEX_NEAREST query find the k of greatest relevance, exp(-(age + distance / speed) / lifetime), the
+ * greatest first. The speed may be from 0.001 to 100,000. */
+airdex_status airdex_query_rank_by_relevance(airdex_query *query, double lifetime_s, double travel_speed_m_s);
+/* Of a result of such a query; false for any other. */
+bool airdex_query_relevance(const airdex_query *query, const airdex_result *result, double *relevance);
+
+/* How likely the object is to be there at all, in steps of 0.005. False if the station sends no confidences. */
+bool airdex_result_confidence(const airdex_result *result, double *confidence);
+
+/* Makes an AIRDEX_NEAREST query find each object that is the nearest with at least this probability, which is above 0.
+ * It weighs no more than the k nearest, and is AIRDEX_SHORT_MEMORY if that was too few. A range query keeps the objects
+ * whose confidence is so high. In an incomplete answer, a probability may be too high. */
+airdex_status airdex_query_likely(airdex_query *query, double least_probability);
+/* Of a result of such a query; false for any other. */
+bool airdex_query_probability(const airdex_query *query, const airdex_result *result, double *probability);
+
+/* Working memory for an overview, besides AIRDEX_FEATURE_SIZE. */
+#define AIRDEX_OVERVIEW_SIZE(k) (64 * (8 * (size_t)(k) + 128))
+
+/* Makes a range query find k objects that stand for all of them, on `pack` or `motion`. They are approximate medoids,
+ * and the counts are estimates. k is at most AIRDEX_OVERVIEW_MAX, and `max_results` at least twice k. More room, up to
+ * 8 k + 128, gives better medoids of a small region or a category. */
+#define AIRDEX_OVERVIEW_MAX 1000
+airdex_status airdex_query_overview(airdex_query *query, uint32_t k);
+/* How many objects a result of an overview stands for; false for any other. */
+bool airdex_query_represents(const airdex_query *query, const airdex_result *result, uint32_t *count);
 
 /* ---- Several stations, one radio ---- */
 

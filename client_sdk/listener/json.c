@@ -10,10 +10,15 @@ static const char *comma(size_t index)
     return index > 0 ? ", " : "";
 }
 
-bool adx_answer_result(const airdex_query *query, const adx_json_style *style, uint32_t index, airdex_result *result)
+bool adx_answer_next(const airdex_query *query, const adx_json_style *style, adx_answer_cursor *cursor,
+                     airdex_result *result)
 {
-    return style->trip ? airdex_trip_stop(query, index, result)
-                       : !style->counted && airdex_query_result(query, index, result);
+    uint32_t index = cursor->given++;
+    if (style->timeline)
+        return airdex_query_next_turn(query, &cursor->turn, result);
+    if (style->trip)
+        return airdex_trip_stop(query, index, result);
+    return !style->counted && airdex_query_result(query, index, result);
 }
 
 void adx_json_box(FILE *out, const airdex_box *box)
@@ -49,6 +54,25 @@ static void write_motion(FILE *out, const airdex_motion *motion)
         fputs("null", out);
 }
 
+static void write_findings(FILE *out, const airdex_query *query, const airdex_result *result)
+{
+    airdex_encounter encounter;
+    double share;
+    uint32_t count;
+    if (airdex_query_encounter(query, result, &encounter))
+        fprintf(out, ", \"closest\": %.3f, \"closest_at\": %.3f", encounter.closest_m, encounter.closest_at_s);
+    if (airdex_query_encounter(query, result, &encounter) && encounter.error_m > 0)
+        fprintf(out, ", \"error\": %.3f", encounter.error_m);
+    if (airdex_query_relevance(query, result, &share))
+        fprintf(out, ", \"relevance\": %.9g", share);
+    if (airdex_query_probability(query, result, &share))
+        fprintf(out, ", \"probability\": %.8g", share);
+    if (airdex_result_confidence(result, &share))
+        fprintf(out, ", \"confidence\": %g", share);
+    if (airdex_query_represents(query, result, &count))
+        fprintf(out, ", \"represents\": %" PRIu32, count);
+}
+
 /* Leaves the object open. */
 static void write_result(FILE *out, const airdex_query *query, const airdex_result *result, const adx_json_style *style,
                          bool distance)
@@ -64,6 +88,7 @@ static void write_result(FILE *out, const airdex_query *query, const airdex_resu
     airdex_motion motion;
     if (airdex_query_motion(query, result, &motion))
         write_motion(out, &motion);
+    write_findings(out, query, result);
     fputs(", \"data\": {", out);
     for (uint32_t i = 0, written = 0; airdex_result_attribute(result, i, &name, &value); i++) {
         if (!name || !value)
@@ -145,14 +170,18 @@ void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *
     airdex_box box;
     fprintf(out, "\"cycle\": %" PRIu32 ", \"complete\": %s, \"status\": \"%s\", \"results\": [", answer->cycle,
             answer->status == AIRDEX_OK ? "true" : "false", airdex_status_name(answer->status));
-    for (uint32_t i = 0; adx_answer_result(query, style, i, &result); i++) {
-        fputs(comma(i), out);
+    for (adx_answer_cursor cursor = {0}; adx_answer_next(query, style, &cursor, &result);) {
+        fputs(comma(cursor.given - 1), out);
         write_result(out, query, &result, style, style->distances);
+        if (style->timeline)
+            fprintf(out, ", \"from\": %.3f, \"until\": %.3f", cursor.turn.from_s, cursor.turn.until_s);
         if (style->join)
-            write_partners(out, query, i, style);
+            write_partners(out, query, cursor.given - 1, style);
         fputc('}', out);
     }
     fputc(']', out);
+    if (style->approximate)
+        fputs(", \"approximate\": true", out);
     if (style->counted)
         fprintf(out, ", \"count\": %" PRIu32, answer->count);
     if (style->hotspots)

@@ -8,7 +8,7 @@
 
 typedef struct {
     bool globe, distances, changes;
-    bool counted, hotspots, trip;
+    bool counted, hotspots, trip, timeline, approximate;
     const airdex_network *join;
     const char *const *stations; /* their names, if there are several */
 } adx_json_style;
@@ -19,7 +19,14 @@ void adx_json_time(FILE *out, const airdex_answer *answer);
 void adx_json_cost(FILE *out, const airdex_cost *cost);
 void adx_json_box(FILE *out, const airdex_box *box);
 
-/* The answer's results in order, whatever kind of query it is. */
-bool adx_answer_result(const airdex_query *query, const adx_json_style *style, uint32_t index, airdex_result *result);
+/* A place in an answer's results. A zeroed one is before the first. */
+typedef struct {
+    uint32_t given;
+    airdex_turn turn; /* In a timeline, that of the last result given. */
+} adx_answer_cursor;
+
+/* The answer's next result, whatever kind of query it is. */
+bool adx_answer_next(const airdex_query *query, const adx_json_style *style, adx_answer_cursor *cursor,
+                     airdex_result *result);
 
 #endif

@@ -17,7 +17,14 @@ const adx_query_spec adx_query_spec_defaults = {.radius_m = -1,
                                                 .within_m = -1,
                                                 .deadline_s = -1,
                                                 .every_s = -1,
-                                                .at_s = -1};
+                                                .at_s = -1,
+                                                .approach_m = -1,
+                                                .own_speed_m_s = -1,
+                                                .own_course = -1,
+                                                .past_s = -1,
+                                                .lifetime_s = -1,
+                                                .travel_speed_m_s = -1,
+                                                .likely = -1};
 
 const adx_option adx_query_spec_option_table[] = {
     {"knn", "K", ADX_INTEGER, AT(knn), 1, ADX_OBJECTS_MAX, "the K nearest"},
@@ -26,8 +33,9 @@ const adx_option adx_query_spec_option_table[] = {
     {"bbox", "BOX", ADX_TEXT, AT(bbox), 0, 0, "all in W,S,E,N or X0,Y0,X1,Y1"},
     {"category", "A,B", ADX_TEXT, AT(category), 0, 0, "only objects in any of these"},
     {"ahead", "SECONDS", ADX_REAL, AT(ahead_s), 0, 1e6,
-     "with --radius: all that the client could come so near to in this time"},
-    {"max-speed", "M_PER_S", ADX_REAL, AT(speed_m_s), 0, 1e5, "for --ahead"},
+     "with --radius: all that the client could come so near to in this time; with --approach or --timeline: how far to "
+     "look"},
+    {"max-speed", "M_PER_S", ADX_REAL, AT(speed_m_s), 0, 1e5, "for --radius with --ahead"},
     {"count", NULL, ADX_FLAG, AT(count), 0, 0, "give only how many"},
     {"hotspots", "K", ADX_INTEGER, AT(hotspots), 1, 10000,
      "the K fullest cells of a grid, in the region or everywhere"},
@@ -70,15 +78,18 @@ static bool check_names(const char *option, const char *names, unsigned most, ad
 
 static const char *contradiction(const adx_query_spec *q, uint32_t stations)
 {
-    int regions = (q->radius_m >= 0) + (q->window_m >= 0) + (q->bbox != NULL);
+    unsigned regions = adx_query_spec_regions(q);
+    bool is_plain = adx_question_of(q) == ADX_PLAIN;
     bool ranked = q->knn || q->trip;
+    if (adx_question_contradiction(q, stations))
+        return adx_question_contradiction(q, stations);
     if (regions + (q->knn > 0) + (q->trip != NULL) > 1)
-        return "give only one of --knn, --radius, --window, --bbox and --trip";
-    if (regions == 0 && !ranked && !q->hotspots && !q->count && !adx_query_spec_joins(q))
+        return "give only one of --knn, --radius, --window, --bbox, --approach and --trip";
+    if (is_plain && regions == 0 && !ranked && !q->hotspots && !q->count && !adx_query_spec_joins(q))
         return "there is no query: give --knn, --radius, --window or --bbox; see --help";
     if (ranked && (q->count || q->hotspots || adx_query_spec_joins(q)))
         return "--count, --hotspots and --within go with --radius, --window or --bbox, not with --knn or --trip";
-    if ((q->ahead_s >= 0) != (q->speed_m_s >= 0) || (q->ahead_s >= 0 && q->radius_m < 0))
+    if (is_plain && ((q->ahead_s >= 0) != (q->speed_m_s >= 0) || (q->ahead_s >= 0 && q->radius_m < 0)))
         return "--ahead, --max-speed and --radius go together";
     if ((q->hotspots > 0) != (q->cell_m >= 0))
         return "--hotspots and --cell go together";

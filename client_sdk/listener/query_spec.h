@@ -9,12 +9,36 @@
 typedef struct {
     const char *bbox, *category, *trip;
     double radius_m, window_m, cell_m, ahead_s, speed_m_s, within_m, deadline_s, every_s, at_s;
-    uint32_t knn, hotspots, plan, switch_slots, budget;
-    bool count, wait_details;
+    double approach_m, own_speed_m_s, own_course, past_s, lifetime_s, travel_speed_m_s, likely;
+    uint32_t knn, hotspots, plan, switch_slots, budget, overview;
+    bool count, wait_details, timeline;
 } adx_query_spec;
 
 extern const adx_option adx_query_spec_option_table[];
+/* More of the same struct. */
+extern const adx_option adx_question_option_table[];
 extern const adx_query_spec adx_query_spec_defaults;
+
+typedef enum { ADX_PLAIN, ADX_APPROACH, ADX_PAST, ADX_RELEVANCE, ADX_LIKELY, ADX_OVERVIEW } adx_question;
+
+adx_question adx_question_of(const adx_query_spec *query_spec);
+/* The option that asks it; NULL for a plain query. */
+const char *adx_question_option(const adx_query_spec *query_spec);
+/* The station's options that it needs, such as "--index motion and --trail". */
+const char *adx_question_needs(const adx_query_spec *query_spec);
+/* What is contradictory about it, or NULL. */
+const char *adx_question_contradiction(const adx_query_spec *query_spec, uint32_t stations);
+
+static inline unsigned adx_query_spec_regions(const adx_query_spec *query_spec)
+{
+    return (unsigned)((query_spec->radius_m >= 0) + (query_spec->window_m >= 0) + (query_spec->bbox != NULL) +
+                      (query_spec->approach_m >= 0));
+}
+
+static inline bool adx_query_spec_seeks_likely_nearest(const adx_query_spec *query_spec)
+{
+    return query_spec->likely >= 0 && adx_query_spec_regions(query_spec) == 0;
+}
 
 bool adx_query_spec_check(const adx_query_spec *query_spec, uint32_t stations, adx_fault *fault);
 
@@ -25,7 +49,8 @@ static inline bool adx_query_spec_joins(const adx_query_spec *query_spec)
 
 static inline bool adx_query_spec_has_position(const adx_query_spec *query_spec)
 {
-    return query_spec->knn || query_spec->trip || query_spec->radius_m >= 0 || query_spec->window_m >= 0;
+    return query_spec->knn || query_spec->trip || query_spec->radius_m >= 0 || query_spec->window_m >= 0 ||
+           query_spec->approach_m >= 0 || adx_query_spec_seeks_likely_nearest(query_spec);
 }
 
 static inline bool adx_query_spec_is_paced(const adx_query_spec *query_spec)
@@ -36,6 +61,8 @@ static inline bool adx_query_spec_is_paced(const adx_query_spec *query_spec)
 /* The option, if there is one, that only an index with velocities can answer. */
 static inline const char *adx_query_spec_needs_motion(const adx_query_spec *query_spec)
 {
+    if (query_spec->overview == 0 && adx_question_option(query_spec))
+        return adx_question_option(query_spec);
     if (query_spec->at_s >= 0)
         return "--at";
     return query_spec->wait_details ? "--wait-details" : NULL;
@@ -61,6 +88,9 @@ typedef struct {
     airdex_network *network;
     uint32_t client_count, leg_count;
     double within_m;
+    airdex_approach approach; /* A `locate` may change its speed and course. */
+    airdex_past past;
+    adx_buffer fixes; /* The past's. */
     uint8_t *memory;
     size_t size;
 } adx_session;
@@ -70,6 +100,8 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
 void adx_session_close(adx_session *session);
 /* For a receiver on mains power: a silent channel is listened for without a doze. */
 void adx_session_keep_searching(adx_session *session, uint32_t now);
+/* Adds to the client's own track, for a query of the past. Call it in `locate`, or before asking. */
+void adx_session_note_fix(adx_session *session, airdex_fix fix);
 void adx_session_ask(adx_session *session, uint32_t now);
 bool adx_session_next(const adx_session *session, airdex_wake *wake, uint32_t *station);
 /* With no size, nothing came. */

@@ -1,6 +1,7 @@
 #include "client_sdk/listener/query_spec.h"
 #include "client_sdk/query/query.h"
 #include "index_formats/air/invariant.h"
+#include "index_formats/air/movement.h"
 #include "platform/text/text.h"
 #include "platform/text/values.h"
 
@@ -9,14 +10,14 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { HEAP_MAX = 1 << 20, CELL_BYTES = 24, HOTSPOT_CELLS_MAX = 1 << 20 };
+enum { HEAP_MAX = 1 << 20, CELL_BYTES = 24, HOTSPOT_CELLS_MAX = 1 << 20, OVERVIEW_ROOM = 8, OVERVIEW_SPARE_ROOM = 128 };
 
 static size_t rounded(size_t size)
 {
     return (size + 15) / 16 * 16;
 }
 
-void adx_session_close(adx_session *session)
+static void release(adx_session *session)
 {
     if (session->size > HEAP_MAX)
         munmap(session->memory, session->size);
@@ -26,12 +27,18 @@ void adx_session_close(adx_session *session)
     session->size = 0;
 }
 
+void adx_session_close(adx_session *session)
+{
+    release(session);
+    adx_buffer_free(&session->fixes);
+}
+
 /* Room for the largest answer costs nothing until it is used. */
 static bool reserve(adx_session *session, size_t size)
 {
     if (session->memory && size <= session->size)
         return true;
-    adx_session_close(session);
+    release(session);
     if (size > HEAP_MAX) {
         void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         session->memory = memory == MAP_FAILED ? NULL : memory;
@@ -42,24 +49,35 @@ static bool reserve(adx_session *session, size_t size)
     return session->memory != NULL;
 }
 
+/* Every object that may be there has at least the least confidence, so beyond so many none can reach the threshold. */
+static uint32_t likely_to_weigh(double least_probability)
+{
+    return (uint32_t)(log(least_probability) / log(1 - 1.0 / ADX_CERTAIN)) + 2;
+}
+
 static airdex_query_options shape(const adx_query_spec *query_spec, const adx_session_options *setup)
 {
     airdex_query_options options = setup->query;
     double edges[4];
     options.k = query_spec->trip ? 1 : query_spec->knn;
-    options.size_m = fmax(0, fmax(query_spec->radius_m, query_spec->window_m));
+    if (adx_query_spec_seeks_likely_nearest(query_spec))
+        options.k = likely_to_weigh(query_spec->likely);
+    options.size_m = fmax(fmax(0, query_spec->approach_m), fmax(query_spec->radius_m, query_spec->window_m));
     options.deadline_ms = query_spec->deadline_s >= 0 ? (uint32_t)fmax(1, query_spec->deadline_s * 1e3) : 0;
-    options.kind = options.k                   ? AIRDEX_NEAREST
-                   : query_spec->radius_m >= 0 ? AIRDEX_RADIUS
-                   : query_spec->window_m >= 0 ? AIRDEX_WINDOW
-                   : query_spec->bbox          ? AIRDEX_BOX
-                                               : AIRDEX_EVERYWHERE;
+    options.kind = options.k                                                  ? AIRDEX_NEAREST
+                   : query_spec->radius_m >= 0 || query_spec->approach_m >= 0 ? AIRDEX_RADIUS
+                   : query_spec->window_m >= 0                                ? AIRDEX_WINDOW
+                   : query_spec->bbox                                         ? AIRDEX_BOX
+                                                                              : AIRDEX_EVERYWHERE;
     if (query_spec->bbox && adx_parse_box(query_spec->bbox, edges))
         options.box = (airdex_box){edges[0], edges[1], edges[2], edges[3]};
     /* Only one station's plain answer can be narrowed. */
     if (query_spec->ahead_s >= 0 && (setup->stations > 1 || query_spec->count || query_spec->hotspots))
         options.size_m += query_spec->ahead_s * query_spec->speed_m_s;
-    if (query_spec->knn && !query_spec->category)
+    if (query_spec->overview)
+        options.max_results = OVERVIEW_ROOM * query_spec->overview + OVERVIEW_SPARE_ROOM;
+    if (query_spec->knn && !query_spec->category && query_spec->past_s < 0 && !query_spec->timeline &&
+        query_spec->likely < 0)
         options.max_results =
             ADX_MIN(options.max_results, query_spec->knn * (setup->stations > 1 ? 2 * setup->stations : 1));
     return options;
@@ -83,6 +101,40 @@ static char *copy_names(char *out, const char *names, bool split)
     return out;
 }
 
+static airdex_status add_question(adx_session *session, const adx_query_spec *query_spec)
+{
+    airdex_query *query = session->legs[0];
+    session->approach =
+        (airdex_approach){query_spec->ahead_s, fmax(query_spec->own_speed_m_s, 0), fmax(query_spec->own_course, 0)};
+    session->past = (airdex_past){.past_s = query_spec->past_s, .timeline = query_spec->timeline};
+    session->fixes.size = 0;
+    switch (adx_question_of(query_spec)) {
+    case ADX_APPROACH:
+        return airdex_query_approach(query, &session->approach);
+    case ADX_PAST:
+        return airdex_query_past(query, &session->past);
+    case ADX_RELEVANCE:
+        return airdex_query_rank_by_relevance(query, query_spec->lifetime_s, query_spec->travel_speed_m_s);
+    case ADX_LIKELY:
+        return airdex_query_likely(query, query_spec->likely);
+    default:
+        return airdex_query_overview(query, query_spec->overview);
+    }
+}
+
+/* The working memory that the query's features take. */
+static size_t feature_bytes(const adx_query_spec *query_spec, uint32_t max_results)
+{
+    size_t bytes = (adx_query_spec_is_paced(query_spec) ? 3 : 2) * (size_t)AIRDEX_FEATURE_SIZE;
+    if (query_spec->hotspots)
+        bytes += CELL_BYTES * (size_t)ADX_MIN(max_results + 8, HOTSPOT_CELLS_MAX);
+    if (query_spec->past_s >= 0)
+        bytes += AIRDEX_PAST_SIZE(max_results);
+    if (query_spec->overview)
+        bytes += AIRDEX_OVERVIEW_SIZE(query_spec->overview);
+    return bytes;
+}
+
 static void add_features(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup,
                          const char *names)
 {
@@ -97,7 +149,9 @@ static void add_features(adx_session *session, const adx_query_spec *query_spec,
 
     for (uint32_t i = 0; i < session->leg_count && *names; i++, names += strlen(names) + 1)
         require(airdex_query_filter(session->legs[i], names));
-    if (query_spec->trip)
+    if (adx_question_of(query_spec) != ADX_PLAIN)
+        require(add_question(session, query_spec));
+    else if (query_spec->trip)
         require(airdex_trip_plan(session->legs, session->leg_count, setup->to_x, setup->to_y));
     else if (query_spec->hotspots)
         require(airdex_query_find_hotspots(query, query_spec->hotspots, query_spec->cell_m));
@@ -130,17 +184,16 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
     size_t names_size = rounded(strlen(list) + 2);
     size_t details_size =
         setup->details && !parts ? rounded(AIRDEX_DETAILS_SIZE(setup->details, options.record_size)) : 0;
-    size_t work = setup->work + (adx_query_spec_is_paced(query_spec) ? 3 : 2) * (size_t)AIRDEX_FEATURE_SIZE +
-                  (query_spec->hotspots ? CELL_BYTES * (size_t)ADX_MIN(options.max_results + 8, HOTSPOT_CELLS_MAX) : 0);
     size_t query_size;
     uint32_t results_wanted = options.max_results;
     for (;; options.max_results /= 2) {
+        size_t work = setup->work + feature_bytes(query_spec, options.max_results);
         query_size = rounded(AIRDEX_QUERY_SIZE(options.max_results, options.record_size, options.follow) + work);
         size_t size =
             setup->stations * client_size + network_size + names_size + details_size + (legs + parts) * query_size;
         if (reserve(session, size))
             break;
-        if (options.max_results < 2)
+        if (options.max_results < 2 || query_spec->overview)
             adx_or_out_of_memory(NULL);
     }
     const char *names = copy_names(memset(session->memory, 0, names_size), list, query_spec->trip != NULL);
@@ -152,7 +205,8 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
     for (uint32_t i = 0; i < setup->stations; i++, next += client_size)
         require(airdex_client_init(&session->clients[i], next, client_size, &setup->client));
     for (uint32_t i = 0; i < legs; i++, next += query_size)
-        session->legs[i] = make_query(next, query_size, &options, results_wanted);
+        session->legs[i] =
+            make_query(next, query_size, &options, adx_question_of(query_spec) == ADX_PLAIN ? results_wanted : 0);
     if (details_size > 0)
         require(airdex_client_keep_details(session->clients[0], next, details_size, options.record_size));
     if (parts == 0) {
@@ -176,6 +230,28 @@ void adx_session_keep_searching(adx_session *session, uint32_t now)
 {
     for (uint32_t i = 0; i < session->client_count; i++)
         airdex_client_keep_searching(session->clients[i], UINT32_MAX, now);
+}
+
+void adx_session_note_fix(adx_session *session, airdex_fix fix)
+{
+    airdex_past *past = &session->past;
+    if (past->past_s <= 0)
+        return;
+    /* A clock that steps back makes the later fixes void. */
+    while (past->fix_count > 0 && past->fixes[past->fix_count - 1].time_ms >= fix.time_ms)
+        past->fix_count--;
+    /* An answer may be for a moment before the fix at hand, but not well before the one before that. */
+    uint32_t spent = 0;
+    while (spent + 1 < past->fix_count &&
+           (double)(past->fixes[past->fix_count - 1].time_ms - past->fixes[spent + 1].time_ms) > 2e3 * past->past_s)
+        spent++;
+    past->fix_count -= spent;
+    session->fixes.size = past->fix_count * sizeof fix;
+    if (spent > 0)
+        memmove(session->fixes.bytes, past->fixes + spent, session->fixes.size);
+    adx_buffer_append(&session->fixes, &fix, sizeof fix);
+    past->fixes = (const airdex_fix *)(const void *)session->fixes.bytes;
+    past->fix_count++;
 }
 
 void adx_session_ask(adx_session *session, uint32_t now)

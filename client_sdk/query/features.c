@@ -43,21 +43,43 @@ adx_hooks *adx_query_hooks(const airdex_query *query)
     return query->hooks;
 }
 
+airdex_query *adx_search_query(const adx_search *search)
+{
+    return (airdex_query *)(void *)((char *)search - offsetof(airdex_query, search));
+}
+
+bool adx_query_has_round(const airdex_query *query)
+{
+    return adx_query_is_in_round(query);
+}
+
+void adx_query_search_afresh(airdex_query *query)
+{
+    query->relation = ADX_UNRELATED;
+    query->search.span_count = 0;
+    query->search.cache_used = 0;
+}
+
 size_t adx_query_spare_bytes(const airdex_query *query)
 {
     return query->work_size - ADX_WORK_MIN;
 }
 
-void *adx_query_reserve(airdex_query *query, size_t size)
+void *adx_query_reserve_untouched(airdex_query *query, size_t size)
 {
     ADX_ASSERT(!query->client);
     size = (size + 7) / 8 * 8;
     if (size > adx_query_spare_bytes(query))
         return NULL;
-    void *reserved = memset(query->search.cache, 0, size);
     query->search.cache += size;
     query->work_size -= size;
-    return reserved;
+    return query->search.cache - size;
+}
+
+void *adx_query_reserve(airdex_query *query, size_t size)
+{
+    void *reserved = adx_query_reserve_untouched(query, size);
+    return reserved ? memset(reserved, 0, size) : NULL;
 }
 
 /* Every feature takes the same amount on every machine, so that all are left with the same working memory. */

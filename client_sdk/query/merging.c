@@ -93,19 +93,22 @@ bool adx_merged_ask(airdex_query *query, airdex_client *const *clients)
 uint32_t adx_merged_open(airdex_query *query, airdex_client *client, adx_space *space)
 {
     /* Room that follows the records allows for other stations' being longer than this one's. */
-    enum { LONGER_BY = 64 };
+    enum { LONGER_BY = 64, WIDEST_CELL = 16 };
     uint32_t stride = query->settings.record_room;
     if (query->room)
         stride = ADX_MIN(stride, 2U * client->link.header.record_max + LONGER_BY);
     query->client = client;
     adx_query_on(query, ADX_ON_MERGE);
     adx_round_clear(query, stride);
-    adx_results_clear(&query->found.results, 1);
+    /* A record takes as many cells as it needs. A cell is one byte, unless so many could not be numbered. */
+    uint64_t room = (uint64_t)query->found.results.capacity * stride;
+    uint32_t cell_size = (uint32_t)ADX_MIN(room / (ADX_CELL_MAX + 1) + 1, WIDEST_CELL);
+    adx_results_clear(&query->found.results, cell_size);
     query->found.absent_categories = UINT32_MAX;
     adx_query_aim(query, client->link.cycles);
     *space = client->link.header.space;
     query->search.region.space = space;
-    return (uint32_t)ADX_MIN((uint64_t)query->found.results.capacity * stride, UINT32_MAX);
+    return (uint32_t)ADX_MIN(room / cell_size, ADX_CELL_MAX);
 }
 
 airdex_answer adx_merged_close(airdex_query *query, bool is_last)

@@ -6,10 +6,14 @@ enum { ROTATIONS_TO_WAIT = 4, NS_IN_MS = 1000000 };
 
 typedef struct {
     struct adx_variant variant;
+    bool (*passes)(const adx_header *header); /* NULL if a round may begin with any header. */
     uint32_t every_ms, budget;
     int32_t late_ms; /* How much later than was due the last round began. The next makes up for it. */
     bool waits_for_details;
+    bool has_pace; /* airdex_query_pace has been called. */
 } pacing;
+
+_Static_assert(sizeof(pacing) <= ADX_PACING_SIZE, "ADX_PACING_SIZE is too small");
 
 static pacing *pacing_of(const airdex_query *query)
 {
@@ -35,6 +39,10 @@ static bool is_due(airdex_query *query)
 {
     const adx_link *link = adx_link_of(query);
     pacing *p = pacing_of(query);
+    if (p->passes && !p->passes(&link->header)) {
+        query->cycles = link->cycles;
+        return false;
+    }
     if (p->every_ms == 0 || query->state != ADX_QUERY_RESTING)
         return true;
     int64_t early_ms = ms_until_due(query);
@@ -106,6 +114,25 @@ static uint32_t limit(airdex_query *query, uint32_t slot)
     return p->waits_for_details && query->state == ADX_QUERY_SEARCHING ? wait_for_details(query) : ADX_NEVER;
 }
 
+static bool is_paced(const airdex_query *query)
+{
+    return query->settings.variant->limit == limit;
+}
+
+static void take_over(airdex_query *query, pacing *p)
+{
+    p->variant = (struct adx_variant){
+        .shape = query->settings.variant->shape, .limit = limit, .is_due = is_due, .at_ms = ADX_NEVER};
+    query->settings.variant = &p->variant;
+}
+
+void adx_query_await_header(airdex_query *query, bool (*passes)(const adx_header *header))
+{
+    if (!is_paced(query))
+        take_over(query, adx_query_reserve(query, ADX_PACING_SIZE));
+    pacing_of(query)->passes = passes;
+}
+
 airdex_status airdex_query_pace(airdex_query *query, const airdex_pace *pace)
 {
     airdex_status status;
@@ -113,17 +140,16 @@ airdex_status airdex_query_pace(airdex_query *query, const airdex_pace *pace)
     if (!pace)
         return AIRDEX_BAD_CALL;
     bool suits = (follow ? !pace->wait_for_details : pace->every_ms == 0) && pace->every_ms <= INT32_MAX &&
-                 pace->at_ms <= ADX_AHEAD_MS_MAX && query->settings.variant->limit != limit;
+                 pace->at_ms <= ADX_AHEAD_MS_MAX && !(is_paced(query) && pacing_of(query)->has_pace);
     pacing *p = adx_query_add_feature(query, sizeof *p, suits, &status);
     if (!p)
         return status;
-    p->variant = (struct adx_variant){.shape = query->settings.variant->shape,
-                                      .limit = limit,
-                                      .is_due = is_due,
-                                      .at_ms = pace->has_at ? pace->at_ms : ADX_NEVER};
+    p->passes = is_paced(query) ? pacing_of(query)->passes : NULL;
+    take_over(query, p);
+    p->variant.at_ms = pace->has_at ? pace->at_ms : ADX_NEVER;
     p->every_ms = pace->every_ms;
     p->budget = pace->budget;
     p->waits_for_details = pace->wait_for_details;
-    query->settings.variant = &p->variant;
+    p->has_pace = true;
     return AIRDEX_OK;
 }

@@ -101,6 +101,11 @@ adx_filter *adx_query_filter(const airdex_query *query);
 adx_sink *adx_query_sink(const airdex_query *query);
 adx_hooks *adx_query_hooks(const airdex_query *query);
 
+/* The query that a search belongs to. */
+airdex_query *adx_search_query(const adx_search *search);
+
+/* Whether a round is under way. It is not if the query must answer without one. */
+bool adx_query_has_round(const airdex_query *query);
 /* Whether it has been asked, and has neither given its last answer nor been cancelled. */
 bool adx_query_is_asked(const airdex_query *query);
 /* Whether the findings are an answer that may be read. */
@@ -119,6 +124,11 @@ adx_sink *adx_query_add_sink(airdex_query *query, size_t size, airdex_status *st
 adx_hooks *adx_query_add_hooks(airdex_query *query, size_t size, airdex_status *status);
 /* Takes more zeroed working memory; NULL if there is too little. */
 void *adx_query_reserve(airdex_query *query, size_t size);
+/* Likewise, but it is not zeroed, so that a host's pages stay untouched until they are used. */
+void *adx_query_reserve_untouched(airdex_query *query, size_t size);
+/* Lets a round begin only with a header that passes. It takes ADX_PACING_SIZE unless the query has a pace. */
+enum { ADX_PACING_SIZE = 64 };
+void adx_query_await_header(airdex_query *query, bool (*passes)(const adx_header *header));
 size_t adx_query_spare_bytes(const airdex_query *query);
 /* Makes a circle's radius larger. */
 void adx_query_widen(airdex_query *query, double metres);
@@ -127,6 +137,10 @@ airdex_status adx_query_fit_room_to_records(airdex_query *query);
 
 /* ---- Working on the findings ---- */
 
+/* What becomes of a format's boxes and objects, unless a feature's `aim` gives the search another searcher. */
+extern const adx_searcher adx_gatherer;
+/* In `aim`: the round makes no use of the answer before, except to tell what has changed. */
+void adx_query_search_afresh(airdex_query *query);
 /* Notes that what of the box is in the region may hold further results. */
 void adx_query_add_unknown(airdex_query *query, const adx_box *box, airdex_status why);
 /* Adds an entry whose record is awaited. There must be room. */

@@ -23,6 +23,7 @@ adx_entry adx_entry_of(const adx_candidate *candidate, uint64_t key)
 {
     return (adx_entry){.key = key,
                        .at = candidate->position,
+                       .confidence = candidate->confidence,
                        .ordinal = candidate->ordinal & 0xFFFFFF,
                        .address = candidate->address & 0x1FFFFFF,
                        .placement = candidate->placement & 3U,
@@ -65,12 +66,10 @@ adx_entry *adx_results_insert(adx_results *results, uint32_t index, const adx_en
     *inserted = *entry;
     if (results->stride < ADX_STRIDE_MIN)
         return inserted;
-    if (results->free_cell == 0) {
-        inserted->cell = results->cells++;
-        return inserted;
-    }
-    inserted->cell = results->free_cell - 1;
-    memcpy(&results->free_cell, adx_results_record(results, inserted), sizeof results->free_cell);
+    bool is_new = results->free_cell == 0;
+    inserted->cell = (is_new ? results->cells++ : results->free_cell - 1) & ADX_CELL_MAX;
+    if (!is_new)
+        memcpy(&results->free_cell, adx_results_record(results, inserted), sizeof results->free_cell);
     return inserted;
 }
 
@@ -83,7 +82,7 @@ void adx_results_remove(adx_results *results, uint32_t index)
     if (results->stride < ADX_STRIDE_MIN)
         return;
     memcpy(adx_results_record(results, removed), &results->free_cell, sizeof results->free_cell);
-    results->free_cell = removed->cell + 1;
+    results->free_cell = removed->cell + 1U;
 }
 
 static void sift(adx_results *results, uint32_t at, uint32_t count, adx_compare compare)

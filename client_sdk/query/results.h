@@ -11,13 +11,15 @@ typedef enum {
     ADX_MISSING,   /* it will not be heard */
 } adx_record_state;
 
+enum { ADX_CELL_MAX = 0xFFFFFF };
 enum { ADX_STRIDE_MIN = 4 }; /* A free cell holds the number of the next, so a smaller one cannot be used. */
 
 /* One object. AIRDEX_QUERY_SIZE allows it 32 bytes. */
 typedef struct {
     uint64_t key;
     adx_point at;
-    uint32_t cell;               /* Where its record is kept. */
+    unsigned confidence : 8;     /* As in adx_candidate. */
+    unsigned cell : 24;          /* Where its record is kept. */
     unsigned ordinal : 24;       /* Its place in the order on air. */
     unsigned record_buckets : 7; /* How many were heard for its record alone. */
     unsigned carried : 1;        /* It comes from the answer before. */

@@ -191,7 +191,6 @@ uint32_t adx_round_plan(airdex_query *query);
 void adx_answer_of(const airdex_query *query, airdex_answer *answer);
 
 /* gather.c */
-extern const adx_searcher adx_gatherer;
 /* Lowers the reach to the k-th key among these entries and the frontier's counts. */
 void adx_gather_bound(airdex_query *query, const adx_results *results);
 void adx_gather_drop_distant(airdex_query *query);

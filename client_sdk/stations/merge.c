@@ -88,6 +88,25 @@ static void settle(airdex_network *network)
     }
 }
 
+static void append(airdex_network *network, const adx_entry *entry, const adx_results *own)
+{
+    adx_findings *found = adx_query_findings(network->query);
+    adx_results *results = &found->results;
+    uint32_t first = results->cells;
+    uint32_t cells = adx_entry_has_id(entry) ? adx_ceil_div(entry->size, results->stride) : 0;
+    adx_entry *kept = adx_results_insert(results, results->count, entry);
+    results->cells = first;
+    if (cells > network->record_cells - first)
+        found->status = AIRDEX_SHORT_MEMORY;
+    if (!adx_entry_has_id(entry) || cells > network->record_cells - first) {
+        kept->state = ADX_MISSING;
+        return;
+    }
+    kept->cell = first & ADX_CELL_MAX;
+    memcpy(adx_results_record(results, kept), adx_results_record(own, entry), entry->size);
+    results->cells += cells;
+}
+
 void adx_merge_results(adx_member *member)
 {
     airdex_network *network = member->network;
@@ -110,17 +129,8 @@ void adx_merge_results(adx_member *member)
             adx_query_findings(query)->status = AIRDEX_SHORT_MEMORY;
             continue;
         }
-        if (adx_entry_has_id(&entry) && results->cells + (uint64_t)entry.size <= network->record_bytes) {
-            memcpy(results->records + results->cells, adx_results_record(own, &entry), entry.size);
-            entry.cell = results->cells;
-            results->cells += entry.size;
-        } else {
-            if (adx_entry_has_id(&entry))
-                adx_query_findings(query)->status = AIRDEX_SHORT_MEMORY;
-            entry.state = ADX_MISSING;
-        }
         entry.station = (unsigned)(member - network->members) & 0x3F;
-        adx_results_insert(results, results->count, &entry);
+        append(network, &entry, own);
     }
     settle(network);
 }

@@ -8,7 +8,7 @@
 enum {
     ADX_STAMP_BYTES = 19,    /* the part that changes from cycle to cycle */
     ADX_FIELDS_MAX = 144,    /* sections that this version knows end within so many bytes */
-    ADX_PARAMETERS = 3,      /* numbers whose meaning is the format's */
+    ADX_PARAMETERS = 4,      /* numbers whose meaning is the format's */
     ADX_RECORD_MAX = 4096,   /* bytes */
     ADX_RECORD_END = 0xFF,   /* ends a record's last field; NUL ends the others */
     ADX_FIELD_ABSENT = 0xFE, /* the whole of a field that has no value */

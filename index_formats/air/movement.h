@@ -17,6 +17,7 @@ enum {
     ADX_EXPONENT_MAX = 31,
     ADX_BOUND_SHIFT = ADX_MAGNITUDE_BITS - 3,
     ADX_AHEAD_MS_MAX = 3600000, /* A query may look so far past its cycle's time. */
+    ADX_CERTAIN = 200,          /* A confidence counts parts of this, so that hundredths are exact. */
 };
 
 static inline unsigned adx_velocity_exponent(adx_velocity velocity)

@@ -28,16 +28,44 @@ typedef struct {
 /* A client's record may be so much longer than the station's: it has a short id, and every fast attribute. */
 enum { ADX_RESPELLING_BYTES = 12 + 2 * ADX_FAST_MAX };
 
+/* Where an object was, so long before the edition's time. */
+typedef struct {
+    adx_point at;
+    uint32_t ago_ms;
+    uint32_t slack; /* On its way from the fix before, it was at most so many units off the straight line. */
+} adx_past_fix;
+
+/* An object's fixes, oldest first. It went straight from each to the next, and stayed at the last. */
+typedef struct {
+    uint32_t first, count; /* Among the past's fixes. There is at least one. */
+    uint32_t gone_ms;      /* It went off air so long ago, which is 0 if it is still there. */
+} adx_history;
+
+/* The objects of the last `length_s`, with those that are gone. Each array has one item for each object. */
+typedef struct {
+    const adx_object *objects;     /* Their positions are not used. */
+    const adx_movement *movements; /* Nor is more than the short ids of these. */
+    const adx_history *histories;
+    const adx_past_fix *fixes;
+    const uint8_t *records;
+    uint32_t count, length_s;
+    uint32_t known_s; /* For so much of the length, the station was watching. */
+} adx_past;
+
 /* The part of a world that only a format that moves uses. */
 typedef struct {
     const adx_movement *movements; /* One for each object. */
+    const uint8_t *confidences;    /* Likewise, in parts of ADX_CERTAIN; NULL if objects have none. */
+    const adx_past *past;          /* NULL unless this edition has trails. */
     double details_share;          /* Of the air; below 0 it is left to the data. */
     uint32_t first_details;        /* The object whose details go first. */
     uint32_t fast_count;
-    uint8_t fast[ADX_FAST_MAX]; /* The attributes' numbers from 0, or ADX_ATTRIBUTES_MAX for one that nothing has. */
-    uint16_t least_record_max;  /* Clients may still keep details that are this long. */
+    uint8_t fast[ADX_FAST_MAX];   /* The attributes' numbers from 0, or ADX_ATTRIBUTES_MAX for one that nothing has. */
+    uint16_t least_record_max;    /* Clients may still keep details that are this long. */
+    uint8_t confidence_attribute; /* With confidences, the attribute that they come from, which is then no detail. */
     bool has_details, has_short_ids;
-    bool may_stand; /* The edition may last for more than one cycle. */
+    bool keeps_trails; /* Some editions have them. */
+    bool may_stand;    /* The edition may last for more than one cycle. */
 } adx_moving_world;
 
 /* Objects at one position keep the order that they have here. */
@@ -95,6 +123,7 @@ typedef struct {
     uint32_t details_sent; /* For so many objects, from the world's `first_details`. */
     uint32_t oversized;    /* Objects that go without their records, since no leaf can hold them. */
     uint32_t an_oversized;
+    uint32_t trail_buckets;
 } adx_build_notes;
 
 typedef struct {

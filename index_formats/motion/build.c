@@ -42,7 +42,9 @@ void adx_build_motion(adx_build *build)
     const adx_moving_world *moving = &world->moving;
     adx_header *header = build->header;
     adx_buffer *body = &build->parts[ADX_PART_BODY];
-    if (world->count == 0)
+    header->parameters[MOTION_EXTRAS] =
+        (moving->confidences ? MOTION_HAS_CONFIDENCES : 0) | (moving->keeps_trails ? MOTION_HAS_TRAILS : 0);
+    if (world->count == 0 && !moving->past)
         return;
     /* A client of a cycle that is never repeated must start at its head, so further copies would only lengthen it. */
     if (build->copies == 0 && !moving->may_stand)
@@ -51,6 +53,11 @@ void adx_build_motion(adx_build *build)
     header->record_max = ADX_MAX(header->record_max, moving->least_record_max);
     header->parameters[MOTION_SHAPE] =
         (uint32_t)adx_motion_choose_digits(world) << MOTION_DIGITS_AT | moving->fast_count << MOTION_FAST_AT;
+
+    if (world->count == 0) {
+        adx_motion_build_trails(build);
+        return;
+    }
 
     motion_cut cut = {.order = adx_build_hilbert_order(build)};
     motion_details details = {0};
@@ -66,6 +73,8 @@ void adx_build_motion(adx_build *build)
     header->parameters[MOTION_LEAVES] = (uint32_t)(leaves.size / sizeof(motion_child));
     adx_buffer_append(body, details.bytes.bytes, details.bytes.size);
     adx_buffer_pad(body, header->payload);
+    if (moving->past)
+        adx_motion_build_trails(build);
     adx_motion_build_directory(build, &leaves);
     build->notes->details_sent = details.count;
 

@@ -2,6 +2,7 @@
 #ifndef ADX_MOTION_BUILD_H
 #define ADX_MOTION_BUILD_H
 
+#include "index_formats/air/trail.h"
 #include "index_formats/build/build.h"
 #include "index_formats/motion/layout.h"
 
@@ -12,6 +13,8 @@ typedef struct {
     adx_box box;
     uint32_t objects;
     adx_speed_bound bound;
+    uint8_t confidence;              /* The greatest. */
+    uint8_t ages[ADX_YOUNG_OBJECTS]; /* The least codes, in order. Those that it lacks are UINT8_MAX. */
     /* Of a leaf in a small world: the median along its longer axis, and then each half's along the other. */
     bool has_medians, is_tall;
     int32_t medians[3];
@@ -29,7 +32,19 @@ typedef struct {
     uint32_t *order;
     uint32_t *counts; /* How many each leaf has; NULL if each takes as many as fit. */
     uint32_t leaves;
+    const adx_trail *trails; /* One for each object, in the tree of trails; otherwise NULL. */
 } motion_cut;
+
+#define MOTION_NO_CHILD ((motion_child){.box = ADX_BOX_NONE, .ages = {UINT8_MAX, UINT8_MAX, UINT8_MAX, UINT8_MAX}})
+
+static inline void motion_note_age(motion_child *child, uint8_t age)
+{
+    for (unsigned i = 0; i < ADX_YOUNG_OBJECTS; i++) {
+        uint8_t older = ADX_MAX(child->ages[i], age);
+        child->ages[i] = ADX_MIN(child->ages[i], age);
+        age = older;
+    }
+}
 
 /* Replaces the cut with one whose leaves do not overlap, if the world is small and that takes few more leaves. */
 void adx_motion_split(adx_build *build, const motion_details *details, uint32_t least_leaves, motion_cut *cut);
@@ -45,5 +60,12 @@ void adx_motion_build_leaves(adx_build *build, const motion_cut *cut, uint32_t c
 void adx_motion_build_details(adx_build *build, uint32_t other_buckets, motion_details *details);
 /* Writes the nodes over these leaves, and completes MOTION_SHAPE. */
 void adx_motion_build_directory(adx_build *build, adx_buffer *leaves);
+/* Likewise for the trails, whose root leaves room for their head. */
+void adx_motion_build_trail_directory(adx_build *build, adx_buffer *leaves);
+/* Appends the world's past to the body, and completes MOTION_EXTRAS. */
+void adx_motion_build_trails(adx_build *build);
+/* The trail of one of the past's objects, whose code takes at most `bits_max`. */
+adx_trail adx_motion_fit_trail(const adx_space *space, const adx_past *past, uint32_t number, size_t bits_max);
+void adx_motion_put_trail(adx_writer *out, const adx_trail *trail);
 
 #endif

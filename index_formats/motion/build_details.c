@@ -8,12 +8,12 @@
 
 enum { SAMPLES = 4096, DETAILS_BYTES_MAX = 1 << 30 };
 
-static bool is_fast(const adx_moving_world *moving, size_t attribute)
+static bool is_in_leaf(const adx_moving_world *moving, size_t attribute)
 {
     for (uint32_t i = 0; i < moving->fast_count; i++)
         if (moving->fast[i] == attribute)
             return true;
-    return false;
+    return moving->confidences && moving->confidence_attribute == attribute;
 }
 
 static void append_field(adx_buffer *out, adx_field field)
@@ -35,7 +35,7 @@ static void append_details(const adx_world *world, uint32_t number, adx_buffer *
     if (world->moving.has_short_ids)
         append_field(out, fields[0]);
     for (size_t i = first_attribute; i < count; i++)
-        if (!is_fast(&world->moving, i - first_attribute))
+        if (!is_in_leaf(&world->moving, i - first_attribute))
             append_field(out, fields[i]);
     if (out->size == start)
         append_field(out, (adx_field){0});

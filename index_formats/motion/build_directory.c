@@ -14,7 +14,8 @@ typedef struct {
     motion_child whole;
     uint32_t first, count;
     uint32_t least_objects, most_objects;
-    bool has_quarters;
+    uint8_t oldest; /* The greatest code of an age that it gives. */
+    bool has_quarters, has_ages, has_confidences;
     uint32_t side_widths; /* The sum of the widths of the children's longer sides. */
 } node;
 
@@ -22,11 +23,21 @@ typedef struct {
     const motion_child *children;
     adx_buffer nodes, summaries;
     uint32_t child_count;
+    bool has_ages, has_confidences;
 } level;
 
 static uint32_t side(int32_t low, int32_t high)
 {
     return (uint32_t)(high - low);
+}
+
+/* The code that a client takes as the cell's `young_age_s`. */
+static uint8_t young_age(const motion_child *child)
+{
+    unsigned i = ADX_YOUNG_OBJECTS - 1;
+    while (i > 0 && child->ages[i] == UINT8_MAX)
+        i--;
+    return child->ages[i];
 }
 
 static node with_child(node n, const motion_child *child)
@@ -35,6 +46,10 @@ static node with_child(node n, const motion_child *child)
     adx_box_grow(&n.whole.box, box);
     n.whole.objects += child->objects;
     n.whole.bound = ADX_MAX(n.whole.bound, child->bound);
+    n.whole.confidence = ADX_MAX(n.whole.confidence, child->confidence);
+    n.oldest = ADX_MAX(n.oldest, young_age(child));
+    for (unsigned i = 0; i < ADX_YOUNG_OBJECTS; i++)
+        motion_note_age(&n.whole, child->ages[i]);
     n.most_objects = ADX_MAX(n.most_objects, child->objects);
     n.least_objects = ADX_MIN(n.least_objects, child->objects);
     n.side_widths += adx_width32(ADX_MAX(side(box->x0, box->x1), side(box->y0, box->y1)));
@@ -42,9 +57,18 @@ static node with_child(node n, const motion_child *child)
     return n;
 }
 
-static node empty_node(uint32_t first)
+static node empty_node(const level *l, uint32_t first)
 {
-    return (node){.whole.box = ADX_BOX_NONE, .first = first, .least_objects = UINT32_MAX};
+    return (node){.whole = MOTION_NO_CHILD,
+                  .first = first,
+                  .least_objects = UINT32_MAX,
+                  .has_ages = l->has_ages,
+                  .has_confidences = l->has_confidences};
+}
+
+static unsigned age_bits(const node *n)
+{
+    return adx_width32((uint32_t)(n->oldest - n->whole.ages[0]));
 }
 
 static unsigned grid_shift(const node *n)
@@ -60,15 +84,18 @@ static size_t children_bits(const node *n)
     size_t edges = adx_width32(side(box->x0, box->x1) >> shift) + adx_width32(side(box->y0, box->y1) >> shift);
     size_t each = 2 * edges + MOTION_BOUND_BITS + adx_width32(n->most_objects - n->least_objects);
     each += n->has_quarters ? MOTION_QUARTERS_BITS : 0;
+    each += n->has_ages ? 2 * age_bits(n) : 0;
+    each += n->has_confidences ? MOTION_CONFIDENCE_BITS : 0;
+    size_t age_column = n->has_ages ? MOTION_AGE_BITS + MOTION_SMALL_WIDTH_BITS : 0;
     size_t counts =
         adx_golomb_bits(n->count, MOTION_COUNT_ORDER) + adx_golomb_bits(n->least_objects, MOTION_COUNT_ORDER);
-    return 2 + counts + 2 * MOTION_WIDTH_BITS + n->count * each;
+    return 3 + counts + age_column + 2 * MOTION_WIDTH_BITS + n->count * each;
 }
 
 /* Where the grid would be too fine for two children to fit, it is made coarser, so that every level is shorter. */
 static bool fits(const adx_header *header, node *n)
 {
-    size_t own_bits = 2 * (motion_x_bits(header) + motion_y_bits(header)) + FIRST_CHILD_BITS;
+    size_t own_bits = 2 * (motion_x_bits(&header->extent) + motion_y_bits(&header->extent)) + FIRST_CHILD_BITS;
     while (own_bits + children_bits(n) > 8 * (size_t)header->payload) {
         if (n->count > 2)
             return false;
@@ -80,7 +107,7 @@ static bool fits(const adx_header *header, node *n)
 static void cut_nodes(const adx_header *header, level *l)
 {
     for (uint32_t first = 0; first < l->child_count;) {
-        node n = empty_node(first);
+        node n = empty_node(l, first);
         while (first < l->child_count) {
             node longer = with_child(n, &l->children[first]);
             if (!fits(header, &longer))
@@ -129,15 +156,26 @@ static void put_children(adx_writer *out, const node *n, const level *l, bool ha
     unsigned count_bits = adx_width32(n->most_objects - n->least_objects);
     adx_put_bits(out, 1, has_leaves);
     adx_put_bits(out, 1, n->has_quarters);
+    adx_put_bits(out, 1, n->has_ages);
     adx_put_golomb(out, MOTION_COUNT_ORDER, first_number + n->first);
     adx_put_golomb(out, MOTION_COUNT_ORDER, n->count);
     adx_put_bits(out, MOTION_WIDTH_BITS, grid_shift(n));
     adx_put_golomb(out, MOTION_COUNT_ORDER, n->least_objects);
     adx_put_bits(out, MOTION_WIDTH_BITS, count_bits);
+    if (n->has_ages) {
+        adx_put_bits(out, MOTION_AGE_BITS, n->whole.ages[0]);
+        adx_put_bits(out, MOTION_SMALL_WIDTH_BITS, age_bits(n));
+    }
     for (const motion_child *child = l->children + n->first; child < l->children + n->first + n->count; child++) {
         put_edges(out, &child->box, &n->whole.box, grid_shift(n));
         adx_put_bits(out, MOTION_BOUND_BITS, child->bound);
         adx_put_bits(out, count_bits, child->objects - n->least_objects);
+        if (n->has_ages) {
+            adx_put_bits(out, age_bits(n), (uint32_t)(child->ages[0] - n->whole.ages[0]));
+            adx_put_bits(out, age_bits(n), (uint32_t)(young_age(child) - n->whole.ages[0]));
+        }
+        if (n->has_confidences)
+            adx_put_bits(out, MOTION_CONFIDENCE_BITS, child->confidence);
         if (n->has_quarters)
             put_quarters(out, n, child);
     }
@@ -145,13 +183,14 @@ static void put_children(adx_writer *out, const node *n, const level *l, bool ha
 }
 
 /* The root's box is the extent, which the header gives. False if one bucket cannot describe the level's children. */
-static bool make_root(const adx_header *header, const level *l, node *root)
+static bool make_root(const adx_header *header, const level *l, size_t room_bytes, node *root)
 {
-    *root = empty_node(0);
+    *root = empty_node(l, 0);
+    root->has_ages = false;
     root->whole.box = header->extent;
     for (uint32_t i = 0; i < l->child_count; i++)
         *root = with_child(*root, &l->children[i]);
-    size_t room = 8 * (size_t)header->payload - adx_golomb_bits(1, MOTION_COUNT_ORDER);
+    size_t room = 8 * room_bytes - adx_golomb_bits(1, MOTION_COUNT_ORDER);
     while (root->count <= 2 && children_bits(root) > room)
         root->side_widths += root->count;
     return children_bits(root) <= room;
@@ -173,6 +212,13 @@ static void add_quarters(node *root, size_t room)
         *root = finer;
 }
 
+/* Few queries need the ages, so the root has them only where they cost nothing. */
+static void add_ages(node *root, size_t room)
+{
+    root->has_ages = true;
+    root->has_ages = root_bytes(root) <= room;
+}
+
 /* The root goes in the header's last bucket if it fits there, which saves every client a bucket. A filter must hear the
  * dictionary first, so then it cannot. */
 static void put_root(adx_build *build, node *root, const level *top, bool has_leaves, uint32_t node_count)
@@ -187,6 +233,7 @@ static void put_root(adx_build *build, node *root, const level *top, bool has_le
         *shape &= ~(1U << MOTION_ROOT_AT);
     if (top->children && top->children[0].has_medians)
         add_quarters(root, has_bucket ? header->payload : tail_room);
+    add_ages(root, has_bucket ? header->payload : tail_room);
     size = has_bucket ? header->payload : root_bytes(root);
     adx_writer out = adx_writer_over(adx_buffer_extend(has_bucket ? &build->index : &build->tail, size), size);
     put_children(&out, root, top, has_leaves, has_bucket && !has_leaves);
@@ -205,10 +252,12 @@ static void put_level(adx_build *build, const level *l, bool has_leaves)
     }
 }
 
-static level level_over(const adx_buffer *children)
+static level level_over(const adx_buffer *children, bool has_ages, bool has_confidences)
 {
     return (level){.children = (const motion_child *)(const void *)children->bytes,
-                   .child_count = (uint32_t)(children->size / sizeof(motion_child))};
+                   .child_count = (uint32_t)(children->size / sizeof(motion_child)),
+                   .has_ages = has_ages,
+                   .has_confidences = has_confidences};
 }
 
 static uint64_t girth(const motion_child *leaf)
@@ -247,25 +296,51 @@ static void put_smallest_first(adx_build *build, motion_child *leaves, uint32_t 
     }
 }
 
+typedef struct {
+    level levels[LEVELS_MAX];
+    uint32_t top, node_count;
+    node root;
+} tree;
+
+/* Adds levels over the first, until a root of this size can describe the top one. */
+static void grow_tree(const adx_header *header, size_t root_room, tree *t)
+{
+    for (; !make_root(header, &t->levels[t->top], root_room, &t->root); t->top++) {
+        level *below = &t->levels[t->top];
+        ADX_ASSERT(t->top + 1 < LEVELS_MAX);
+        cut_nodes(header, below);
+        below[1] = level_over(&below->summaries, below->has_ages, below->has_confidences);
+        t->node_count += below[1].child_count;
+    }
+}
+
+static void put_levels_and_free(adx_build *build, tree *t)
+{
+    for (uint32_t i = t->top; i-- > 0;)
+        put_level(build, &t->levels[i], i == 0);
+    for (uint32_t i = 0; i < t->top; i++) {
+        adx_buffer_free(&t->levels[i].nodes);
+        adx_buffer_free(&t->levels[i].summaries);
+    }
+}
+
 void adx_motion_build_directory(adx_build *build, adx_buffer *leaves)
 {
-    level levels[LEVELS_MAX] = {level_over(leaves)};
-    uint32_t top = 0;
-    uint32_t node_count = 0;
-    node root;
-    for (; !make_root(build->header, &levels[top], &root); top++) {
-        ADX_ASSERT(top + 1 < LEVELS_MAX);
-        cut_nodes(build->header, &levels[top]);
-        levels[top + 1] = level_over(&levels[top].summaries);
-        node_count += levels[top + 1].child_count;
-    }
-    if (top == 0)
-        put_smallest_first(build, (motion_child *)(void *)leaves->bytes, root.count);
-    put_root(build, &root, &levels[top], top == 0, node_count);
-    for (uint32_t i = top; i-- > 0;)
-        put_level(build, &levels[i], i == 0);
-    for (uint32_t i = 0; i < top; i++) {
-        adx_buffer_free(&levels[i].nodes);
-        adx_buffer_free(&levels[i].summaries);
-    }
+    tree t = {.levels = {level_over(leaves, true, build->world->moving.confidences != NULL)}};
+    grow_tree(build->header, build->header->payload, &t);
+    if (t.top == 0)
+        put_smallest_first(build, (motion_child *)(void *)leaves->bytes, t.root.count);
+    put_root(build, &t.root, &t.levels[t.top], t.top == 0, t.node_count);
+    put_levels_and_free(build, &t);
+}
+
+void adx_motion_build_trail_directory(adx_build *build, adx_buffer *leaves)
+{
+    size_t payload = build->header->payload;
+    tree t = {.levels = {level_over(leaves, false, false)}};
+    grow_tree(build->header, payload - MOTION_TRAIL_HEAD_BYTES, &t);
+    adx_writer out = adx_writer_over(adx_buffer_extend(&build->index, payload), payload);
+    out.at = 8 * (size_t)MOTION_TRAIL_HEAD_BYTES;
+    put_children(&out, &t.root, &t.levels[t.top], t.top == 0, t.top > 0);
+    put_levels_and_free(build, &t);
 }

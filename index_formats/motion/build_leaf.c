@@ -21,7 +21,8 @@ typedef struct {
     uint32_t details; /* ADX_NEVER if they do not go in this cycle. */
     uint64_t id;      /* 0 if it is a text. */
     uint16_t texts[TEXTS_MAX];
-    uint8_t text_count, age;
+    const adx_trail *trail;
+    uint8_t text_count, age, confidence;
     bool has_record;
 } item;
 
@@ -32,15 +33,16 @@ typedef struct {
 /* What the size of a leaf depends on. */
 typedef struct {
     motion_child whole;
-    range ids, exponents, ages;
+    range ids, exponents, ages, confidences;
     uint32_t numbers, movers, with_details, with_record;
-    uint32_t text_places;
+    uint32_t text_places, trail_bits;
     uint32_t pool; /* Where the texts begin. */
 } tally;
 
 typedef struct {
     adx_build *build;
     const motion_details *details;
+    const adx_trail *trails;
     adx_buffer *leaves; /* NULL if it only measures, and a leaf may be too long. */
 
     uint32_t ordinal;
@@ -94,7 +96,12 @@ motion_digits adx_motion_choose_digits(const adx_world *world)
 static tally empty_tally(const adx_header *header)
 {
     range none = {UINT64_MAX, 0};
-    return (tally){.whole.box = ADX_BOX_NONE, .ids = none, .exponents = none, .ages = none, .pool = header->payload};
+    return (tally){.whole.box = ADX_BOX_NONE,
+                   .ids = none,
+                   .exponents = none,
+                   .ages = none,
+                   .confidences = none,
+                   .pool = header->payload};
 }
 
 static void widen(range *r, uint64_t value)
@@ -131,13 +138,16 @@ static size_t leaf_bits(const cutter *c, const tally *t)
     const adx_box *box = &t->whole.box;
     size_t count = t->whole.objects;
     size_t bits = adx_width32(header->objects) + adx_golomb_bits(count, MOTION_COUNT_ORDER);
-    bits += motion_x_bits(header) + motion_y_bits(header) + 3 * MOTION_WIDTH_BITS;
+    bits += motion_x_bits(&header->extent) + motion_y_bits(&header->extent) + 3 * MOTION_WIDTH_BITS;
     bits += MOTION_EXPONENT_BITS + MOTION_AGE_BITS + 2 * MOTION_SMALL_WIDTH_BITS;
     bits += 1 + 2 * MOTION_ID_WIDTH_BITS + adx_width(least_of(t->ids));
     bits += count * (side_bits(box->x0, box->x1) + side_bits(box->y0, box->y1) + 1 + width_of(t->ages));
     bits += (size_t)t->movers * (width_of(t->exponents) + 2 * ADX_AXIS_BITS);
     bits += (t->numbers < count ? count : 0) + (size_t)t->numbers * width_of(t->ids);
     bits += (size_t)t->text_places * motion_text_bits(header);
+    bits += t->trail_bits;
+    if (c->build->world->moving.confidences)
+        bits += MOTION_CONFIDENCE_BITS + MOTION_CONFIDENCE_WIDTH_BITS + count * width_of(t->confidences);
     if (c->build->world->moving.has_details)
         bits += t->with_record + (size_t)t->with_details * c->details_bits;
     return bits;
@@ -207,6 +217,12 @@ static void count_item(tally *t, const item *it)
     t->with_record += it->has_record;
     t->with_details += it->details != ADX_NEVER;
     widen(&t->ages, it->age);
+    widen(&t->confidences, it->confidence);
+    if (it->trail) {
+        adx_writer measure = {0};
+        adx_motion_put_trail(&measure, it->trail);
+        t->trail_bits += (uint32_t)measure.at;
+    }
     if (it->id != 0)
         widen(&t->ids, it->id);
     if (it->velocity != 0)
@@ -225,6 +241,8 @@ static bool add(cutter *c, uint32_t number, bool has_record)
     *it = (item){.at = world->objects[number].at,
                  .velocity = movement->velocity,
                  .age = movement->age,
+                 .confidence = world->moving.confidences ? world->moving.confidences[number] : 0,
+                 .trail = c->trails ? &c->trails[number] : NULL,
                  .details = has_record ? details_place(c, number) : ADX_NEVER,
                  .has_record = has_record};
     if (has_record ? !place_record(c, &t, number, it) : !place_text(c, &t, (adx_field){0}, it))
@@ -243,14 +261,18 @@ static void put_head(const cutter *c, adx_writer *out)
     const adx_box *box = &t->whole.box;
     adx_put_bits(out, adx_width32(header->objects), c->ordinal);
     adx_put_golomb(out, MOTION_COUNT_ORDER, t->whole.objects);
-    adx_put_bits(out, motion_x_bits(header), (uint32_t)(box->x0 - header->extent.x0));
-    adx_put_bits(out, motion_y_bits(header), (uint32_t)(box->y0 - header->extent.y0));
+    adx_put_bits(out, motion_x_bits(&header->extent), (uint32_t)(box->x0 - header->extent.x0));
+    adx_put_bits(out, motion_y_bits(&header->extent), (uint32_t)(box->y0 - header->extent.y0));
     adx_put_bits(out, MOTION_WIDTH_BITS, side_bits(box->x0, box->x1));
     adx_put_bits(out, MOTION_WIDTH_BITS, side_bits(box->y0, box->y1));
     adx_put_bits(out, MOTION_EXPONENT_BITS, least_of(t->exponents));
     adx_put_bits(out, MOTION_SMALL_WIDTH_BITS, width_of(t->exponents));
     adx_put_bits(out, MOTION_AGE_BITS, least_of(t->ages));
     adx_put_bits(out, MOTION_SMALL_WIDTH_BITS, width_of(t->ages));
+    if (c->build->world->moving.confidences) {
+        adx_put_bits(out, MOTION_CONFIDENCE_BITS, least_of(t->confidences));
+        adx_put_bits(out, MOTION_CONFIDENCE_WIDTH_BITS, width_of(t->confidences));
+    }
     adx_put_bits(out, 1, t->numbers < t->whole.objects);
     adx_put_bits(out, MOTION_ID_WIDTH_BITS, adx_width(least_of(t->ids)));
     adx_put_bits(out, adx_width(least_of(t->ids)), least_of(t->ids));
@@ -275,6 +297,9 @@ static void put_item(const cutter *c, const item *it, adx_writer *out)
         adx_put_bits(out, 2 * ADX_AXIS_BITS, it->velocity % (1U << 2 * ADX_AXIS_BITS));
     }
     put_cell(out, t->ages, it->age);
+    put_cell(out, t->confidences, it->confidence);
+    if (it->trail)
+        adx_motion_put_trail(out, it->trail);
     if (t->numbers < t->whole.objects)
         adx_put_bits(out, 1, it->id == 0);
     if (it->id != 0)
@@ -303,15 +328,31 @@ static int32_t cut_at_median(adx_point *points, uint32_t count)
     return median;
 }
 
+/* Only an object that was there throughout is sure to bound a search of any part of the past, so only those count. */
+static motion_child describe_trails(const cutter *c)
+{
+    motion_child leaf = MOTION_NO_CHILD;
+    for (const item *it = c->items; it < c->items + c->tally.whole.objects; it++) {
+        adx_box box = adx_trail_box(&c->build->header->space, it->trail);
+        adx_box_grow(&leaf.box, &box);
+        leaf.objects += it->trail->first == 0 && it->trail->last == ADX_TRAIL_STEPS;
+    }
+    return leaf;
+}
+
 /* The leaf as it is at the moment of the directory's boxes. */
 static motion_child describe_leaf(const cutter *c)
 {
     const adx_header *header = c->build->header;
     uint32_t count = c->tally.whole.objects;
     uint32_t lead_ms = motion_lead_ms(header);
-    motion_child leaf = {.box = ADX_BOX_NONE, .objects = count, .bound = c->tally.whole.bound};
+    motion_child leaf = MOTION_NO_CHILD;
     adx_point points[ITEMS_MAX];
+    leaf.objects = count;
+    leaf.bound = c->tally.whole.bound;
+    leaf.confidence = (uint8_t)c->tally.confidences.most;
     for (uint32_t i = 0; i < count; i++) {
+        motion_note_age(&leaf, c->items[i].age);
         points[i] = adx_move(&header->space, c->items[i].at, c->items[i].velocity, lead_ms);
         adx_box spot = adx_box_at(points[i]);
         adx_box_grow(&leaf.box, &spot);
@@ -341,7 +382,7 @@ static void finish_leaf(cutter *c)
         ADX_ASSERT(out.at == leaf_bits(c, t));
         memcpy(payload + t->pool, c->payload + t->pool, header->payload - t->pool);
     }
-    motion_child leaf = describe_leaf(c);
+    motion_child leaf = c->trails ? describe_trails(c) : describe_leaf(c);
     adx_buffer_append(c->leaves, &leaf, sizeof leaf);
     c->ordinal += t->whole.objects;
     c->tally = empty_tally(header);
@@ -368,6 +409,7 @@ static cutter *cutter_new(adx_build *build, const motion_details *details, adx_b
     c->build = build;
     c->details = details;
     c->leaves = leaves;
+    c->trails = NULL;
     c->ordinal = 0;
     c->details_bits = details ? adx_width(details->bytes.size) : 0;
     c->tally = empty_tally(build->header);
@@ -392,6 +434,7 @@ void adx_motion_build_leaves(adx_build *build, const motion_cut *cut, uint32_t c
     const adx_world *world = build->world;
     const uint32_t *order = cut->order;
     cutter *c = cutter_new(build, details, leaves);
+    c->trails = cut->trails;
     for (uint32_t i = 0, leaf = 0; i < count; i++) {
         if (i + 2 * READ_AHEAD < count) {
             __builtin_prefetch(&world->objects[order[i + 2 * READ_AHEAD]]);

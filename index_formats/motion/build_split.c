@@ -82,7 +82,8 @@ void adx_motion_split(adx_build *build, const motion_details *details, uint32_t 
     uint32_t most_leaves = ADX_MIN(least_leaves + least_leaves / SPARE_LEAVES_SHARE + 1, world->count);
     if (world->count > MOTION_SMALL_WORLD || most_leaves > LEAVES_MAX || least_leaves < 3)
         return;
-    motion_cut trial = {adx_alloc(world->count, sizeof *trial.order), adx_alloc(most_leaves, sizeof *trial.counts), 0};
+    motion_cut trial = {.order = adx_alloc(world->count, sizeof *trial.order),
+                        .counts = adx_alloc(most_leaves, sizeof *trial.counts)};
     weighed *objects = adx_alloc(world->count, sizeof *objects);
     double usual_bits = 8.0 * build->header->payload * least_leaves / world->count;
     for (uint32_t i = 0; i < world->count; i++)

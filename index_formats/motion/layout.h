@@ -1,5 +1,6 @@
 /* `motion`: leaves that are whole answers, under a tree of boxes that bounds their speeds. The body is the leaves, and
- * then this cycle's share of the details. docs/motion.md explains it, and docs/wire-format.md gives the bits. */
+ * then this cycle's share of the details, and now and then the trails, which have a tree of their own. docs/motion.md
+ * explains it, and docs/wire-format.md gives the bits. */
 #ifndef ADX_MOTION_LAYOUT_H
 #define ADX_MOTION_LAYOUT_H
 
@@ -7,7 +8,10 @@
 #include "index_formats/search/search.h"
 
 /* The header's parameters. */
-enum { MOTION_LEAVES, MOTION_SHAPE, MOTION_ROTATION = ADX_ROTATION_PARAMETER };
+enum { MOTION_LEAVES, MOTION_SHAPE, MOTION_ROTATION = ADX_ROTATION_PARAMETER, MOTION_EXTRAS };
+
+/* MOTION_EXTRAS has these flags, and above them the number of buckets of trails that end this cycle's body. */
+enum { MOTION_HAS_CONFIDENCES = 1, MOTION_HAS_TRAILS = 2, MOTION_TRAIL_BUCKETS_AT = 2 };
 
 /* The fields of MOTION_SHAPE, by their lowest bits. */
 enum { MOTION_ROOT_AT = 0, MOTION_DIGITS_AT = 1, MOTION_BOUND_AT = 3, MOTION_FAST_AT = 11, MOTION_LEAD_AT = 16 };
@@ -23,6 +27,11 @@ enum {
     MOTION_AGE_BITS = 6,
     MOTION_SMALL_WIDTH_BITS = 3,
     MOTION_BOUND_BITS = 8,
+    MOTION_CONFIDENCE_BITS = 8,
+    MOTION_CONFIDENCE_WIDTH_BITS = 4,
+    MOTION_SECONDS_BITS = 17,
+    MOTION_NUMBER_BITS = 24,
+    MOTION_TRAIL_HEAD_BYTES = (2 * MOTION_SECONDS_BITS + 2 * MOTION_NUMBER_BITS + 7) / 8 + 16,
     MOTION_COUNT_ORDER = 4,
     MOTION_CUT_BITS = 3,
     MOTION_QUARTERS_BITS = 1 + 3 * MOTION_CUT_BITS,
@@ -36,6 +45,26 @@ static inline bool motion_root_has_bucket(const adx_header *header)
 static inline motion_digits motion_id_digits(const adx_header *header)
 {
     return (motion_digits)(header->parameters[MOTION_SHAPE] >> MOTION_DIGITS_AT & 3);
+}
+
+static inline adx_speed_bound motion_speed_bound(const adx_header *header)
+{
+    return (adx_speed_bound)(header->parameters[MOTION_SHAPE] >> MOTION_BOUND_AT);
+}
+
+static inline bool motion_has_confidences(const adx_header *header)
+{
+    return header->parameters[MOTION_EXTRAS] & MOTION_HAS_CONFIDENCES;
+}
+
+static inline bool motion_has_trails(const adx_header *header)
+{
+    return header->parameters[MOTION_EXTRAS] & MOTION_HAS_TRAILS;
+}
+
+static inline uint32_t motion_trail_buckets(const adx_header *header)
+{
+    return header->parameters[MOTION_EXTRAS] >> MOTION_TRAIL_BUCKETS_AT;
 }
 
 static inline uint32_t motion_fast_attributes(const adx_header *header)
@@ -59,14 +88,14 @@ static inline uint32_t motion_lead_ms(const adx_header *header)
     return adx_motion_ms_in(header, motion_lead_slots(header->parameters[MOTION_SHAPE] >> MOTION_LEAD_AT), 1);
 }
 
-static inline unsigned motion_x_bits(const adx_header *header)
+static inline unsigned motion_x_bits(const adx_box *extent)
 {
-    return adx_width32((uint32_t)(header->extent.x1 - header->extent.x0));
+    return adx_width32((uint32_t)(extent->x1 - extent->x0));
 }
 
-static inline unsigned motion_y_bits(const adx_header *header)
+static inline unsigned motion_y_bits(const adx_box *extent)
 {
-    return adx_width32((uint32_t)(header->extent.y1 - header->extent.y0));
+    return adx_width32((uint32_t)(extent->y1 - extent->y0));
 }
 
 /* A leaf names a text by where in the payload it starts. */
@@ -83,7 +112,43 @@ static inline int32_t motion_eighth(int32_t low, int32_t high, uint32_t number)
 
 /* Reads an offset from `low` that must not pass `high`. */
 int32_t adx_motion_read_offset(adx_bits *bits, unsigned width, int32_t low, int32_t high);
-void adx_motion_read_leaf(adx_search *search, const uint8_t *payload);
+
+/* Where the nodes and the leaves of a tree are, and what they have: the objects' tree, or the trails'. */
+typedef struct motion_tree {
+    const adx_box *extent;
+    /* Reads the trail of an object with this centre, and is NULL in the objects' tree. */
+    void (*read_trail)(adx_search *search, adx_bits *bits, adx_point centre);
+    uint32_t objects;
+    uint32_t root, nodes_at, nodes, leaves_at, leaves;
+    uint16_t root_offset; /* The byte of its bucket at which the root begins. */
+    bool has_details, has_confidences;
+} motion_tree;
+
+/* The numbers of one column are offsets of `width` bits from the least. */
+typedef struct {
+    uint8_t least, width;
+} motion_column;
+
+motion_column adx_motion_read_column(adx_bits *bits, unsigned least_bits, unsigned width_bits);
+uint32_t adx_motion_read_number(adx_bits *bits, motion_column column);
+/* The age, through adx_age_pack, that a fix with this code has at the time of the answer. */
+uint16_t adx_motion_age(const adx_search *search, uint32_t code);
+void adx_motion_read_node(adx_search *search, const motion_tree *tree, uint32_t address, const uint8_t *payload);
+void adx_motion_read_leaf(adx_search *search, const motion_tree *tree, const uint8_t *payload);
+
+/* What the first bucket of the trails says before its root. */
+typedef struct {
+    motion_tree tree;
+    adx_box extent;
+    uint32_t length_s; /* The station's --trail. */
+    uint32_t known_s;  /* For so much of that, up to its end, the station was watching. */
+} motion_trails;
+
+/* The address of that bucket; ADX_NEVER if this cycle has no trails. */
+uint32_t adx_motion_trails_at(const adx_header *header);
+/* False if it is not sound. It leaves the tree's `read_trail` be. */
+bool adx_motion_read_trails(const adx_header *header, const uint8_t *payload, motion_trails *trails);
+
 uint32_t adx_motion_spell(const adx_search *search, const adx_candidate *candidate, uint8_t *record, uint32_t room);
 
 #endif

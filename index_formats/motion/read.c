@@ -38,10 +38,9 @@ static void begin(adx_search *search)
     const adx_header *header = search->header;
     adx_span root = {.box = header->extent, .level = ADX_LEVEL_DIRECTORY};
     root.first = root.last = root_address(header);
-    adx_speed_bound bound = (adx_speed_bound)(header->parameters[MOTION_SHAPE] >> MOTION_BOUND_AT);
     uint32_t lead_ms = motion_lead_ms(header);
     search->format_state[SPREAD_MS] = ADX_MAX(search->ahead_ms, lead_ms) - ADX_MIN(search->ahead_ms, lead_ms);
-    adx_spread(&header->space, &root.box, bound, search->format_state[SPREAD_MS]);
+    adx_spread(&header->space, &root.box, motion_speed_bound(header), search->format_state[SPREAD_MS]);
     adx_search_push(search, &root);
 }
 
@@ -93,65 +92,100 @@ ADX_OWN_FRAME static void bound_by_quarters(adx_search *search, const adx_box *b
 }
 
 /* Once spans have been merged, a child may be pushed twice, and must not be counted twice. */
-static void push_child(adx_search *search, adx_span *span, uint32_t count)
+static void push_child(adx_search *search, adx_cell *cell, uint32_t count)
 {
-    if (search->merged) {
-        span->count = 0;
-    } else if (search->searcher->absorb(search, &span->box, count)) {
+    cell->span.count = search->merged ? 0 : adx_span_count(count);
+    if (!search->merged && search->searcher->absorb(search, &cell->span.box, count))
         search->spent = ADX_NEVER;
-        return;
-    } else {
-        span->count = adx_span_count(count);
-    }
-    adx_search_push(search, span);
+    else if (search->searcher->push_cell)
+        search->searcher->push_cell(search, cell);
+    else
+        adx_search_push(search, &cell->span);
 }
 
-ADX_OWN_FRAME static void read_node(adx_search *search, uint32_t address, const uint8_t *payload)
+/* What a node says of all its children. */
+typedef struct {
+    adx_bits bits;
+    adx_box box;
+    uint32_t least_count;
+    uint8_t shift, count_bits;
+    motion_column ages;
+    bool has_leaves, has_quarters, has_ages;
+} node;
+
+/* Reads the next child into a cell whose addresses are set, and returns how many objects it has. */
+static uint32_t read_child(adx_search *search, const motion_tree *tree, node *n, adx_cell *cell)
 {
-    const adx_header *header = search->header;
-    adx_bits bits = adx_bits_over(payload, header->payload);
-    adx_box box = header->extent;
-    if (address != root_address(header)) {
-        if (address < header->index_at)
-            return;
-        read_edges(&bits, 0, &box.x0, &box.x1);
-        read_edges(&bits, 0, &box.y0, &box.y1);
-    } else if (!motion_root_has_bucket(header)) {
-        bits.at = 8 * adx_header_tail_at(header);
+    adx_box *box = &cell->span.box;
+    *box = n->box;
+    read_edges(&n->bits, n->shift, &box->x0, &box->x1);
+    read_edges(&n->bits, n->shift, &box->y0, &box->y1);
+    cell->speed_bound = (adx_speed_bound)adx_bits_take(&n->bits, MOTION_BOUND_BITS);
+    uint32_t count = n->least_count + adx_bits_take(&n->bits, n->count_bits);
+    if (n->has_ages) {
+        cell->least_age_s = adx_age_unpack(adx_motion_age(search, adx_motion_read_number(&n->bits, n->ages)));
+        cell->young_age_s = adx_age_unpack(adx_motion_age(search, adx_motion_read_number(&n->bits, n->ages)));
     }
-    bool has_leaves = adx_bits_flag(&bits);
-    bool has_quarters = adx_bits_flag(&bits);
-    uint32_t base = has_leaves ? adx_layout_base(&header->layout, ADX_LAYERS) : header->index_at;
-    uint32_t limit = has_leaves ? header->parameters[MOTION_LEAVES] : adx_header_index_length(header);
-    uint32_t child = (uint32_t)adx_bits_golomb(&bits, MOTION_COUNT_ORDER);
-    uint32_t children = (uint32_t)adx_bits_golomb(&bits, MOTION_COUNT_ORDER);
-    unsigned shift = adx_bits_take(&bits, MOTION_WIDTH_BITS);
-    uint32_t least_count = (uint32_t)adx_bits_golomb(&bits, MOTION_COUNT_ORDER);
-    unsigned count_bits = adx_bits_take(&bits, MOTION_WIDTH_BITS);
+    cell->span.confidence = (uint8_t)adx_bits_take(&n->bits, tree->has_confidences ? MOTION_CONFIDENCE_BITS : 0);
+    uint32_t cuts = adx_bits_take(&n->bits, n->has_quarters ? MOTION_QUARTERS_BITS : 0);
+    if (n->has_quarters && !n->bits.overrun)
+        bound_by_quarters(search, box, cuts, cell->speed_bound, count);
+    adx_spread(&search->header->space, box, cell->speed_bound, search->format_state[SPREAD_MS]);
+    return count;
+}
+
+ADX_OWN_FRAME void adx_motion_read_node(adx_search *search, const motion_tree *tree, uint32_t address,
+                                        const uint8_t *payload)
+{
+    node n = {.bits = adx_bits_over(payload, search->header->payload), .box = *tree->extent};
+    if (address == tree->root) {
+        n.bits.at = 8U * tree->root_offset;
+    } else {
+        if (address < tree->nodes_at)
+            return;
+        read_edges(&n.bits, 0, &n.box.x0, &n.box.x1);
+        read_edges(&n.bits, 0, &n.box.y0, &n.box.y1);
+    }
+    n.has_leaves = adx_bits_flag(&n.bits);
+    n.has_quarters = adx_bits_flag(&n.bits);
+    n.has_ages = adx_bits_flag(&n.bits);
+    uint32_t base = n.has_leaves ? tree->leaves_at : tree->nodes_at;
+    uint32_t limit = n.has_leaves ? tree->leaves : tree->nodes;
+    uint32_t child = (uint32_t)adx_bits_golomb(&n.bits, MOTION_COUNT_ORDER);
+    uint32_t children = (uint32_t)adx_bits_golomb(&n.bits, MOTION_COUNT_ORDER);
+    n.shift = (uint8_t)adx_bits_take(&n.bits, MOTION_WIDTH_BITS);
+    n.least_count = (uint32_t)adx_bits_golomb(&n.bits, MOTION_COUNT_ORDER);
+    n.count_bits = (uint8_t)adx_bits_take(&n.bits, MOTION_WIDTH_BITS);
+    if (n.has_ages)
+        n.ages = adx_motion_read_column(&n.bits, MOTION_AGE_BITS, MOTION_SMALL_WIDTH_BITS);
+    adx_cell cell = {.span.level = n.has_leaves ? ADX_LEVEL_POSITIONS : ADX_LEVEL_DIRECTORY, .young_age_s = ADX_NEVER};
     /* Children come after their parent, so a search always ends. */
     for (; children > 0 && child < limit && base + child > address; children--, child++) {
-        adx_span span = {.box = box, .level = has_leaves ? ADX_LEVEL_POSITIONS : ADX_LEVEL_DIRECTORY};
-        span.first = span.last = base + child;
-        read_edges(&bits, shift, &span.box.x0, &span.box.x1);
-        read_edges(&bits, shift, &span.box.y0, &span.box.y1);
-        adx_speed_bound bound = (adx_speed_bound)adx_bits_take(&bits, MOTION_BOUND_BITS);
-        uint32_t count = least_count + adx_bits_take(&bits, count_bits);
-        uint32_t cuts = adx_bits_take(&bits, has_quarters ? MOTION_QUARTERS_BITS : 0);
-        if (bits.overrun)
+        cell.span.first = cell.span.last = base + child;
+        uint32_t count = read_child(search, tree, &n, &cell);
+        if (n.bits.overrun)
             return;
-        if (has_quarters)
-            bound_by_quarters(search, &span.box, cuts, bound, count);
-        adx_spread(&header->space, &span.box, bound, search->format_state[SPREAD_MS]);
-        push_child(search, &span, count);
+        push_child(search, &cell, count);
     }
 }
 
 static void read_bucket(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
 {
+    const adx_header *header = search->header;
+    motion_tree tree = {.extent = &header->extent,
+                        .objects = header->objects,
+                        .root = root_address(header),
+                        .nodes_at = header->index_at,
+                        .nodes = adx_header_index_length(header),
+                        .leaves_at = adx_layout_base(&header->layout, ADX_LAYERS),
+                        .leaves = header->parameters[MOTION_LEAVES],
+                        .root_offset = motion_root_has_bucket(header) ? 0 : (uint16_t)adx_header_tail_at(header),
+                        .has_details = header->parameters[MOTION_ROTATION] > 0,
+                        .has_confidences = motion_has_confidences(header)};
     if (level == ADX_LEVEL_DIRECTORY)
-        read_node(search, address, payload);
+        adx_motion_read_node(search, &tree, address, payload);
     else
-        adx_motion_read_leaf(search, payload);
+        adx_motion_read_leaf(search, &tree, payload);
 }
 
 const struct airdex_format airdex_format_motion = {

@@ -1,11 +1,6 @@
 /* Decodes a leaf. Only an object that the query keeps has its record spelt out. */
 #include "index_formats/motion/layout.h"
 
-/* The numbers of one column are offsets of `width` bits from the least. */
-typedef struct {
-    uint8_t least, width;
-} column;
-
 /* A leaf, and the object in it that is being offered. */
 typedef struct {
     adx_candidate candidate;
@@ -13,7 +8,7 @@ typedef struct {
     uint64_t least_id, id; /* An id of 0 is a text. */
     uint16_t texts_at;     /* The bit at which the places of the object's texts begin; 0 if it has no record. */
     uint8_t x_bits, y_bits, id_bits, details_bits;
-    column exponents, ages;
+    motion_column exponents, ages, confidences;
     bool has_text_ids;
     bool is_excluded; /* The object is in none of the categories asked for. */
 } leaf;
@@ -26,19 +21,24 @@ static const char *read_text(adx_bits *bits, const adx_header *header)
     return is_sound ? (const char *)bits->bytes + at : NULL;
 }
 
-static column read_column(adx_bits *bits, unsigned least_bits)
+motion_column adx_motion_read_column(adx_bits *bits, unsigned least_bits, unsigned width_bits)
 {
     uint8_t least = (uint8_t)adx_bits_take(bits, least_bits);
-    return (column){least, (uint8_t)adx_bits_take(bits, MOTION_SMALL_WIDTH_BITS)};
+    return (motion_column){least, (uint8_t)adx_bits_take(bits, width_bits)};
 }
 
-static uint32_t read_cell(adx_bits *bits, column of)
+uint32_t adx_motion_read_number(adx_bits *bits, motion_column column)
 {
-    return of.least + adx_bits_take(bits, of.width);
+    return column.least + adx_bits_take(bits, column.width);
+}
+
+uint16_t adx_motion_age(const adx_search *search, uint32_t code)
+{
+    return adx_age_pack(adx_age_seconds(code) + (search->ahead_ms + 500) / 1000);
 }
 
 /* Reads past the places of the id, the categories and the fast attributes. */
-static void read_record(const adx_search *search, leaf *l)
+static void read_record(const adx_search *search, const motion_tree *tree, leaf *l)
 {
     const adx_header *header = search->header;
     bool is_text = l->has_text_ids && adx_bits_flag(&l->bits);
@@ -58,29 +58,30 @@ static void read_record(const adx_search *search, leaf *l)
     }
     for (uint32_t i = 0; i < motion_fast_attributes(header); i++)
         read_text(&l->bits, header);
-    if (header->parameters[MOTION_ROTATION] > 0 && adx_bits_flag(&l->bits))
-        l->candidate.details =
-            header->parameters[MOTION_LEAVES] * header->payload + adx_bits_take(&l->bits, l->details_bits);
+    if (tree->has_details && adx_bits_flag(&l->bits))
+        l->candidate.details = tree->leaves * header->payload + adx_bits_take(&l->bits, l->details_bits);
 }
 
-static void read_movement(const adx_search *search, leaf *l, adx_point corner)
+static void read_movement(adx_search *search, const motion_tree *tree, leaf *l, adx_point corner)
 {
-    const adx_header *header = search->header;
     adx_point at;
     adx_velocity velocity = 0;
-    at.x = adx_motion_read_offset(&l->bits, l->x_bits, corner.x, header->extent.x1);
-    at.y = adx_motion_read_offset(&l->bits, l->y_bits, corner.y, header->extent.y1);
+    at.x = adx_motion_read_offset(&l->bits, l->x_bits, corner.x, tree->extent->x1);
+    at.y = adx_motion_read_offset(&l->bits, l->y_bits, corner.y, tree->extent->y1);
     if (adx_bits_flag(&l->bits)) {
-        velocity = (read_cell(&l->bits, l->exponents) & ADX_EXPONENT_MAX) << 2 * ADX_AXIS_BITS;
+        velocity = (adx_motion_read_number(&l->bits, l->exponents) & ADX_EXPONENT_MAX) << 2 * ADX_AXIS_BITS;
         velocity |= adx_bits_take(&l->bits, 2 * ADX_AXIS_BITS);
     }
-    uint32_t age_s = adx_age_seconds(read_cell(&l->bits, l->ages)) + (search->ahead_ms + 500) / 1000;
-    l->candidate.position = adx_move(&header->space, at, velocity, search->ahead_ms);
+    l->candidate.position = adx_move(&search->header->space, at, velocity, search->ahead_ms);
     l->candidate.velocity = velocity;
-    l->candidate.age = adx_age_pack(age_s);
+    l->candidate.age = adx_motion_age(search, adx_motion_read_number(&l->bits, l->ages));
+    uint32_t confidence = adx_motion_read_number(&l->bits, l->confidences);
+    l->candidate.confidence = (uint8_t)ADX_MIN(confidence, ADX_CERTAIN);
+    if (tree->read_trail)
+        tree->read_trail(search, &l->bits, at);
 }
 
-ADX_OWN_FRAME void adx_motion_read_leaf(adx_search *search, const uint8_t *payload)
+ADX_OWN_FRAME void adx_motion_read_leaf(adx_search *search, const motion_tree *tree, const uint8_t *payload)
 {
     const adx_header *header = search->header;
     leaf l;
@@ -88,21 +89,24 @@ ADX_OWN_FRAME void adx_motion_read_leaf(adx_search *search, const uint8_t *paylo
     l.bits = adx_bits_over(payload, header->payload);
     l.candidate.placement = ADX_IN_LEAF;
     l.candidate.unchanged = false;
-    l.candidate.ordinal = adx_bits_take(&l.bits, adx_width32(header->objects));
+    l.candidate.ordinal = adx_bits_take(&l.bits, adx_width32(tree->objects));
     uint32_t count = (uint32_t)adx_bits_golomb(&l.bits, MOTION_COUNT_ORDER);
-    corner.x = adx_motion_read_offset(&l.bits, motion_x_bits(header), header->extent.x0, header->extent.x1);
-    corner.y = adx_motion_read_offset(&l.bits, motion_y_bits(header), header->extent.y0, header->extent.y1);
+    corner.x = adx_motion_read_offset(&l.bits, motion_x_bits(tree->extent), tree->extent->x0, tree->extent->x1);
+    corner.y = adx_motion_read_offset(&l.bits, motion_y_bits(tree->extent), tree->extent->y0, tree->extent->y1);
     l.x_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
     l.y_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
-    l.exponents = read_column(&l.bits, MOTION_EXPONENT_BITS);
-    l.ages = read_column(&l.bits, MOTION_AGE_BITS);
+    l.exponents = adx_motion_read_column(&l.bits, MOTION_EXPONENT_BITS, MOTION_SMALL_WIDTH_BITS);
+    l.ages = adx_motion_read_column(&l.bits, MOTION_AGE_BITS, MOTION_SMALL_WIDTH_BITS);
+    l.confidences = (motion_column){0};
+    if (tree->has_confidences)
+        l.confidences = adx_motion_read_column(&l.bits, MOTION_CONFIDENCE_BITS, MOTION_CONFIDENCE_WIDTH_BITS);
     l.has_text_ids = adx_bits_flag(&l.bits);
     l.least_id = adx_bits_take_wide(&l.bits, adx_bits_take(&l.bits, MOTION_ID_WIDTH_BITS));
     l.id_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_ID_WIDTH_BITS);
     l.details_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
     for (; count > 0; count--, l.candidate.ordinal++) {
-        read_movement(search, &l, corner);
-        read_record(search, &l);
+        read_movement(search, tree, &l, corner);
+        read_record(search, tree, &l);
         if (l.bits.overrun)
             return;
         if (!l.is_excluded)

@@ -31,7 +31,18 @@ typedef struct {
     uint32_t near, far;   /* bounds on the box's keys, through adx_coarse */
     uint16_t count;       /* at least so many objects not yet offered are in the box */
     uint8_t level;
+    uint8_t confidence; /* The greatest in the box, where objects have one and no spans have been merged. */
 } adx_span;
+
+enum { ADX_YOUNG_OBJECTS = 4 };
+
+/* A span of a format that moves, with all that its directory says of the objects there. */
+typedef struct {
+    adx_span span;
+    uint32_t least_age_s; /* No fix is younger. */
+    uint32_t young_age_s; /* ADX_YOUNG_OBJECTS of them, or all if they are fewer, are no older. It may be ADX_NEVER. */
+    uint8_t speed_bound;  /* An adx_speed_bound. */
+} adx_cell;
 
 typedef enum {
     ADX_AT_BYTE,   /* the record starts `at` bytes into the bucket */
@@ -57,8 +68,9 @@ typedef struct {
         uint16_t age; /* Of its last fix, through adx_age_pack. */
     };
     uint8_t placement;
-    bool unchanged; /* since the edition before, in position and record */
-    bool verified;  /* it is known to be in one of the search's categories */
+    uint8_t confidence; /* In parts of ADX_CERTAIN, where objects have one. */
+    bool unchanged;     /* since the edition before, in position and record */
+    bool verified;      /* it is known to be in one of the search's categories */
 } adx_candidate;
 
 /* What the one who searches supplies. */
@@ -66,12 +78,15 @@ typedef struct {
     void (*offer)(adx_search *search, const adx_candidate *candidate);
     /* False if nothing in the box is needed, although it meets the region. */
     bool (*needs)(adx_search *search, const adx_box *box);
-    /* Offers `count` objects by their box alone; true if that is enough. Always the same answer for one box. */
+    /* Offers `count` objects by their box alone; true if that is enough. Always the same answer for one box. With a
+     * count above 0, the box is that of an adx_span. */
     bool (*absorb)(adx_search *search, const adx_box *box, uint32_t count);
     void (*unknown)(adx_search *search, const adx_box *box);
     void (*changed)(adx_search *search, const adx_box *box);
     /* Lowers the region's reach by what the results and the frontier's counts prove. */
     void (*tighten)(adx_search *search);
+    /* If it is not NULL, it takes the place of adx_search_push for the cells of a format that moves. */
+    void (*push_cell)(adx_search *search, adx_cell *cell);
 } adx_searcher;
 
 enum { ADX_FILTER_MAX = 32 };

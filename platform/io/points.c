@@ -15,7 +15,8 @@ typedef struct {
     size_t width;
     int at[4];
     adx_points_space space;
-    bool headless;
+    bool headless, wants_times;
+    int time_at;
 } shape;
 
 /* A spreadsheet's errors, such as #REF! and #N/A, begin alike. */
@@ -56,13 +57,14 @@ static bool accept_header(void *context, const adx_csv *csv)
     shape *s = context;
     adx_columns columns;
     adx_fault fault;
-    *s = (shape){s->width, {0, 1, 2, 3}, ADX_POINTS_UNNAMED, is_numbers(csv, s->width)};
+    *s = (shape){s->width, {0, 1, 2, 3}, ADX_POINTS_UNNAMED, is_numbers(csv, s->width), s->wants_times, -1};
     if (s->headless || s->width == 4)
         return s->headless || name_edges(csv, s);
     adx_columns_find(csv->fields, csv->count, (const char *[ADX_ROLES]){0}, &columns, &fault);
     s->space = columns.at[ADX_LON] >= 0 ? ADX_POINTS_ON_GLOBE : ADX_POINTS_ON_PLANE;
     s->at[0] = columns.at[s->space == ADX_POINTS_ON_GLOBE ? ADX_LON : ADX_X];
     s->at[1] = columns.at[s->space == ADX_POINTS_ON_GLOBE ? ADX_LAT : ADX_Y];
+    s->time_at = s->wants_times ? columns.at[ADX_TIME] : -1;
     return s->at[0] >= 0;
 }
 
@@ -81,9 +83,22 @@ static bool read_row(const adx_csv *csv, const shape *s, double *numbers, adx_fa
     return true;
 }
 
+static bool read_time(const char *field, adx_points *points, size_t *capacity, adx_fault *fault)
+{
+    adx_date_order order = 0;
+    size_t row = points->rows - 1;
+    points->times_ms = adx_grow(points->times_ms, row, capacity, sizeof *points->times_ms);
+    if (adx_parse_time(field, &order, &points->times_ms[row]) != ADX_READ)
+        return adx_fault_set(fault, "\"%.60s\" is not a time such as 2020-06-30T00:15:00Z", field);
+    if (row > 0 && points->times_ms[row] < points->times_ms[row - 1])
+        return adx_fault_set(fault, "%.60s is before the time of the row above", field);
+    return true;
+}
+
 static bool read_rows(const char *path, adx_csv *csv, shape *s, size_t most, adx_points *points, adx_fault *fault)
 {
     size_t capacity = 0;
+    size_t time_capacity = 0;
     if (!adx_csv_find_header(csv, accept_header, s))
         return (s->width == 4 && csv->width == 0) ||
                adx_fault_set(fault, "%s: expected rows of %s", path, s->width == 4 ? "W,S,E,N" : "lon,lat or x,y");
@@ -94,33 +109,36 @@ static bool read_rows(const char *path, adx_csv *csv, shape *s, size_t most, adx
         if (points->rows == most)
             return adx_fault_set(fault, "%s:%zu: more rows than the limit of %zu", path, csv->line, most);
         points->numbers = adx_grow(points->numbers, points->rows, &capacity, s->width * sizeof(double));
-        if (!read_row(csv, s, points->numbers + s->width * points->rows++, fault))
+        if (!read_row(csv, s, points->numbers + s->width * points->rows++, fault) ||
+            (s->time_at >= 0 && !read_time(adx_csv_field(csv, s->time_at), points, &time_capacity, fault)))
             return adx_fault_set(fault, "%s:%zu: %s", path, csv->line, fault->text);
     }
     return s->width == 4 || points->rows > 0 || adx_fault_set(fault, "%s: there is no row after the header", path);
 }
 
-static bool read_file(const char *path, size_t width, size_t most, adx_points *points, adx_fault *fault)
+static bool read_file(const char *path, shape wanted, size_t most, adx_points *points, adx_fault *fault)
 {
     adx_buffer text = {0};
     const char *guessed;
     *points = (adx_points){0};
     bool read = adx_file_read(path, &text, FILE_MAX, fault) && adx_text_decode(&text, NULL, &guessed, fault);
     adx_csv csv = {.at = (const char *)text.bytes};
-    read = read && read_rows(path, &csv, &(shape){.width = width}, most, points, fault);
+    read = read && read_rows(path, &csv, &wanted, most, points, fault);
     adx_buffer_free(&csv.text);
     adx_buffer_free(&text);
-    if (!read)
+    if (!read) {
         free(points->numbers);
+        free(points->times_ms);
+    }
     return read;
 }
 
-bool adx_track_read(const char *path, adx_points *track, adx_fault *fault)
+bool adx_track_read(const char *path, bool wants_times, adx_points *track, adx_fault *fault)
 {
-    return read_file(path, 2, SIZE_MAX, track, fault);
+    return read_file(path, (shape){.width = 2, .wants_times = wants_times}, SIZE_MAX, track, fault);
 }
 
 bool adx_box_list_read(const char *path, size_t most, adx_points *boxes, adx_fault *fault)
 {
-    return read_file(path, 4, most, boxes, fault);
+    return read_file(path, (shape){.width = 4}, most, boxes, fault);
 }

@@ -7,11 +7,11 @@ from support import ROOT
 
 # From the bottom up. A file may include from its own level or a lower one.
 LEVELS = ["index_formats", "platform", "client_sdk/include", "client_sdk/link", "client_sdk/query",
-          "client_sdk/features client_sdk/stations", "client_sdk/listener", "broadcaster", "channel_sim"]
-DEVICE_CORE = ("client_sdk/link", "client_sdk/query", "client_sdk/features", "client_sdk/stations", "index_formats/air",
+          "client_sdk/features client_sdk/questions client_sdk/stations", "client_sdk/listener", "broadcaster", "channel_sim"]
+DEVICE_CORE = ("client_sdk/link", "client_sdk/query", "client_sdk/features", "client_sdk/questions", "client_sdk/stations", "index_formats/air",
                "index_formats/search")
 HOST_ONLY = ("platform", "index_formats/build", "index_formats/memory")
-SDK_INSIDES = ("client_sdk/link", "client_sdk/query", "client_sdk/features", "client_sdk/stations")
+SDK_INSIDES = ("client_sdk/link", "client_sdk/query", "client_sdk/features", "client_sdk/questions", "client_sdk/stations")
 
 
 def level_of(path):

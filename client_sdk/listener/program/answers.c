@@ -12,7 +12,7 @@ static const char *space_name(airdex_space space)
 
 static bool explain_wrong_space(const adx_listener *l, adx_fault *fault)
 {
-    airdex_space asked = l->track.space ? (airdex_space)l->track.space : adx_listen_space(&l->options);
+    airdex_space asked = adx_whereabouts_space(l);
     airdex_station first = {0};
     airdex_station station;
     airdex_answer share = {.status = AIRDEX_WRONG_SPACE};
@@ -81,11 +81,17 @@ static bool check_space(const adx_listener *l, const airdex_answer *answer, adx_
     return true;
 }
 
-static bool check_format(const adx_listener *l, adx_fault *fault)
+static bool check_format(const adx_listener *l, const airdex_answer *answer, adx_fault *fault)
 {
-    const char *option = adx_query_spec_needs_motion(&l->options.query_spec);
+    const adx_query_spec *query_spec = &l->options.query_spec;
+    const char *option = adx_query_spec_needs_motion(query_spec);
     airdex_station station;
-    if (option && airdex_client_station(l->session.clients[0], &station) && strcmp(station.format, "motion") != 0)
+    if (!airdex_client_station(l->session.clients[0], &station))
+        return true;
+    if (answer->status == AIRDEX_NOT_ON_AIR)
+        return adx_fault_set(fault, "%s needs a station with %s, which %s (%s) lacks", adx_question_option(query_spec),
+                             adx_question_needs(query_spec), l->channels[0].source, station.format);
+    if (option && strcmp(station.format, "motion") != 0)
         return adx_fault_set(fault, "%s needs a station with --index motion, and %s is %s", option,
                              l->channels[0].source, station.format);
     return true;
@@ -115,6 +121,9 @@ void adx_listener_answered(void *context, airdex_query *query, const airdex_answ
     note_stations(l);
     if (l->finished || (answer->status == AIRDEX_NO_SIGNAL && keeps_waiting))
         return;
-    if (!check_space(l, answer, &l->fault) || !check_format(l, &l->fault) || !show(l, query, answer, &l->fault))
+    bool suits = check_space(l, answer, &l->fault) && check_format(l, answer, &l->fault);
+    if (suits && l->whereabouts.is_unknown)
+        airdex_query_forget(query);
+    else if (!suits || !show(l, query, answer, &l->fault))
         l->failed = l->finished = true;
 }

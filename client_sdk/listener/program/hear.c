@@ -131,7 +131,7 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
         airdex_station about = {0};
         airdex_client_station(l->session.clients[station], &about);
         double silent_s = silent_since_ns ? ((double)(at_ns - silent_since_ns) - (double)about.bucket_ns) / 1e9 : 0;
-        if (!l->finished && !watch_silence(l, silent_s, &hinted, fault))
+        if (!l->finished && (!watch_silence(l, silent_s, &hinted, fault) || !adx_whereabouts_check(l, fault)))
             return false;
     }
     return true;

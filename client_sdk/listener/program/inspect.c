@@ -1,6 +1,7 @@
 /* What a header says about its channel. */
 #include "client_sdk/listener/program/listen.h"
 #include "client_sdk/query/query.h"
+#include "index_formats/motion/layout.h"
 #include "platform/text/text.h"
 #include "platform/text/values.h"
 
@@ -16,6 +17,13 @@ static void print_number(bool json, const char *key, double number)
 {
     print_key(json, key);
     printf("%.15g", number);
+}
+
+static void print_flag(bool json, const char *key, bool flag)
+{
+    static const char *const words[2][2] = {{"no", "yes"}, {"false", "true"}};
+    print_key(json, key);
+    fputs(words[json][flag], stdout);
 }
 
 static void print_text(bool json, const char *key, const char *text)
@@ -93,6 +101,11 @@ void adx_print_inspection(const adx_listener *listener)
     print_number(json, "unknown_boxes", header->unknown_boxes);
     print_number(json, "categories", header->categories);
     print_attributes(json, link);
+    if (link->format->moves) {
+        print_flag(json, "trails", motion_has_trails(header));
+        print_flag(json, "confidences", motion_has_confidences(header));
+        print_number(json, "trail_buckets", motion_trail_buckets(header));
+    }
     print_text(json, "records",
                header->flags & ADX_COMPRESSED ? "compressed"
                : header->record_size          ? "one size"

@@ -3,6 +3,7 @@
 #define ADX_LISTEN_H
 
 #include "client_sdk/listener/capture.h"
+#include "client_sdk/listener/gpsd.h"
 #include "client_sdk/listener/json.h"
 #include "client_sdk/listener/query_spec.h"
 #include "client_sdk/listener/receiver.h"
@@ -16,7 +17,7 @@ enum {
 typedef struct {
     adx_query_spec query_spec;
     adx_list from, join;
-    const char *track, *key, *interface;
+    const char *track, *gpsd, *key, *interface;
     double lon, lat, x, y, to_lon, to_lat, to_x, to_y;
     double timeout_s, jitter_ms;
     uint32_t answers, start, bucket;
@@ -32,13 +33,22 @@ typedef struct {
     bool silent;
 } adx_channel;
 
+/* Where a client that moves is. */
+typedef struct {
+    adx_points track;
+    adx_gpsd *gpsd;
+    uint32_t cycles;  /* As of the last round. */
+    int64_t cycle_ms; /* That round's cycle's time, or 0 before the first. */
+    bool is_unknown;  /* The round at hand began without a fix. */
+} adx_whereabouts;
+
 typedef struct {
     adx_listen_options options;
     adx_channel channels[AIRDEX_STATIONS_MAX];
     uint32_t count;
     bool live;
     adx_seal seal;
-    adx_points track;
+    adx_whereabouts whereabouts;
     adx_session session;
     adx_json_style style;
     const char *names[AIRDEX_STATIONS_MAX];
@@ -53,6 +63,15 @@ typedef struct {
 bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, adx_fault *fault);
 /* AIRDEX_ANY_SPACE if they give no position. */
 airdex_space adx_listen_space(const adx_listen_options *options);
+
+/* Reads the track, or connects to gpsd and waits for its first fix. */
+bool adx_whereabouts_open(adx_listener *listener, adx_fault *fault);
+void adx_whereabouts_close(adx_whereabouts *whereabouts);
+airdex_space adx_whereabouts_space(const adx_listener *listener);
+/* The query's `locate`, whose context is the listener. */
+void adx_whereabouts_locate(void *context, uint32_t cycles, double *x, double *y);
+/* Fails once gpsd has had no fix for --timeout. */
+bool adx_whereabouts_check(const adx_listener *listener, adx_fault *fault);
 
 /* The query's callback, whose context is the listener. It prints the answer, or fails if the query does not suit the
  * channel. */

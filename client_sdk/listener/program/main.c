@@ -20,25 +20,12 @@ enum {
     USUAL_BUCKET_NS = 1024000,
 };
 
-static void locate(void *context, uint32_t cycles, double *x, double *y)
-{
-    const adx_points *track = &((const adx_listener *)context)->track;
-    const double *row = track->numbers + 2 * ADX_MIN(cycles, track->rows - 1);
-    *x = row[0];
-    *y = row[1];
-}
-
-static airdex_space space_of_position(const adx_listener *l)
-{
-    return l->track.space ? (airdex_space)l->track.space : adx_listen_space(&l->options);
-}
-
 /* Only on the globe can a box wrap. */
 static bool check_box(const adx_listener *l, adx_fault *fault)
 {
     const char *box = l->options.query_spec.bbox;
     double edges[4];
-    if (box && space_of_position(l) == AIRDEX_PLANE && adx_parse_box(box, edges) && edges[0] > edges[2])
+    if (box && adx_whereabouts_space(l) == AIRDEX_PLANE && adx_parse_box(box, edges) && edges[0] > edges[2])
         return adx_fault_set(fault, "the position is on the plane, where --bbox needs X0 not above X1");
     return true;
 }
@@ -64,12 +51,12 @@ static void open_session(adx_listener *l, void *unpacker)
                   .y = !placed ? 0
                        : globe ? o->lat
                                : o->y,
-                  .space = space_of_position(l),
+                  .space = adx_whereabouts_space(l),
                   .max_results = RESULTS,
                   .record_size = AIRDEX_RECORD_MAX,
                   .follow = o->follow && !o->inspect,
                   .answered = adx_listener_answered,
-                  .locate = o->track ? locate : NULL,
+                  .locate = o->track || o->gpsd ? adx_whereabouts_locate : NULL,
                   .context = l},
         .to_x = globe ? o->to_lon : o->to_x,
         .to_y = globe ? o->to_lat : o->to_y,
@@ -77,7 +64,9 @@ static void open_session(adx_listener *l, void *unpacker)
         .switch_ticks = query_spec.switch_slots * (l->live ? USUAL_BUCKET_NS / ADX_TICK_NS : 1),
         .work = WORK,
         .names = NAMES,
-        .details = query_spec.knn ? ADX_MIN(4 * query_spec.knn + 32, DETAILS) : DETAILS,
+        .details = query_spec.past_s >= 0                   ? 0
+                   : query_spec.knn && !query_spec.timeline ? ADX_MIN(4 * query_spec.knn + 32, DETAILS)
+                                                            : DETAILS,
     };
     if (o->inspect) {
         /* Any query waits for the header, and one for nothing waits for little else. */
@@ -88,11 +77,13 @@ static void open_session(adx_listener *l, void *unpacker)
             .max_results = 1, .x = -1e9, .y = -1e9, .answered = adx_listener_answered, .context = l};
     }
     l->style = (adx_json_style){.globe = setup.query.space != AIRDEX_PLANE,
-                                .distances = placed || o->track,
+                                .distances = placed || o->track || o->gpsd,
                                 .changes = o->follow,
                                 .counted = query_spec.count || query_spec.hotspots,
                                 .hotspots = query_spec.hotspots > 0,
                                 .trip = query_spec.trip != NULL,
+                                .timeline = query_spec.timeline,
+                                .approximate = query_spec.overview > 0,
                                 .stations = l->count > 1 ? l->names : NULL};
     adx_session_open(&l->session, &query_spec, &setup);
     l->style.join = adx_query_spec_joins(&query_spec) ? l->session.network : NULL;
@@ -135,6 +126,8 @@ static bool hear_to_the_end(adx_listener *l, adx_fault *fault)
     adx_session_end(&l->session);
     if (l->failed)
         return false;
+    if (l->answers == 0 && l->whereabouts.is_unknown && !adx_stopping())
+        return adx_fault_set(fault, "--gpsd %s has no fix, so there is no answer", l->options.gpsd);
     if (l->answers == 0 && !adx_stopping())
         return adx_fault_set(fault, "%s ends before there is an answer; capture more --cycles, or --start earlier",
                              l->channels[0].source);
@@ -147,10 +140,8 @@ static bool listen_as_told(adx_listener *l, adx_fault *fault)
         l->options.follow = false;
     if (!adx_seal_load(l->options.key, &l->seal, fault))
         return false;
-    if (l->options.track && !adx_track_read(l->options.track, &l->track, fault))
-        return adx_fault_set(fault, "--track %s", fault->text);
     adx_catch_signals();
-    if (!check_box(l, fault) || !open_channels(l, fault))
+    if (!adx_whereabouts_open(l, fault) || !check_box(l, fault) || !open_channels(l, fault))
         return false;
     void *unpacker = adx_unpacker_new();
     open_session(l, unpacker);
@@ -158,6 +149,7 @@ static bool listen_as_told(adx_listener *l, adx_fault *fault)
     close_channels(l);
     adx_session_close(&l->session);
     adx_unpacker_free(unpacker);
+    adx_whereabouts_close(&l->whereabouts);
     return answered;
 }
 

@@ -17,7 +17,8 @@ static const adx_option channel_options[] = {
     {"start", "SLOT", ADX_INTEGER, AT(start), 0, UINT32_MAX, "in a capture: tune in at this bucket, from 0"},
     {"bucket", "BYTES", ADX_INTEGER, AT(bucket), ADX_BUCKET_MIN, ADX_BUCKET_MAX,
      "a capture's bucket size (default: found from it)"},
-    {"timeout", "SECONDS", ADX_REAL, AT(timeout_s), 0.001, 1e9, "give up on a silent channel"},
+    {"timeout", "SECONDS", ADX_REAL, AT(timeout_s), 0.001, 1e9,
+     "give up on a silent channel, or on gpsd without a fix"},
     {"jitter", "MS", ADX_REAL, AT(jitter_ms), 0, 10000,
      "on a live channel, wake this much early, besides the station's own jitter (default 6)"},
     {0},
@@ -29,7 +30,9 @@ static const adx_option place_options[] = {
     {"x", "METRES", ADX_REAL, AT(x), -1e11, 1e11, "on the plane"},
     {"y", "METRES", ADX_REAL, AT(y), -1e11, 1e11, "likewise"},
     {"track", "FILE", ADX_TEXT, AT(track), 0, 0,
-     "a CSV of lon,lat or x,y: a row for each cycle, and the last holds on"},
+     "a CSV of lon,lat or x,y: a row for each cycle, and the last holds on. For --past it may have times; without "
+     "them, a snapshot spreads the rows over that stretch"},
+    {"gpsd", "HOST:PORT", ADX_TEXT, AT(gpsd), 0, 0, "take the position, speed and course from gpsd"},
     {"to-lon", "DEGREES", ADX_REAL, AT(to_lon), -180, 180, "where a trip ends"},
     {"to-lat", "DEGREES", ADX_REAL, AT(to_lat), -90, 90, "likewise"},
     {"to-x", "METRES", ADX_REAL, AT(to_x), -1e11, 1e11, "likewise"},
@@ -59,15 +62,16 @@ static const adx_command command = {
     (const adx_option_group[]){{"The channel", channel_options, 0},
                                {"Where the client is", place_options, 0},
                                {"The query", adx_query_spec_option_table, AT(query_spec)},
+                               {"Questions about time and doubt, on motion", adx_question_option_table, AT(query_spec)},
                                {"Output", output_options, 0},
                                {0}},
 };
 
 airdex_space adx_listen_space(const adx_listen_options *o)
 {
-    return !isnan(o->lon) || !isnan(o->to_lon) ? AIRDEX_GLOBE
-           : !isnan(o->x) || !isnan(o->to_x)   ? AIRDEX_PLANE
-                                               : AIRDEX_ANY_SPACE;
+    return !isnan(o->lon) || !isnan(o->to_lon) || o->gpsd ? AIRDEX_GLOBE
+           : !isnan(o->x) || !isnan(o->to_x)              ? AIRDEX_PLANE
+                                                          : AIRDEX_ANY_SPACE;
 }
 
 static const char *fault_in_places(const adx_listen_options *o)
@@ -82,8 +86,10 @@ static const char *fault_in_places(const adx_listen_options *o)
         return "--lon and --lat are for the globe, and --x and --y for the plane: give one kind";
     if (placed && o->track)
         return "--track takes the place of --lon and --lat, or --x and --y";
-    if (!placed && !o->track && adx_query_spec_has_position(&o->query_spec))
-        return "this query needs a position: give --lon and --lat, --x and --y, or --track";
+    if (o->gpsd && (placed || o->track || o->query_spec.own_speed_m_s >= 0))
+        return "--gpsd takes the place of a position, --track, --speed and --course";
+    if (!placed && !o->track && !o->gpsd && adx_query_spec_has_position(&o->query_spec))
+        return "this query needs a position: give --lon and --lat, --x and --y, --track or --gpsd";
     return NULL;
 }
 

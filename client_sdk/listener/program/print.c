@@ -5,6 +5,7 @@
 #include "platform/text/values.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -55,6 +56,27 @@ static void print_json(const adx_listener *l, const airdex_query *query, const a
     puts("}");
 }
 
+static void print_findings(FILE *out, const airdex_query *query, const airdex_result *result)
+{
+    airdex_encounter encounter;
+    double share;
+    uint32_t count;
+    bool has_encounter = airdex_query_encounter(query, result, &encounter);
+    if (has_encounter && encounter.error_m > 0)
+        fprintf(out, "  closest %.0f +/- %.0f m, %.0f s ago", encounter.closest_m, ceil(encounter.error_m),
+                fabs(encounter.closest_at_s));
+    else if (has_encounter)
+        fprintf(out, "  closest %.0f m, in %.0f s", encounter.closest_m, encounter.closest_at_s);
+    if (airdex_query_relevance(query, result, &share))
+        fprintf(out, "  relevance %.3g", share);
+    if (airdex_query_probability(query, result, &share))
+        fprintf(out, "  probability %.3g", share);
+    if (airdex_result_confidence(result, &share))
+        fprintf(out, "  confidence %g", share);
+    if (airdex_query_represents(query, result, &count))
+        fprintf(out, "  stands for about %" PRIu32, count);
+}
+
 static void print_result(FILE *out, const adx_listener *l, const char *mark, const airdex_result *result, bool distance)
 {
     const char *id = result->id ? result->id : "(no record)";
@@ -69,6 +91,7 @@ static void print_result(FILE *out, const adx_listener *l, const char *mark, con
     airdex_motion motion;
     if (airdex_query_motion(l->session.legs[0], result, &motion) && !motion.is_at_rest)
         fprintf(out, "  %.1f m/s, course %03.0f", motion.speed_m_s, motion.course_degrees);
+    print_findings(out, l->session.legs[0], result);
     if (l->style.stations && l->names[result->station]) {
         fputs("  @", out);
         adx_write_plain(out, l->names[result->station]);
@@ -98,6 +121,7 @@ static void print_gaps(FILE *out, const airdex_query *query, const airdex_answer
         [AIRDEX_COMPRESSED] = "records are compressed",
         [AIRDEX_NO_SIGNAL] = "no header was heard",
         [AIRDEX_WRONG_SPACE] = "a station is in another space",
+        [AIRDEX_NOT_ON_AIR] = "the station does not send what the query needs",
     };
     airdex_box box;
     fprintf(out, "  incomplete: %s\n", causes[answer->status]);
@@ -112,13 +136,16 @@ static void print_body(FILE *out, const adx_listener *l, const airdex_query *que
 {
     airdex_result result;
     airdex_hotspot spot;
-    for (uint32_t i = 0; adx_answer_result(query, &l->style, i, &result); i++) {
+    for (adx_answer_cursor at = {0}; adx_answer_next(query, &l->style, &at, &result);) {
+        if (l->style.timeline)
+            fprintf(out, "  %6.0f to %6.0f s", at.turn.from_s, at.turn.until_s);
         print_result(out, l,
                      !marks || result.change == AIRDEX_STAYED ? " "
                      : result.change == AIRDEX_ENTERED        ? "+"
                                                               : "~",
                      &result, l->style.distances);
-        for (uint64_t cursor = 0; l->style.join && airdex_network_partner(l->style.join, i, &cursor, &result);)
+        for (uint64_t cursor = 0;
+             l->style.join && airdex_network_partner(l->style.join, at.given - 1, &cursor, &result);)
             print_result(out, l, "    with", &result, true);
     }
     for (uint32_t i = 0; marks && !l->style.counted && !l->style.trip && airdex_query_left(query, i, &result); i++) {
@@ -135,6 +162,8 @@ static void print_body(FILE *out, const adx_listener *l, const airdex_query *que
         fprintf(out, "    length: %.0f m\n", airdex_trip_length_m(query));
     else if (answer->results == 0)
         fputs("    no objects\n", out);
+    else if (l->style.approximate)
+        fputs("    approximate: the objects and their counts are estimates\n", out);
     if (answer->status != AIRDEX_OK)
         print_gaps(out, query, answer);
 }

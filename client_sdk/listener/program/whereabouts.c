@@ -1,0 +1,156 @@
+/* Where a client that moves is, by --track or --gpsd. */
+#include "client_sdk/listener/program/listen.h"
+#include "client_sdk/query/query.h"
+#include "platform/io/clock.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { POLL_NS = 50000000, HINT_S = 2 };
+
+static bool await_fix(const adx_listener *l, adx_fault *fault)
+{
+    bool has_hinted = false;
+    for (adx_gpsd_fix fix; !adx_gpsd_latest(l->whereabouts.gpsd, &fix) && !adx_stopping();) {
+        if (!adx_whereabouts_check(l, fault))
+            return false;
+        if (fix.age_s >= HINT_S && !has_hinted)
+            adx_log("--gpsd %s has no fix; waiting for one", l->options.gpsd);
+        has_hinted = fix.age_s >= HINT_S;
+        adx_sleep_until(adx_nanoseconds() + POLL_NS);
+    }
+    return true;
+}
+
+bool adx_whereabouts_open(adx_listener *listener, adx_fault *fault)
+{
+    const adx_listen_options *options = &listener->options;
+    adx_whereabouts *w = &listener->whereabouts;
+    if (options->track && !adx_track_read(options->track, options->query_spec.past_s >= 0, &w->track, fault))
+        return adx_fault_set(fault, "--track %s", fault->text);
+    if (!options->gpsd || options->inspect)
+        return true;
+    w->gpsd = adx_gpsd_open(options->gpsd, fault);
+    return w->gpsd && await_fix(listener, fault);
+}
+
+void adx_whereabouts_close(adx_whereabouts *whereabouts)
+{
+    adx_gpsd_close(whereabouts->gpsd);
+    free(whereabouts->track.numbers);
+    free(whereabouts->track.times_ms);
+}
+
+airdex_space adx_whereabouts_space(const adx_listener *listener)
+{
+    adx_points_space named = listener->whereabouts.track.space;
+    return named ? (airdex_space)named : adx_listen_space(&listener->options);
+}
+
+bool adx_whereabouts_check(const adx_listener *listener, adx_fault *fault)
+{
+    adx_gpsd_fix fix;
+    double timeout_s = listener->options.timeout_s;
+    if (listener->whereabouts.gpsd && !adx_gpsd_latest(listener->whereabouts.gpsd, &fix) && timeout_s > 0 &&
+        fix.age_s >= timeout_s)
+        return adx_fault_set(fault, "--gpsd %s has had no fix for %g s", listener->options.gpsd, timeout_s);
+    return true;
+}
+
+/* On a live channel, how long after now is the moment that the round's positions are for. */
+static double lead_s(const adx_listener *l)
+{
+    const adx_link *link = adx_client_link(l->session.clients[0]);
+    double into_cycle_s = (double)link->slot * (double)link->header.slot_ns / 1e9;
+    int64_t ahead_ms = adx_query_findings(l->session.legs[0])->time_ms - link->stamp.time_ms;
+    return (double)ahead_ms / 1e3 - into_cycle_s;
+}
+
+/* An approach starts from where the client is at the answer's time, which on a slow channel is well after its fix. */
+static airdex_fix by_gpsd(adx_listener *l, int64_t cycle_ms)
+{
+    const double degree_m = ADX_PI * ADX_EARTH_M / 180;
+    adx_whereabouts *w = &l->whereabouts;
+    adx_gpsd_fix fix;
+    bool was_unknown = w->is_unknown;
+    w->is_unknown = !adx_gpsd_latest(w->gpsd, &fix);
+    if (w->is_unknown != was_unknown)
+        adx_log("--gpsd %s has %s", l->options.gpsd,
+                w->is_unknown ? "no fix; there are no answers until it has" : "a fix again");
+    l->session.approach.speed_m_s = fix.speed_m_s;
+    l->session.approach.course_degrees = fix.course_degrees;
+    bool is_carried = l->live && adx_question_of(&l->options.query_spec) == ADX_APPROACH;
+    double degrees = is_carried ? fix.speed_m_s * (fix.age_s + lead_s(l)) / degree_m : 0;
+    double course = fix.course_degrees * ADX_PI / 180;
+    double lon = fix.lon + degrees * sin(course) / fmax(cos(fix.lat * ADX_PI / 180), 1e-6);
+    airdex_fix now = {cycle_ms, remainder(lon, 360), fmax(-90, fmin(90, fix.lat + degrees * cos(course)))};
+    if (!w->is_unknown)
+        adx_session_note_fix(&l->session, now);
+    return now;
+}
+
+static airdex_fix row_of(const adx_points *track, size_t row, int64_t time_ms)
+{
+    const double *numbers = track->numbers + 2 * ADX_MIN(row, track->rows - 1);
+    return (airdex_fix){time_ms, numbers[0], numbers[1]};
+}
+
+/* Cycles that the client slept through are taken to have been of one length. */
+static airdex_fix by_cycles(adx_listener *l, uint32_t cycles, int64_t cycle_ms)
+{
+    const adx_whereabouts *w = &l->whereabouts;
+    const adx_header *header = &adx_client_link(l->session.clients[0])->header;
+    double length_ms = (double)header->slot_ns * header->layout.slots / 1e6;
+    if (w->cycle_ms && cycles > w->cycles)
+        length_ms = (double)(cycle_ms - w->cycle_ms) / (cycles - w->cycles);
+    for (uint32_t row = w->cycle_ms ? w->cycles + 1 : 0; row < cycles && row < w->track.rows; row++)
+        adx_session_note_fix(&l->session, row_of(&w->track, row, cycle_ms - llround(length_ms * (cycles - row))));
+    adx_session_note_fix(&l->session, row_of(&w->track, cycles, cycle_ms));
+    return row_of(&w->track, cycles, cycle_ms);
+}
+
+static airdex_fix by_even_steps(adx_listener *l, int64_t cycle_ms)
+{
+    const adx_points *track = &l->whereabouts.track;
+    size_t last = track->rows - 1;
+    double step_ms = l->options.query_spec.past_s * 1e3 / (double)ADX_MAX(last, 1);
+    for (size_t row = 0; row <= last; row++)
+        adx_session_note_fix(&l->session, row_of(track, row, cycle_ms - llround(step_ms * (double)(last - row))));
+    return row_of(track, last, cycle_ms);
+}
+
+/* The client is taken to be at its last fix up to the cycle's time. */
+static airdex_fix by_times(adx_listener *l, int64_t cycle_ms)
+{
+    const adx_points *track = &l->whereabouts.track;
+    const airdex_past *past = &l->session.past;
+    int64_t noted_ms = past->fix_count > 0 ? past->fixes[past->fix_count - 1].time_ms : INT64_MIN;
+    size_t latest = 0;
+    for (size_t row = 0; row < track->rows && (row == 0 || track->times_ms[row - 1] < cycle_ms); row++) {
+        if (track->times_ms[row] > noted_ms)
+            adx_session_note_fix(&l->session, row_of(track, row, track->times_ms[row]));
+        if (track->times_ms[row] <= cycle_ms)
+            latest = row;
+    }
+    return row_of(track, latest, cycle_ms);
+}
+
+void adx_whereabouts_locate(void *context, uint32_t cycles, double *x, double *y)
+{
+    adx_listener *l = context;
+    adx_whereabouts *w = &l->whereabouts;
+    int64_t cycle_ms = adx_client_link(l->session.clients[0])->stamp.time_ms;
+    airdex_fix fix;
+    if (w->gpsd)
+        fix = by_gpsd(l, cycle_ms);
+    else if (w->track.times_ms)
+        fix = by_times(l, cycle_ms);
+    else if (l->options.query_spec.past_s >= 0 && !l->options.follow)
+        fix = by_even_steps(l, cycle_ms);
+    else
+        fix = by_cycles(l, cycles, cycle_ms);
+    w->cycles = cycles;
+    w->cycle_ms = cycle_ms;
+    *x = fix.x;
+    *y = fix.y;
+}

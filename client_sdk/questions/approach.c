@@ -1,0 +1,124 @@
+/* The closest point of approach. Objects and the client keep their rates in air units, and the directory's speeds say
+ * how far each cell can spread. */
+#include "client_sdk/questions/encounters.h"
+#include "index_formats/air/fixed.h"
+#include "index_formats/motion/layout.h"
+
+#define FASTEST_M_S 1e5
+#define MOST_DEGREES 1e6
+
+enum { GLOBE_CORNERS = 8 }; /* On the globe, the scale of longitude changes on the way. */
+
+typedef struct {
+    adx_encounters encounters;
+    const airdex_approach *approach;
+    adx_place rate; /* The client's, in units a second. */
+} approach_state;
+
+_Static_assert(sizeof(approach_state) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
+
+static adx_place client_at(const adx_encounters *e, double at_s)
+{
+    adx_place rate = ((const approach_state *)e)->rate;
+    return (adx_place){rate.x * at_s, rate.y * at_s};
+}
+
+static const void *object_of(const adx_encounters *e, const adx_entry *entry)
+{
+    (void)e;
+    return entry;
+}
+
+static adx_place object_at(const adx_encounters *e, const void *object, double at_s)
+{
+    const adx_entry *entry = object;
+    adx_velocity velocity = entry->address;
+    double grains = at_s * 1e3 / (UINT32_C(1) << (ADX_EXPONENT_MAX - adx_velocity_exponent(velocity)));
+    adx_place from = adx_place_of(e, entry->at);
+    return (adx_place){from.x + adx_velocity_axis(velocity, true) * grains,
+                       from.y + adx_velocity_axis(velocity, false) * grains};
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): the past narrows the time.
+static double limit(const adx_encounters *e, const void *object, double *from_s, double *until_s)
+{
+    (void)e, (void)object, (void)from_s, (void)until_s;
+    return 0;
+}
+
+static double next_corner(const adx_encounters *e, double after_s)
+{
+    return adx_is_globe(e->region->space) ? after_s + e->until_s / GLOBE_CORNERS : e->until_s;
+}
+
+/* Where there is no cell, as beyond the station's area, objects are taken to be as fast as the fastest on air. */
+static void spread(const adx_encounters *e, adx_box *box, double until_s)
+{
+    const adx_cell *cell = e->steering.cell;
+    adx_speed_bound bound = cell ? cell->speed_bound : motion_speed_bound(adx_region_search(e->region)->header);
+    if (e->steering.is_on_air)
+        adx_spread(e->region->space, box, bound, (uint32_t)(until_s * 1e3) + 1);
+}
+
+static void offer(adx_search *search, const adx_candidate *candidate)
+{
+    adx_entry entry = adx_entry_of(candidate, 0);
+    adx_box spot = adx_box_at(candidate->position);
+    adx_encounters_offer(adx_search_query(search), candidate, &entry, &spot);
+}
+
+static double sine_of(double degrees)
+{
+    double right_angles = degrees / 90 - 4 * (double)(int64_t)(degrees / 360);
+    if (right_angles < 0)
+        right_angles += 4;
+    double sign = right_angles >= 2 ? -1 : 1;
+    if (right_angles >= 2)
+        right_angles -= 2;
+    if (right_angles > 1)
+        right_angles = 2 - right_angles;
+    return sign * (double)adx_fixed_sine((uint64_t)(right_angles * (double)ADX_ONE)) / (double)ADX_ONE;
+}
+
+static bool has_velocity(const airdex_approach *approach)
+{
+    return approach->speed_m_s >= 0 && approach->speed_m_s <= FASTEST_M_S &&
+           approach->course_degrees >= -MOST_DEGREES && approach->course_degrees <= MOST_DEGREES;
+}
+
+/* A velocity that is out of range is ignored, as a position is. */
+static void aim(airdex_query *query)
+{
+    const double least_cosine = 1e-4;
+    approach_state *a = (approach_state *)adx_query_hooks(query);
+    const adx_region *region = adx_query_region(query);
+    adx_steering_aim(query, adx_hears_motion(query));
+    if (has_velocity(a->approach)) {
+        double units = a->approach->speed_m_s / adx_space_unit_m(region->space);
+        double cosine = adx_is_globe(region->space) ? (double)region->origin.cosine / (double)ADX_ONE : 1;
+        a->rate = (adx_place){units * sine_of(a->approach->course_degrees) / ADX_MAX(cosine, least_cosine),
+                              units * sine_of(a->approach->course_degrees + 90)};
+    }
+    adx_encounters_aim(query);
+}
+
+airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *approach)
+{
+    static const adx_paths paths = {client_at, object_at, object_of, limit, next_corner, spread};
+    const adx_query_settings *settings = adx_query_settings_of(query);
+    airdex_status status;
+    if (!approach || !(approach->ahead_s >= 0 && approach->ahead_s * 1e3 <= ADX_AHEAD_MS_MAX) ||
+        !has_velocity(approach))
+        return AIRDEX_BAD_CALL;
+    if (settings->kind != AIRDEX_RADIUS && (settings->k != 1 || approach->ahead_s * 1e3 < 1))
+        return AIRDEX_BAD_CALL;
+    approach_state *a = (approach_state *)adx_encounters_add(query, sizeof *a, &paths, &status);
+    if (!a)
+        return status;
+    a->encounters.steering.hooks.aim = aim;
+    a->encounters.steering.searcher.offer = offer;
+    a->encounters.until_s = approach->ahead_s * 1e3 < 1 ? 0 : approach->ahead_s;
+    a->encounters.is_timeline = settings->k == 1;
+    a->approach = approach;
+    return AIRDEX_OK;
+}

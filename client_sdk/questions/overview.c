@@ -1,0 +1,340 @@
+/* Medoids from the directory, after the tree-based partition querying of Mouratidis, Papadias and Papadimitriou.
+ *
+ * The search hears the directory a level at a time, until it has several cells for each medoid. It groups them, and
+ * follows each group's middle cell down to one leaf. Where counts cannot tell, as in a category or a few leaves, it
+ * hears all the leaves, and groups the objects themselves. */
+#include "client_sdk/questions/groups.h"
+#include "client_sdk/questions/steering.h"
+#include "index_formats/air/fixed.h"
+
+enum {
+    CELLS_FOR_A_GROUP = 4,
+    CELLS_MAX_FOR_A_GROUP = 8,
+    SPARE_CELLS = 128,
+    PACK_ID = 4,
+};
+
+typedef enum { SURVEYING, DESCENDING, CHOOSING, WEIGHING_OBJECTS } phase;
+
+typedef struct {
+    adx_steering steering;
+    adx_groups groups;
+    uint32_t k, capacity;
+    uint8_t phase;
+    bool has_reduced; /* Some cells stand for others, so none may be replaced by its children. */
+} overview_state;
+
+_Static_assert(sizeof(overview_state) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
+_Static_assert(sizeof(adx_weighed) + sizeof(adx_point) <= 64, "AIRDEX_OVERVIEW_SIZE is too small");
+
+static overview_state *state_of(const adx_search *search)
+{
+    return (overview_state *)adx_steering_of(search);
+}
+
+static adx_point middle_of(const adx_box *box)
+{
+    return (adx_point){box->x0 + (box->x1 - box->x0) / 2, box->y0 + (box->y1 - box->y0) / 2};
+}
+
+/* The part of a span that is in the region's bounds, with its objects taken to be spread evenly. False if it has none.
+ */
+static bool weigh(const adx_search *search, const adx_span *span, uint32_t count, adx_weighed *cell)
+{
+    adx_box parts[2];
+    unsigned part_count = adx_region_clip(&search->region, &span->box, parts);
+    if (part_count == 0)
+        return false;
+    if (part_count == 2)
+        adx_box_grow(&parts[0], &parts[1]);
+    double share = (double)adx_box_area(&parts[0]) / (double)adx_box_area(&span->box);
+    *cell = (adx_weighed){.box = parts[0],
+                          .centre = middle_of(&parts[0]),
+                          .weight = ADX_MAX((uint32_t)(count * share + 0.5), 1),
+                          .address = span->first,
+                          .local = span->local,
+                          .level = span->level};
+    return true;
+}
+
+/* While descending, the first k cells are the groups, and each of the next k is the best child so far of one. */
+static void offer_child(overview_state *o, const adx_weighed *child)
+{
+    for (uint32_t i = 0; i < o->groups.count; i++) {
+        const adx_weighed *group = &o->groups.cells[i];
+        adx_weighed *best = &o->groups.cells[o->k + i];
+        uint64_t gap = adx_groups_gap(&o->groups, child->centre, group->centre);
+        if (group->level == ADX_LEVEL_DIRECTORY && adx_box_meets(&group->box, &child->box) && gap < best->gap) {
+            *best = *child;
+            best->gap = gap;
+        }
+    }
+}
+
+static bool absorb(adx_search *search, const adx_box *box, uint32_t count)
+{
+    overview_state *o = state_of(search);
+    adx_weighed cell;
+    if (o->phase == WEIGHING_OBJECTS)
+        return false;
+    if (count == 0 || o->phase > DESCENDING || !weigh(search, (const adx_span *)(const void *)box, count, &cell))
+        return true;
+    if (o->phase == DESCENDING) {
+        offer_child(o, &cell);
+        return true;
+    }
+    if (o->groups.count == o->capacity) {
+        adx_groups_reduce(&o->groups, o->capacity / 2);
+        o->has_reduced = true;
+    }
+    o->groups.cells[o->groups.count++] = cell;
+    return true;
+}
+
+/* Returns whether there were any at this level. */
+static bool push_cells(adx_search *search, adx_level level)
+{
+    overview_state *o = state_of(search);
+    bool has_any = false;
+    for (const adx_weighed *cell = o->groups.cells; cell < o->groups.cells + o->groups.count; cell++) {
+        adx_span span = {.box = cell->box,
+                         .first = cell->address,
+                         .last = cell->address,
+                         .local = cell->local,
+                         .level = cell->level};
+        if (cell->level == level)
+            adx_search_push(search, &span);
+        has_any = has_any || cell->level == level;
+    }
+    return has_any;
+}
+
+static void forget_nodes(adx_groups *groups)
+{
+    for (uint32_t i = groups->count; i-- > 0;)
+        if (groups->cells[i].level == ADX_LEVEL_DIRECTORY)
+            groups->cells[i] = groups->cells[--groups->count];
+}
+
+static void descend(adx_search *search)
+{
+    overview_state *o = state_of(search);
+    o->phase = DESCENDING;
+    for (uint32_t i = 0; i < o->groups.count; i++) {
+        o->groups.cells[o->k + i] = (adx_weighed){.gap = UINT64_MAX, .level = ADX_LEVEL_NONE};
+        o->groups.cells[i].gap = UINT64_MAX;
+    }
+    if (push_cells(search, ADX_LEVEL_DIRECTORY))
+        return;
+    o->phase = CHOOSING;
+    push_cells(search, ADX_LEVEL_POSITIONS);
+}
+
+static void take_best_children(overview_state *o)
+{
+    for (uint32_t i = 0; i < o->groups.count; i++) {
+        adx_weighed *group = &o->groups.cells[i];
+        adx_weighed child = o->groups.cells[o->k + i];
+        child.centre = group->centre;
+        child.weight = group->weight;
+        if (group->level == ADX_LEVEL_DIRECTORY)
+            *group = child;
+    }
+}
+
+/* Cells at the edge of a region may have nothing in it, so there the leaves must be twice as many. */
+static void end_level(adx_search *search)
+{
+    overview_state *o = state_of(search);
+    bool is_everywhere = adx_query_settings_of(adx_search_query(search))->kind == AIRDEX_EVERYWHERE;
+    bool has_enough = o->has_reduced || o->groups.count >= CELLS_FOR_A_GROUP * o->k;
+    if (!has_enough && push_cells(search, ADX_LEVEL_DIRECTORY)) {
+        forget_nodes(&o->groups);
+    } else if (o->groups.count <= (is_everywhere ? 1 : 2) * o->k) {
+        o->phase = WEIGHING_OBJECTS;
+        push_cells(search, ADX_LEVEL_POSITIONS);
+        o->groups.count = 0;
+    } else {
+        adx_groups_reduce(&o->groups, o->k);
+        descend(search);
+    }
+}
+
+static uint32_t index_of(const adx_results *results, uint32_t ordinal)
+{
+    adx_entry sought = {.ordinal = ordinal & 0xFFFFFF};
+    uint32_t index = adx_results_find(results, &sought, adx_by_ordinal);
+    return index < results->count && adx_results_at(results, index)->ordinal == sought.ordinal ? index : ADX_NEVER;
+}
+
+/* The cell that a result stands for; NULL if there is none. While choosing, a group's `group` is its object's order. */
+static adx_weighed *cell_of(const overview_state *o, uint32_t ordinal)
+{
+    for (adx_weighed *cell = o->groups.cells; cell < o->groups.cells + o->groups.count; cell++)
+        if (o->phase == CHOOSING ? cell->gap != UINT64_MAX && cell->group == ordinal : cell->address == ordinal)
+            return cell;
+    return NULL;
+}
+
+static void reduce_objects(airdex_query *query, uint32_t count)
+{
+    overview_state *o = state_of(adx_query_search(query));
+    const adx_results *results = &adx_query_findings(query)->results;
+    adx_groups_reduce(&o->groups, count);
+    for (uint32_t i = results->count; i-- > 0;)
+        if (!cell_of(o, adx_results_at(results, i)->ordinal))
+            adx_query_drop_result(query, i);
+}
+
+static bool is_at_level(const adx_search *search, adx_level level)
+{
+    for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++)
+        if (span->level == level)
+            return true;
+    return false;
+}
+
+/* It is called after each bucket, and whenever the frontier is full. The objects are grouped as soon as they are known,
+ * so that few records are heard. */
+static void go_on(adx_search *search)
+{
+    overview_state *o = state_of(search);
+    bool is_frontier_full = search->span_count == search->span_capacity;
+    if (is_frontier_full || is_at_level(search, ADX_LEVEL_DICTIONARY) || is_at_level(search, ADX_LEVEL_DIRECTORY))
+        return;
+    if (o->phase == SURVEYING) {
+        end_level(search);
+    } else if (o->phase == DESCENDING) {
+        take_best_children(o);
+        descend(search);
+    } else if (o->phase == WEIGHING_OBJECTS && !is_at_level(search, ADX_LEVEL_POSITIONS) && o->groups.count > o->k) {
+        reduce_objects(adx_search_query(search), o->k);
+    }
+}
+
+/* The object goes to the group whose leaf it is in, if it is nearer to the centre than that group's so far. */
+static void choose(adx_search *search, const adx_candidate *candidate)
+{
+    airdex_query *query = adx_search_query(search);
+    overview_state *o = state_of(search);
+    adx_box spot = adx_box_at(candidate->position);
+    for (adx_weighed *group = o->groups.cells; group < o->groups.cells + o->groups.count; group++) {
+        uint64_t gap = adx_groups_gap(&o->groups, candidate->position, group->centre);
+        if (!adx_box_holds(&group->box, &spot) || gap >= group->gap)
+            continue;
+        uint32_t index =
+            group->gap == UINT64_MAX ? ADX_NEVER : index_of(&adx_query_findings(query)->results, group->group);
+        if (index != ADX_NEVER)
+            adx_query_drop_result(query, index);
+        group->gap = gap;
+        group->group = candidate->ordinal & 0xFFFFFF;
+        adx_gatherer.offer(search, candidate);
+        return;
+    }
+}
+
+static void offer(adx_search *search, const adx_candidate *candidate)
+{
+    airdex_query *query = adx_search_query(search);
+    overview_state *o = state_of(search);
+    const adx_results *results = &adx_query_findings(query)->results;
+    adx_box spot = adx_box_at(candidate->position);
+    uint64_t key;
+    if (!adx_region_has(&search->region, candidate->position, &key) ||
+        index_of(results, candidate->ordinal) != ADX_NEVER)
+        return;
+    if (o->phase == CHOOSING)
+        choose(search, candidate);
+    if (o->phase != WEIGHING_OBJECTS)
+        return;
+    if (adx_query_filter(query) && !candidate->verified) {
+        adx_query_add_unknown(query, &spot, AIRDEX_UNHEARD);
+        return;
+    }
+    uint32_t room = ADX_MIN(o->capacity, results->capacity);
+    if (o->groups.count == room)
+        reduce_objects(query, room / 2);
+    o->groups.cells[o->groups.count++] = (adx_weighed){.box = spot,
+                                                       .centre = candidate->position,
+                                                       .weight = 1,
+                                                       .address = candidate->ordinal & 0xFFFFFF,
+                                                       .level = ADX_LEVEL_NONE};
+    adx_gatherer.offer(search, candidate);
+}
+
+static void aim(airdex_query *query)
+{
+    adx_search *search = adx_query_search(query);
+    overview_state *o = state_of(search);
+    const adx_header *header = search->header;
+    adx_box seen = header->extent;
+    adx_steering_aim(query, adx_hears_motion(query) || header->format == PACK_ID);
+    o->phase = adx_query_filter(query) ? WEIGHING_OBJECTS : SURVEYING;
+    o->has_reduced = false;
+    o->groups.count = 0;
+    o->groups.space = &header->space;
+    seen.y0 = ADX_MAX(seen.y0, search->region.bounds.y0);
+    seen.y1 = ADX_MAX(seen.y0, ADX_MIN(seen.y1, search->region.bounds.y1));
+    uint64_t cosine = adx_is_globe(&header->space) ? adx_origin_at(&header->space, middle_of(&seen)).cosine : ADX_ONE;
+    o->groups.scale = (uint32_t)(cosine >> (ADX_FIXED_BITS - 16));
+}
+
+/* A group whose leaf was lost, or had nothing in the region, is left to the nearest result. */
+static void share_out_weights(overview_state *o)
+{
+    const adx_weighed *end = o->groups.cells + o->groups.count;
+    for (const adx_weighed *empty = o->groups.cells; empty < end; empty++) {
+        adx_weighed *nearest = NULL;
+        for (adx_weighed *cell = o->groups.cells; cell < end && empty->gap == UINT64_MAX; cell++)
+            if (cell->gap != UINT64_MAX && (!nearest || adx_groups_gap(&o->groups, cell->centre, empty->centre) <
+                                                            adx_groups_gap(&o->groups, nearest->centre, empty->centre)))
+                nearest = cell;
+        if (nearest)
+            nearest->weight += empty->weight;
+    }
+}
+
+static void revise(airdex_query *query)
+{
+    overview_state *o = state_of(adx_query_search(query));
+    if (!adx_steering_revise(query))
+        return;
+    if (o->phase < CHOOSING)
+        adx_steering_all_unknown(query, AIRDEX_UNHEARD);
+    else if (o->phase == CHOOSING)
+        share_out_weights(o);
+    else
+        reduce_objects(query, o->k);
+    adx_results_sort(&adx_query_findings(query)->results, adx_by_key);
+}
+
+airdex_status airdex_query_overview(airdex_query *query, uint32_t k)
+{
+    airdex_status status;
+    if (k == 0 || k > AIRDEX_OVERVIEW_MAX || adx_query_settings_of(query)->kind == AIRDEX_NEAREST)
+        return AIRDEX_BAD_CALL;
+    if (adx_query_link(query) || adx_query_hooks(query) || adx_query_sink(query))
+        return AIRDEX_BAD_CALL;
+    if (adx_query_findings(query)->results.capacity < 2 * k ||
+        adx_query_spare_bytes(query) < AIRDEX_FEATURE_SIZE + AIRDEX_OVERVIEW_SIZE(k))
+        return AIRDEX_SHORT_MEMORY;
+    overview_state *o = (overview_state *)adx_steering_add(query, sizeof *o, &status);
+    o->steering.hooks = (adx_hooks){.aim = aim, .revise = revise};
+    o->steering.searcher.absorb = absorb;
+    o->steering.searcher.offer = offer;
+    o->steering.searcher.tighten = go_on;
+    o->k = k;
+    o->capacity = CELLS_MAX_FOR_A_GROUP * k + SPARE_CELLS;
+    o->groups.cells = adx_query_reserve_untouched(query, o->capacity * sizeof(adx_weighed));
+    o->groups.centres = adx_query_reserve_untouched(query, o->capacity / 2 * sizeof(adx_point));
+    return status;
+}
+
+bool airdex_query_represents(const airdex_query *query, const airdex_result *result, uint32_t *count)
+{
+    const overview_state *o = (const overview_state *)adx_steering_behind(query, revise, result);
+    const adx_weighed *cell = o ? cell_of(o, result->order) : NULL;
+    if (cell)
+        *count = cell->weight;
+    return cell != NULL;
+}
