@@ -40,6 +40,8 @@ const adx_option adx_air_option_table[] = {
     {"record", "BYTES", ADX_INTEGER, AT(record), 2, ADX_RECORD_MAX,
      "one size for every record (default: what the data needs)"},
     {"compress", NULL, ADX_FLAG, AT(compress), 0, 0, "pack: send records in Zstandard blocks"},
+    {"narrow", NULL, ADX_FLAG, AT(narrow), 0, 0,
+     "bgi and hci: coordinates and counts in the fewest bits that hold them; older receivers refuse it"},
     {"m", "N", ADX_INTEGER, AT(copies), 1, ADX_COPIES_MAX, "copies of the index in a cycle (default: from the data)"},
     {"resolution", "METRES", ADX_REAL, AT(resolution_m), 0.001, 10000,
      "positions go on air this fine or finer (default 1)"},
@@ -82,8 +84,8 @@ __attribute__((constructor)) static void gather_format_options(void)
 
 const adx_option adx_feed_option_table[] = {
     {"begin", "TIME", ADX_TEXT, AT(begin), 0, 0, "replay from this time (default: the feed's first)"},
-    {"step", "SECONDS", ADX_REAL, AT(step_s), 0, 1e9,
-     "of the feed for each cycle; 0 holds it still (default: the cycle's air time)"},
+    {"step", "SECONDS|air", ADX_REAL, AT(step_s), 0, 1e9,
+     "of the feed for each cycle; 0 holds it still (default: air, the cycle's air time)"},
     {"ttl", "SECONDS", ADX_REAL, AT(ttl_s), 0, 1e10, "drop an object whose latest report is older (default: never)"},
     {"max-objects", "N", ADX_INTEGER, AT(objects_max), 1, ADX_TABLE_MAX, "refuse more (default 4000000)"},
     {0},
@@ -120,6 +122,24 @@ const adx_option adx_reading_option_table[] = {
     {0},
 };
 
+const adx_format *adx_format_chosen(const adx_station_options *options)
+{
+    return options->index ? adx_format_named(options->index) : adx_formats;
+}
+
+const char *adx_station_ignores(const adx_station_options *options, const adx_option *option)
+{
+    const adx_format *format = adx_format_chosen(options);
+    size_t own = AT(format_settings) + (size_t)(format - adx_formats) * ADX_FORMAT_SETTINGS_MAX * sizeof(uint32_t);
+    for (const adx_option *other = adx_format_option_table; other->name; other++)
+        if (other == option &&
+            (option->offset < own || option->offset >= own + ADX_FORMAT_SETTINGS_MAX * sizeof(uint32_t)))
+            return "it is for another --index";
+    if (strcmp(option->name, "m") == 0 && strcmp(format->reader->name, "dsi") == 0)
+        return "dsi is spread over the cycle, and has no copies";
+    return NULL;
+}
+
 static bool check_box(const char *option, const char *text, adx_fault *fault)
 {
     double edges[4];
@@ -145,7 +165,7 @@ static const char *option_for_moving_only(const adx_station_options *options)
 static bool check_motion(const adx_station_options *options, adx_fault *fault)
 {
     const adx_motion_options *motion = &options->motion;
-    const struct airdex_format *format = (options->index ? adx_format_named(options->index) : adx_formats)->reader;
+    const struct airdex_format *format = adx_format_chosen(options)->reader;
     unsigned fast_count = 1;
     for (const char *at = motion->fast; at && *at; at++)
         fast_count += *at == ',';
@@ -167,7 +187,7 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
 bool adx_feed_options_check(const adx_feed_options *feed, const adx_station_options *options, adx_fault *fault)
 {
     const char *const *columns = feed->columns;
-    const struct airdex_format *format = (options->index ? adx_format_named(options->index) : adx_formats)->reader;
+    const struct airdex_format *format = adx_format_chosen(options)->reader;
     for (size_t i = 0; i < feed->where.count; i++) {
         const char *test = feed->where.items[i];
         if (!strchr(test, '=') || strcspn(test, "!=") == 0)
@@ -196,6 +216,8 @@ bool adx_station_options_check(const adx_station_options *options, adx_fault *fa
                              names);
     if (!check_motion(options, fault) || !adx_feed_options_check(&options->feed, options, fault))
         return false;
+    if (options->narrow && !adx_format_chosen(options)->reader->narrows)
+        return adx_fault_set(fault, "--narrow is for --index bgi and --index hci");
     if (options->compress && options->record)
         return adx_fault_set(fault,
                              "--compress and --record exclude each other: records of one size are never compressed");

@@ -42,7 +42,7 @@ typedef struct {
     double step_s, ttl_s, resolution_m; /* a step or ttl below 0 is not set */
     uint32_t record, copies, objects_max;
     uint32_t format_settings[ADX_FORMATS_MAX][ADX_FORMAT_SETTINGS_MAX];
-    bool compress;
+    bool compress, narrow;
 } adx_station_options;
 
 extern const adx_option adx_air_option_table[];
@@ -52,6 +52,11 @@ extern const adx_option adx_feed_option_table[];
 /* Its offsets are within adx_feed_options. */
 extern const adx_option adx_reading_option_table[];
 extern const adx_station_options adx_station_defaults;
+
+/* These two need options that have been checked. */
+const adx_format *adx_format_chosen(const adx_station_options *options);
+/* Why an option would have no effect beside these; NULL if it would have one. */
+const char *adx_station_ignores(const adx_station_options *options, const adx_option *option);
 
 /* What the table cannot check. */
 bool adx_station_options_check(const adx_station_options *options, adx_fault *fault);

@@ -34,7 +34,8 @@ bool adx_station_init(adx_station *station, const adx_station_options *options, 
         .settings = {.format = options->index ? adx_format_named(options->index) : adx_formats,
                      .bucket = adx_timing_bucket(&options->timing),
                      .record = options->record,
-                     .copies = options->copies},
+                     .copies = options->copies,
+                     .is_narrow = options->narrow},
     };
     memcpy(station->settings.own, options->format_settings[station->settings.format - adx_formats],
            sizeof station->settings.own);

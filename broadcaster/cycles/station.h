@@ -36,6 +36,7 @@ typedef struct {
     bool coverage_edited; /* over OSC */
     bool unsaved;         /* something besides the rows is */
     bool is_simulated;    /* Its clock is the time that its cycles have taken, and not the wall's. */
+    bool chooses_begin;   /* Its owner will choose where a replay begins, and say so. */
     uint64_t feed_mark;   /* The main feed's `file_mark`. The table has that file's reports up to `played_ms`. */
     int64_t played_ms;
     bool has_resumed;    /* It began from a state. */

@@ -31,7 +31,7 @@ static void say_where_it_begins(adx_station *station, const adx_batch *batch)
     pthread_mutex_lock(&station->lock);
     if (batch->is_resumed)
         adx_log("%s: the state already has this file, so going on from there", batch->source->name);
-    if (replay->count > 0 && !station->options.begin && station->begin_ms < replay->last_ms)
+    if (replay->count > 0 && !station->chooses_begin && !station->options.begin && station->begin_ms < replay->last_ms)
         adx_log("%s: replaying from %s to %s; --begin chooses a later start, and --time-column none shows all at once",
                 batch->source->name, adx_format_time(station->begin_ms, times[0]),
                 adx_format_time(replay->last_ms, times[1]));

@@ -105,6 +105,8 @@ bool adx_advise_on_movement(adx_station *station, const adx_header *header)
 void adx_warn_of_columns(adx_station *station)
 {
     const adx_moving_world *moving = &station->world.moving;
+    if (station->options.begin && station->replay.count == 0 && !station->has_resumed)
+        adx_log("warning: --begin is ignored: no file with times is replayed");
     if (station->live)
         return;
     for (uint32_t i = 0; i < moving->fast_count; i++)

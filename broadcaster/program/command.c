@@ -208,6 +208,17 @@ static bool check(const adx_station_command *c, adx_fault *fault)
     return true;
 }
 
+/* Those that can be ignored are all numbers that are 0 unless given. */
+static void warn_of_ignored(const adx_station_command *c, const adx_option *table)
+{
+    char text[ADX_OPTION_TEXT];
+    for (const adx_option *option = table; option->name; option++) {
+        const char *why = adx_station_ignores(&c->station, option);
+        if (why && *adx_option_get(&adx_station_options_command, option, c, text))
+            adx_log("warning: --%s is ignored: %s", option->name, why);
+    }
+}
+
 bool adx_station_command_read(int argc, char **argv, adx_station_command *c, adx_fault *fault)
 {
     adx_arguments arguments;
@@ -223,5 +234,9 @@ bool adx_station_command_read(int argc, char **argv, adx_station_command *c, adx
         return false;
     c->main.reading = c->station.feed;
     settle_outputs(c);
-    return check(c, fault);
+    if (!check(c, fault))
+        return false;
+    warn_of_ignored(c, adx_air_option_table);
+    warn_of_ignored(c, adx_format_option_table);
+    return true;
 }

@@ -1,11 +1,14 @@
 #include "channel_sim/model/client.h"
 
+#include "channel_sim/model/judge.h"
 #include "client_sdk/listener/unpack.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     NEAR_M = 100,
+    NEAR_MOVER_M = 600,
     NAMES = 4200,
     DETAILS = 256,
     NETWORK_WORK = 256 << 10,
@@ -40,21 +43,64 @@ static uint32_t cycle_now(const adx_sim_client *c, uint64_t *end)
     return adx_world_cycle_at(c->world, (uint64_t)fmax(ceil(c->now - 1e-6) - 1, 0), end);
 }
 
+static void move_on(adx_sim_client *c, uint32_t cycle)
+{
+    const adx_sim_world *world = c->world;
+    adx_motion motion = adx_sim_motion(world->options, false);
+    if (c->route)
+        c->mover.at = c->route[ADX_MIN(cycle, c->route_length - 1)];
+    for (; c->moved < cycle && motion.agility > 0 && !c->route; c->moved++) {
+        double step_m = motion.speed_m_s * adx_world_client_step_s(world, c->moved);
+        c->could_have_gone_m += step_m;
+        if (adx_random_share(&c->random) < motion.agility)
+            adx_mover_step(&c->mover, step_m, world->globe, world->spots, world->spot_count, &c->random);
+    }
+}
+
+/* A client that asks about the past must know its own way, even through the cycles that it sleeps through. */
+static void note_way(adx_sim_client *c)
+{
+    const adx_cycle *cycle = &c->world->cycles[0];
+    move_on(c, cycle->stamp.cycle);
+    adx_session_note_fix(&c->session, (airdex_fix){cycle->stamp.time_ms, c->mover.at.x, c->mover.at.y});
+}
+
 static void locate(void *context, uint32_t cycles, double *x, double *y)
 {
     (void)cycles;
     adx_sim_client *c = context;
-    const adx_sim_world *world = c->world;
-    adx_motion motion = adx_sim_motion(world->options, false);
     uint64_t end;
-    for (uint32_t cycle = cycle_now(c, &end); c->moved < cycle; c->moved++)
-        if (adx_random_share(&c->random) < motion.agility)
-            adx_mover_step(&c->mover, motion.step_m, world->globe, world->spots, world->spot_count, &c->random);
+    move_on(c, cycle_now(c, &end));
     /* The legs of a trip must start from one place. */
-    if (!c->query_spec.trip || world->options->cycles > 0)
+    if (!c->query_spec.trip || c->world->options->cycles > 0)
         c->asked_at = c->mover.at;
     *x = c->asked_at.x;
     *y = c->asked_at.y;
+}
+
+/* Compares the display with the truth at each look up to this slot. */
+static void look_until(adx_sim_client *c, double slot)
+{
+    if (c->world->options->cycles == 0 || !adx_display_suits(&c->query_spec))
+        return;
+    for (adx_look look; adx_world_look(c->world, c->next_look, &look) && look.slot <= slot; c->next_look++) {
+        if (!c->display.has_answer)
+            continue;
+        move_on(c, look.cycle);
+        adx_display_compare(&c->display, c->world, &look, c->mover.at, &c->score->freshness, c->histograms);
+    }
+}
+
+typedef struct {
+    adx_display *display;
+    const airdex_query *query;
+    const adx_oracle *oracle;
+} showing;
+
+static void show(void *context, const airdex_result *result, const adx_fact *fact)
+{
+    const showing *s = context;
+    adx_display_add(s->display, s->query, result, s->oracle->provenances[fact->object]);
 }
 
 static void judge(adx_sim_client *c, const airdex_query *query, const airdex_answer *answer)
@@ -64,13 +110,23 @@ static void judge(adx_sim_client *c, const airdex_query *query, const airdex_ans
     for (size_t i = 0; i < AIRDEX_JOIN_MAX; i++)
         oracles[i] = i ? c->world->joined[i] : adx_world_oracle(c->world, answer->cycle);
     /* Each cycle of the simulation stands for --step seconds of movement, however long it is on air. */
-    double waited_s = answer->cost.latency * c->slot_s + 2 * adx_sim_motion(options, false).step_m * (c->moved + 1) /
-                                                             fmax(c->query_spec.speed_m_s, 1e-9) *
-                                                             (adx_sim_motion(options, false).agility > 0);
+    adx_motion motion = adx_sim_motion(options, false);
+    double next_m = motion.agility > 0 || c->route ? motion.speed_m_s * adx_world_client_step_s(c->world, c->moved) : 0;
+    double gone_m = c->route ? next_m * answer->cycle : c->could_have_gone_m;
+    double waited_s = answer->cost.latency * c->slot_s + 2 * (gone_m + next_m) / fmax(c->query_spec.speed_m_s, 1e-9);
+    double time_s = (double)(answer->time_ms - c->world->reality.epoch_ms) / 1e3;
+    bool is_shown =
+        adx_display_suits(&c->query_spec) && adx_display_turn(&c->display, answer->status == AIRDEX_OK, time_s);
     const char *verdict = adx_judge(&(adx_case){
         oracles, (uint32_t)options->join.count, &options->query_spec, query, answer, c->session.network, c->asked_at,
-        c->to, waited_s, options->channel.loss == 0 && options->stations > 0 && options->memory > 0});
+        c->to, waited_s, options->channel.loss == 0 && options->stations > 0 && options->memory > 0, &c->session.past,
+        is_shown ? show : NULL, &(showing){&c->display, query, oracles[0]}});
+    unsigned lacks = airdex_query_lacks(query);
     c->score->incomplete += answer->status != AIRDEX_OK;
+    c->score->missing_positions += (lacks & AIRDEX_LACKS_RESULTS) != 0;
+    c->score->missing_records += (lacks & (AIRDEX_LACKS_RECORDS | AIRDEX_LACKS_ATTRIBUTES)) != 0;
+    c->score->absent_categories =
+        answer->absent_categories & (c->score->answers ? c->score->absent_categories : UINT32_MAX);
     if (verdict && c->score->wrong++ == 0) {
         c->score->verdict = verdict;
         c->score->verdict_cycle = answer->cycle;
@@ -83,7 +139,12 @@ static void on_answer(void *context, airdex_query *query, const airdex_answer *a
     const adx_sim_options *options = c->world->options;
     if (c->done)
         return;
+    look_until(c, c->now);
     judge(c, query, answer);
+    if (options->cycles == 0 && c->display.has_answer) {
+        adx_look look = adx_world_look_near(c->world, c->now);
+        adx_display_compare(&c->display, c->world, &look, c->asked_at, &c->score->freshness, c->histograms);
+    }
     double seconds = (c->now - c->answered_at) * c->slot_s;
     double energy_mj = adx_radio_energy_mj(&c->radio, c->on_slots * c->slot_s, seconds);
     c->samples[c->score->answers++] =
@@ -100,17 +161,19 @@ static void on_answer(void *context, airdex_query *query, const airdex_answer *a
         airdex_query_forget(c->session.legs[i]);
 }
 
-static adx_spot draw_place(adx_sim_client *c)
+adx_spot adx_sim_draw_place(const adx_sim_world *world, adx_random *random)
 {
-    const adx_sim_world *world = c->world;
     double shares[2];
     for (unsigned i = 0; i < 2; i++)
-        shares[i] = adx_random_share(&c->random);
+        shares[i] = adx_random_share(random);
+    if (world->options->places == ADX_PLACES_MOVERS)
+        return adx_spot_shifted(world->busy_spots[adx_random_below(random, world->busy_spot_count)],
+                                NEAR_MOVER_M * shares[0] * sin(2 * ADX_PI * shares[1]),
+                                NEAR_MOVER_M * shares[0] * cos(2 * ADX_PI * shares[1]), world->globe);
     if (world->options->places == ADX_PLACES_OBJECTS)
-        return adx_spot_shifted(world->spots[adx_random_below(&c->random, world->spot_count)],
-                                NEAR_M * (2 * shares[0] - 1), NEAR_M * (2 * shares[1] - 1), world->globe);
-    const airdex_box *box =
-        world->areas ? &world->areas[adx_random_below(&c->random, world->stations)] : &world->extent;
+        return adx_spot_shifted(world->spots[adx_random_below(random, world->spot_count)], NEAR_M * (2 * shares[0] - 1),
+                                NEAR_M * (2 * shares[1] - 1), world->globe);
+    const airdex_box *box = world->areas ? &world->areas[adx_random_below(random, world->stations)] : &world->extent;
     return (adx_spot){box->x0 + shares[0] * (box->x1 - box->x0), box->y0 + shares[1] * (box->y1 - box->y0)};
 }
 
@@ -157,6 +220,8 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     adx_sim_client *c = client;
     *c = (adx_sim_client){.world = world,
                           .session = c->session,
+                          .display = {.objects = c->display.objects, .capacity = c->display.capacity},
+                          .moved = world->cycles[0].stamp.cycle,
                           .query_spec = options->query_spec,
                           .radio = adx_radio_of(&options->radio),
                           .random = adx_random_for(options->channel.seed, ADX_FOR_CLIENT, number),
@@ -166,13 +231,14 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     c->packet = (double)timing->packet_ns / (double)timing->slot_ns;
     c->jitter = (double)timing->jitter_ns / (double)timing->slot_ns;
     c->has_real_clock = needs_real_clock(world);
-    c->asked_at = c->mover.at = c->mover.goal = draw_place(c);
-    c->to = draw_place(c);
+    c->asked_at = c->mover.at = c->mover.goal = adx_sim_draw_place(world, &c->random);
+    c->to = adx_sim_draw_place(world, &c->random);
     uint32_t start = adx_random_below(&c->random, header->layout.slots);
     /* A continuous query tunes in just as the first packet begins. */
-    c->now = c->answered_at = options->cycles ? fmax(0, packet_end(c, 0) - c->packet) : start;
+    c->now = c->answered_at = options->cycles ? fmax(0, packet_end(c, 0) - c->packet) : (double)(world->start + start);
+    c->needs_truth = world->cycles[0].stamp.cycle;
     c->query_spec.category = options->separate ? NULL : c->query_spec.category;
-    uint64_t objects = world->source.table.objects + world->source.replay.count + 1;
+    uint64_t objects = (uint64_t)world->source.table.objects + world->reality.trace.ids.count + 1;
     for (size_t i = 1; i <= options->join.count; i++)
         objects = ADX_MAX(objects, world->joined[i]->count);
     adx_session_options setup = {
@@ -190,7 +256,8 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
         .patience_ticks = (uint32_t)ceil(PATIENCE_SLOTS * fmax(1, options->channel.burst / 4) * c->ticks_per_slot),
         .work = options->memory +
                 (options->memory > 0 && (world->stations > 1 || header->unknown_boxes) ? NETWORK_WORK : 0U),
-        .details = options->query_spec.wait_details || (options->cycles && world->source.world.moving.has_details)
+        .details = options->query_spec.wait_details ||
+                           (options->query_spec.past_s < 0 && options->cycles && world->source.world.moving.has_details)
                        ? ADX_MAX(4 * options->query_spec.knn, DETAILS)
                        : 0,
         .names = world->source.replay.count || world->stations > 1 ? NAMES : header->names_size,
@@ -254,7 +321,14 @@ static bool listen(adx_sim_client *c, const airdex_wake *wake)
     return true;
 }
 
-void adx_sim_client_run(adx_sim_client *c)
+void adx_sim_client_close(adx_sim_client *client)
+{
+    adx_session_close(&client->session);
+    free(client->display.objects);
+    client->display = (adx_display){0};
+}
+
+static void run_to_horizon(adx_sim_client *c)
 {
     airdex_wake wake;
     uint32_t station;
@@ -262,7 +336,6 @@ void adx_sim_client_run(adx_sim_client *c)
     for (station = 0; station < c->world->stations; station++)
         longest = fmax(longest, adx_cycle_header(&c->world->cycles[station])->layout.slots);
     while (!c->done) {
-
         /* A continuous query that hears nothing never answers. */
         c->done = !adx_session_next(&c->session, &wake, &station) ||
                   (c->world->options->cycles > 0 && c->now - c->answered_at > GIVE_UP_CYCLES * longest);
@@ -274,4 +347,13 @@ void adx_sim_client_run(adx_sim_client *c)
         if (c->tuned_in)
             return;
     }
+}
+
+void adx_sim_client_run(adx_sim_client *client)
+{
+    if (!client->done && client->query_spec.past_s >= 0)
+        note_way(client);
+    run_to_horizon(client);
+    if (!client->done)
+        look_until(client, (double)adx_world_horizon(client->world));
 }

@@ -1,5 +1,5 @@
 /* Within a hair of an edge or a tie, either verdict on an object passes. */
-#include "channel_sim/model/oracle.h"
+#include "channel_sim/model/judge.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,13 +26,13 @@ typedef struct {
     size_t count, capacity;
 } trial;
 
-static adx_spot rounded(const adx_oracle *oracle, adx_spot spot)
+adx_spot adx_oracle_round(const adx_oracle *oracle, adx_spot spot)
 {
     return (adx_spot){floor(spot.x / oracle->unit + 0.5) * oracle->unit,
                       floor(spot.y / oracle->unit + 0.5) * oracle->unit};
 }
 
-static bool is_in(const adx_oracle *oracle, adx_spot spot, const airdex_box *box, double margin)
+bool adx_oracle_holds(const adx_oracle *oracle, adx_spot spot, const airdex_box *box, double margin)
 {
     double width = box->x1 - box->x0 + (oracle->globe && box->x0 > box->x1 ? 360 : 0) + 2 * margin;
     double into = spot.x - box->x0 + margin;
@@ -73,10 +73,10 @@ static void consider(void *context, const adx_fact *fact)
         return;
     double rank = adx_oracle_distance(oracle, t->at, fact->at) +
                   (t->c->query_spec->trip ? adx_oracle_distance(oracle, fact->at, t->to) : 0);
-    membership belongs = t->may_m >= 0                                     ? by_distance(rank, t->must_m, t->may_m)
-                         : is_in(oracle, fact->at, &t->box, -oracle->unit) ? MUST
-                         : is_in(oracle, fact->at, &t->box, oracle->unit)  ? MAY
-                                                                           : OUT;
+    membership belongs = t->may_m >= 0 ? by_distance(rank, t->must_m, t->may_m)
+                         : adx_oracle_holds(oracle, fact->at, &t->box, -oracle->unit) ? MUST
+                         : adx_oracle_holds(oracle, fact->at, &t->box, oracle->unit)  ? MAY
+                                                                                      : OUT;
     for (uint32_t channel = 1; channel <= t->c->joined && belongs != OUT; channel++) {
         partners p = find_partners(t->c, channel, fact->at);
         belongs = p.counts[MUST] ? belongs : p.counts[MAY] ? MAY : OUT;
@@ -105,21 +105,27 @@ static void gather(trial *t)
         qsort(t->candidates, t->count, sizeof *t->candidates, by_rank);
 }
 
+airdex_box adx_query_box(const adx_oracle *oracle, const adx_query_spec *query_spec, adx_spot at)
+{
+    double edges[4];
+    if (query_spec->window_m >= 0) {
+        double up = oracle->globe ? query_spec->window_m / 2 / ADX_EARTH_M * 180 / ADX_PI : query_spec->window_m / 2;
+        double across = oracle->globe ? fmin(up / fmax(cos(at.y * ADX_PI / 180), 1e-12), 181) : up;
+        return (airdex_box){at.x - across, at.y - up, at.x + across, at.y + up};
+    }
+    if (query_spec->bbox && adx_parse_box(query_spec->bbox, edges))
+        return (airdex_box){edges[0], edges[1], edges[2], edges[3]};
+    return (airdex_box){-1e12, -1e12, 1e12, 1e12};
+}
+
 static void shape_region(trial *t)
 {
     const adx_query_spec *q = t->c->query_spec;
-    double edges[4];
     t->must_m = t->may_m = q->radius_m;
-    t->box = (airdex_box){-1e12, -1e12, 1e12, 1e12};
+    t->box = adx_query_box(t->oracle, q, t->at);
     if (q->ahead_s >= 0) {
         t->must_m += q->speed_m_s * fmax(0, q->ahead_s - t->c->waited_s);
         t->may_m += q->speed_m_s * q->ahead_s;
-    } else if (q->window_m >= 0) {
-        double up = t->oracle->globe ? q->window_m / 2 / ADX_EARTH_M * 180 / ADX_PI : q->window_m / 2;
-        double across = t->oracle->globe ? fmin(up / fmax(cos(t->at.y * ADX_PI / 180), 1e-12), 181) : up;
-        t->box = (airdex_box){t->at.x - across, t->at.y - up, t->at.x + across, t->at.y + up};
-    } else if (q->bbox && adx_parse_box(q->bbox, edges)) {
-        t->box = (airdex_box){edges[0], edges[1], edges[2], edges[3]};
     }
 }
 
@@ -139,6 +145,8 @@ static candidate *claim(trial *t, const airdex_result *result, double rank)
         bool here = fabs(c->fact->at.x - result->x) + fabs(c->fact->at.y - result->y) < t->oracle->unit / 4;
         if (here && !c->found && (!result->id || c->fact->digest == digest)) {
             c->found = true;
+            if (result->id && t->c->identified)
+                t->c->identified(t->c->context, result, c->fact);
             return c;
         }
     }
@@ -149,7 +157,7 @@ static bool is_owned_up(const trial *t, const adx_fact *fact)
 {
     airdex_box box;
     for (uint32_t i = 0; airdex_query_unknown(t->c->query, i, &box); i++)
-        if (is_in(t->oracle, fact->at, &box, t->oracle->unit / 4))
+        if (adx_oracle_holds(t->oracle, fact->at, &box, t->oracle->unit / 4))
             return fact->withheld || !t->c->lossless || t->c->answer->status != AIRDEX_UNCOVERED;
     return false;
 }
@@ -230,7 +238,7 @@ static const char *judge_count(const trial *t)
         uint32_t inside[3] = {0};
         for (size_t j = 0; j < t->count; j++)
             inside[t->candidates[j].belongs] +=
-                is_in(t->oracle, t->candidates[j].fact->at, &spot.box, t->oracle->unit / 4);
+                adx_oracle_holds(t->oracle, t->candidates[j].fact->at, &spot.box, t->oracle->unit / 4);
         if (spot.count > before || spot.count > inside[MUST] + inside[MAY] || (whole && spot.count < inside[MUST]))
             return "a hotspot's count is wrong";
     }
@@ -275,13 +283,15 @@ static const char *judge_trip(trial *t)
 const char *adx_judge(const adx_case *c)
 {
     const adx_query_spec *query_spec = c->query_spec;
-    trial t = {c, c->oracles[0], rounded(c->oracles[0], c->at), rounded(c->oracles[0], c->to),
+    trial t = {c, c->oracles[0], adx_oracle_round(c->oracles[0], c->at), adx_oracle_round(c->oracles[0], c->to),
                .categories = UINT32_MAX};
     const char *verdict = NULL;
     if (c->answer->status == AIRDEX_NO_SIGNAL)
         return c->answer->count == 0 && c->answer->unknown > 0 ? NULL : "it claims to know without a header";
     if (c->answer->status == AIRDEX_OK && c->answer->unknown > 0)
         return "a complete answer has unknown boxes";
+    if (adx_question_of(query_spec) != ADX_PLAIN)
+        return adx_judge_question(c);
     if (query_spec->trip || query_spec->knn) {
         verdict = query_spec->trip ? judge_trip(&t) : judge_neighbours(&t);
     } else {

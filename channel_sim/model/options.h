@@ -15,13 +15,13 @@ typedef struct {
     adx_radio_options radio;
     adx_list join;
     double client_agility, object_agility, client_speed, object_speed; /* below 0: not set */
-    double coverage;
+    double coverage, fix_every_s;
     uint32_t clients, places, cycles, memory, relations, stations, threads;
     bool recompute, separate;
     bool quiet; /* say nothing about the feed */
 } adx_sim_options;
 
-enum { ADX_PLACES_UNIFORM, ADX_PLACES_OBJECTS };
+enum { ADX_PLACES_UNIFORM, ADX_PLACES_OBJECTS, ADX_PLACES_MOVERS };
 
 extern const adx_option adx_sim_option_table[];
 
@@ -52,13 +52,17 @@ adx_sim_options adx_sim_options_of(const char *words);
 bool adx_sim_options_check(const adx_sim_options *options, adx_fault *fault);
 uint32_t adx_sim_station_count(const adx_sim_options *options);
 
-/* The share that moves in a cycle, and how far it goes. */
+/* Why an option would have no effect beside these, which have been checked; NULL if it would have one. */
+const char *adx_sim_ignores(const adx_sim_options *options, const adx_option *option);
+
+/* The share that moves in a cycle, and how fast it goes. */
 typedef struct {
-    double agility, step_m;
+    double agility, speed_m_s;
 } adx_motion;
 
 adx_motion adx_sim_motion(const adx_sim_options *options, bool of_objects);
-/* Of the world, for each cycle in which things move. */
+/* For how long clients and generated objects move in a cycle; below 0, for as long as it is on air. */
 double adx_sim_step_s(const adx_sim_options *options);
+bool adx_sim_has_own_rate(const adx_sim_options *options);
 
 #endif

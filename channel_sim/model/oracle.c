@@ -1,4 +1,5 @@
 #include "channel_sim/model/oracle.h"
+#include "channel_sim/model/evidence.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -25,7 +26,7 @@ uint32_t adx_result_digest(const airdex_result *result, uint32_t attributes)
     return digest;
 }
 
-static uint32_t match_names(const char *names, adx_field own)
+uint32_t adx_match_names(const char *names, adx_field own)
 {
     uint32_t matches = 0;
     for (unsigned i = 0; *names; i++, names += *names == ',') {
@@ -43,16 +44,65 @@ static uint32_t match_names(const char *names, adx_field own)
     return matches;
 }
 
-static int by_x(const void *a, const void *b)
+/* Sorts by the high halves, and keeps equals in order. */
+static void sort_keys(uint64_t *keys, uint64_t *spare, uint32_t count)
 {
-    return (((const adx_fact *)a)->at.x > ((const adx_fact *)b)->at.x) -
-           (((const adx_fact *)a)->at.x < ((const adx_fact *)b)->at.x);
+    for (unsigned shift = 32; shift < 64; shift += 8) {
+        uint32_t starts[257] = {0};
+        for (uint32_t i = 0; i < count; i++)
+            starts[(keys[i] >> shift & 0xFF) + 1]++;
+        for (unsigned digit = 0; digit < 256; digit++)
+            starts[digit + 1] += starts[digit];
+        for (uint32_t i = 0; i < count; i++)
+            spare[starts[keys[i] >> shift & 0xFF]++] = keys[i];
+        memcpy(keys, spare, count * sizeof *keys);
+    }
 }
 
-static int by_y(const void *a, const void *b)
+static double unit_of(const adx_space *space)
 {
-    return (((const adx_fact *)a)->at.y > ((const adx_fact *)b)->at.y) -
-           (((const adx_fact *)a)->at.y < ((const adx_fact *)b)->at.y);
+    return space->step / (adx_is_globe(space) ? 1e7 : 1e3);
+}
+
+static uint64_t key_of(const adx_oracle *o, double coordinate, uint32_t fact)
+{
+    double units = fmin(fmax(coordinate / o->unit + 0.5 - INT32_MIN, 0), UINT32_MAX);
+    return (uint64_t)units << 32 | fact;
+}
+
+static void arrange(adx_oracle *o)
+{
+    uint64_t *keys = adx_alloc(2 * (size_t)o->count, sizeof *keys);
+    adx_fact *facts = adx_alloc(o->count, sizeof *facts);
+    o->strip_size = (uint32_t)sqrt(4.0 * o->count) + 1;
+    o->strips = adx_ceil_div(o->count, o->strip_size);
+    o->floors = adx_alloc(o->strips, sizeof *o->floors);
+    for (uint32_t i = 0; i < o->count; i++)
+        keys[i] = key_of(o, o->facts[i].at.y, i);
+    sort_keys(keys, keys + o->count, o->count);
+    for (uint32_t strip = 0, first = 0; strip < o->strips; strip++, first += o->strip_size) {
+        uint32_t end = ADX_MIN(first + o->strip_size, o->count);
+        o->floors[strip] = o->facts[(uint32_t)keys[first]].at.y;
+        for (uint32_t i = first; i < end; i++)
+            keys[i] = key_of(o, o->facts[(uint32_t)keys[i]].at.x, (uint32_t)keys[i]);
+        sort_keys(keys + first, keys + o->count, end - first);
+        for (uint32_t i = first; i < end; i++)
+            facts[i] = o->facts[(uint32_t)keys[i]];
+    }
+    free(keys);
+    free(o->facts);
+    o->facts = facts;
+}
+
+adx_oracle *adx_oracle_of_facts(const adx_space *space, adx_fact *facts, uint32_t count)
+{
+    adx_oracle *o = adx_alloc(1, sizeof *o);
+    o->globe = adx_is_globe(space);
+    o->unit = unit_of(space);
+    o->facts = facts;
+    o->count = count;
+    arrange(o);
+    return o;
 }
 
 static uint32_t digest_field(uint32_t digest, const adx_field *fields, size_t count, size_t field)
@@ -81,34 +131,24 @@ static uint32_t digest_leaf(const adx_world *world, uint32_t object, const adx_f
 adx_oracle *adx_oracle_new(const adx_world *world, const char *names, uint32_t ahead_ms)
 {
     const adx_movement *movements = world->moving.movements;
-    adx_oracle *o = adx_alloc(1, sizeof *o);
-    o->globe = adx_is_globe(&world->space);
-    o->unit = world->space.step / (o->globe ? 1e7 : 1e3);
-    o->count = world->count;
-    o->attributes = movements ? world->moving.fast_count : ADX_ATTRIBUTES_MAX;
-    o->facts = adx_alloc(o->count, sizeof *o->facts);
-    for (uint32_t i = 0; i < o->count; i++) {
+    double unit = unit_of(&world->space);
+    adx_fact *facts = adx_alloc(world->count, sizeof *facts);
+    for (uint32_t i = 0; i < world->count; i++) {
         const adx_object *object = &world->objects[i];
         adx_field fields[ADX_ATTRIBUTES_MAX + 2];
         size_t count = adx_record_split(world->records + object->record, object->size, fields);
-        adx_fact *fact = &o->facts[i];
+        adx_fact *fact = &facts[i];
         adx_point at = movements ? adx_move(&world->space, object->at, movements[i].velocity, ahead_ms) : object->at;
-        *fact = (adx_fact){.at = {at.x * o->unit, at.y * o->unit}, .categories = !names, .object = i};
+        *fact = (adx_fact){.at = {at.x * unit, at.y * unit}, .categories = !names, .object = i};
         if (movements)
             fact->digest = digest_leaf(world, i, fields, count);
         for (size_t field = 0; field < count && !movements; field++)
             fact->digest = digest_field(fact->digest, fields, count, field);
         if (names && (world->flags & ADX_CATEGORISED) && count > 1 && fields[1].text)
-            fact->categories = match_names(names, fields[1]);
+            fact->categories = adx_match_names(names, fields[1]);
     }
-    o->strip_size = (uint32_t)sqrt(4.0 * o->count) + 1;
-    o->strips = adx_ceil_div(o->count, o->strip_size);
-    o->floors = adx_alloc(o->strips, sizeof *o->floors);
-    qsort(o->facts, o->count, sizeof *o->facts, by_y);
-    for (uint32_t strip = 0, first = 0; strip < o->strips; strip++, first += o->strip_size) {
-        o->floors[strip] = o->facts[first].at.y;
-        qsort(o->facts + first, ADX_MIN(o->strip_size, o->count - first), sizeof *o->facts, by_x);
-    }
+    adx_oracle *o = adx_oracle_of_facts(&world->space, facts, world->count);
+    o->attributes = movements ? world->moving.fast_count : ADX_ATTRIBUTES_MAX;
     return o;
 }
 
@@ -118,16 +158,14 @@ void adx_oracle_free(adx_oracle *oracle)
         return;
     free(oracle->facts);
     free(oracle->floors);
+    free(oracle->provenances);
+    adx_evidence_free(oracle->evidence);
     free(oracle);
 }
 
 double adx_oracle_distance(const adx_oracle *oracle, adx_spot a, adx_spot b)
 {
-    if (!oracle->globe)
-        return sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y));
-    double up = sin((a.y - b.y) * RADIANS / 2);
-    double across = sin((a.x - b.x) * RADIANS / 2);
-    return 2 * ADX_EARTH_M * asin(fmin(1, sqrt(up * up + cos(a.y * RADIANS) * cos(b.y * RADIANS) * across * across)));
+    return adx_spot_distance(a, b, oracle->globe);
 }
 
 airdex_box adx_oracle_circle(const adx_oracle *oracle, adx_spot centre, double radius_m)
@@ -139,9 +177,15 @@ airdex_box adx_oracle_circle(const adx_oracle *oracle, adx_spot centre, double r
 
 static void scan_plain(const adx_oracle *o, airdex_box box, void (*visit)(void *, const adx_fact *), void *context)
 {
-    for (uint32_t strip = 0; strip < o->strips && o->floors[strip] <= box.y1; strip++) {
-        if (strip + 1 < o->strips && o->floors[strip + 1] < box.y0)
-            continue;
+    uint32_t strip = 0;
+    for (uint32_t high = o->strips; strip + 1 < high;) {
+        uint32_t middle = (strip + high) / 2;
+        if (o->floors[middle] < box.y0)
+            strip = middle;
+        else
+            high = middle;
+    }
+    for (; strip < o->strips && o->floors[strip] <= box.y1; strip++) {
         uint32_t low = strip * o->strip_size;
         uint32_t end = ADX_MIN(low + o->strip_size, o->count);
         for (uint32_t high = end; low < high;) {

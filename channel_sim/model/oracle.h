@@ -1,5 +1,4 @@
-/* The truth about one cycle, and the judge of answers. It works in floating point from the objects' positions on air,
- * and shares no search code with the client. */
+/* Objects as brute force sees them. It works in floating point, and shares no search code with the client. */
 #ifndef ADX_ORACLE_H
 #define ADX_ORACLE_H
 
@@ -14,7 +13,13 @@ typedef struct {
     bool withheld;       /* no station sends it */
 } adx_fact;
 
-/* Facts lie in strips of equal count by y, each in order of x. */
+/* Where an object on air comes from. */
+typedef struct {
+    uint32_t source; /* Its number among the true objects, or ADX_NO_NAME. */
+    float fixed_s;   /* The world's time of its last fix. */
+} adx_provenance;
+
+/* Facts lie in strips of equal count by y, each in order of x, to within a unit. */
 typedef struct {
     adx_fact *facts;
     double *floors; /* each strip's least y */
@@ -22,11 +27,17 @@ typedef struct {
     double unit;         /* of a position on air, in metres or degrees */
     uint32_t attributes; /* So many come with every record. The rest are details. */
     bool globe;
+    adx_provenance *provenances;   /* One for each object, or NULL. */
+    struct adx_evidence *evidence; /* NULL unless the query is a question about time or doubt. */
 } adx_oracle;
 
 /* `names` are separated by commas; with NULL, every object has the first. Objects that have movements are moved on by
  * `ahead_ms`. */
 adx_oracle *adx_oracle_new(const adx_world *world, const char *names, uint32_t ahead_ms);
+/* It takes the facts over, to free them. */
+adx_oracle *adx_oracle_of_facts(const adx_space *space, adx_fact *facts, uint32_t count);
+/* Bit i is set if an object with these categories has the i-th of the names. */
+uint32_t adx_match_names(const char *names, adx_field own);
 void adx_oracle_free(adx_oracle *oracle);
 double adx_oracle_distance(const adx_oracle *oracle, adx_spot a, adx_spot b);
 /* Calls `visit` for at least the facts in a box, which on the globe may reach beyond 180 degrees or wrap. */
@@ -36,20 +47,5 @@ void adx_oracle_scan(const adx_oracle *oracle, airdex_box box, void (*visit)(voi
 airdex_box adx_oracle_circle(const adx_oracle *oracle, adx_spot centre, double radius_m);
 /* It covers the id, the categories, and so many attributes. */
 uint32_t adx_result_digest(const airdex_result *result, uint32_t attributes);
-
-typedef struct {
-    const adx_oracle *const *oracles; /* the first; then one for each joined channel */
-    uint32_t joined;
-    const adx_query_spec *query_spec;
-    const airdex_query *query;
-    const airdex_answer *answer;
-    const airdex_network *network;
-    adx_spot at, to;
-    double waited_s;
-    bool lossless; /* so every object that some station sends must be found */
-} adx_case;
-
-/* NULL if the answer keeps its promises; otherwise which it breaks. */
-const char *adx_judge(const adx_case *c);
 
 #endif

@@ -16,7 +16,15 @@ static inline uint64_t adx_random_bits(adx_random *random)
     return bits ^ bits >> 31;
 }
 
-typedef enum { ADX_FOR_OBJECTS, ADX_FOR_MOVES, ADX_FOR_COVERAGE, ADX_FOR_CLIENT, ADX_FOR_LOSS } adx_purpose;
+typedef enum {
+    ADX_FOR_OBJECTS,
+    ADX_FOR_MOVES,
+    ADX_FOR_COVERAGE,
+    ADX_FOR_CLIENT,
+    ADX_FOR_LOSS,
+    ADX_FOR_VEHICLE,
+    ADX_FOR_ROUTES
+} adx_purpose;
 
 static inline adx_random adx_random_for(uint32_t seed, adx_purpose purpose, uint32_t which)
 {

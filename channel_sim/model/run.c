@@ -6,19 +6,18 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { THREADS_MAX = 256, BATCH_BYTES = 512 << 20, PAGES_TOUCHED = 10 * 4096 };
-
-const char *const adx_measure_names[ADX_MEASURES] = {"tuning",    "index_tuning", "latency",
-                                                     "energy_mj", "guard",        "results"};
+enum { THREADS_MAX = 256, BATCH_BYTES = 512 << 20, PAGES_TOUCHED = 10 * 4096, SHARE_OF_CLIENTS = 16 };
 
 typedef struct {
     const adx_sim_options *options;
+    const adx_routes *routes;
     adx_sim_world world;
-    adx_sample *samples;
-    adx_score *scores;
-    adx_sim_client *clients; /* of a changing world: the batch at hand */
-    uint32_t first, end, threads;
-    size_t answers_each;
+    adx_records records;
+    adx_cycle_totals totals;
+    adx_sim_client *clients; /* Of a changing world: the batch at hand, which begins with number `batch`. */
+    uint32_t batch;
+    uint32_t first, end; /* The clients that have tuned in, from the first that is not done. */
+    uint32_t threads;
     adx_progress *progress;
 } simulation;
 
@@ -26,71 +25,105 @@ typedef struct {
     simulation *s;
     uint32_t number;
     void *unpacker;
+    adx_histogram *histograms;
     pthread_t thread;
 } worker;
 
 static void start_client(const worker *w, adx_sim_client *client, uint32_t number)
 {
-    adx_sim_client_start(client, &w->s->world, number, w->unpacker);
-    client->samples = w->s->samples + number * w->s->answers_each;
-    client->score = &w->s->scores[number];
+    const simulation *s = w->s;
+    adx_sim_client_start(client, &s->world, s->routes ? 0 : number, w->unpacker);
+    client->samples = s->records.samples + number * s->records.answers_each;
+    client->score = &s->records.scores[number];
+    client->histograms = w->histograms;
+    if (s->routes) {
+        client->route = s->routes->spots + (size_t)number * s->routes->length;
+        client->route_length = s->routes->length;
+    }
 }
 
-/* A client stays with one worker, whose unpacker it uses. */
+/* A client stays with one worker, whose unpacker it uses. Neighbours go together, since they share cache lines. */
 static void *work(void *context)
 {
     const worker *w = context;
     simulation *s = w->s;
     adx_sim_client own = {0};
-    uint64_t count = s->end - s->first;
-    uint32_t begin = s->first + (uint32_t)(count * w->number / s->threads);
-    uint32_t end = s->first + (uint32_t)(count * (w->number + 1) / s->threads);
-    for (uint32_t number = begin; number < end; number++) {
-        adx_sim_client *client = s->clients ? &s->clients[number - s->first] : &own;
+    for (uint32_t number = s->first; number < s->end; number++) {
+        if (number / SHARE_OF_CLIENTS % s->threads != w->number)
+            continue;
+        adx_sim_client *client = s->clients ? &s->clients[number - s->batch] : &own;
         if (!s->clients || !client->world)
             start_client(w, client, number);
         adx_sim_client_run(client);
+        if (s->clients && client->done)
+            adx_sim_client_close(client);
         if (!s->clients && w->number == 0 && s->progress)
-            adx_progress_show(s->progress, (number + 1.0) / end);
+            adx_progress_show(s->progress, (number + 1.0) / s->end);
     }
-    adx_session_close(&own.session);
+    adx_sim_client_close(&own);
     return NULL;
 }
 
-/* A worker that gets no thread of its own does its share on this one. */
-static void run_workers(worker *workers, uint32_t count)
+/* A worker that gets no thread of its own does its share on this one, as all do where there is little to share. */
+static void run_workers(worker *workers)
 {
+    const simulation *s = workers->s;
     uint32_t started = 1;
-    while (started < count && pthread_create(&workers[started].thread, NULL, work, &workers[started]) == 0)
+    while (started < s->threads && s->end - s->first > SHARE_OF_CLIENTS &&
+           pthread_create(&workers[started].thread, NULL, work, &workers[started]) == 0)
         started++;
     work(workers);
-    for (uint32_t i = started; i < count; i++)
+    for (uint32_t i = started; i < s->threads; i++)
         work(&workers[i]);
     for (uint32_t i = 1; i < started; i++)
         pthread_join(workers[i].thread, NULL);
 }
 
-static bool run_batch(simulation *s, worker *workers, adx_fault *fault)
+/* The world's time at which a client tunes in. Snapshots are spread evenly over a trace. */
+static double arrival_s(const simulation *s, uint32_t number)
 {
-    uint32_t count = s->end - s->first;
+    const adx_sim_world *world = &s->world;
+    if (s->options->cycles > 0 || world->reality.kind != ADX_TRACE || world->source.options.step_s == 0)
+        return 0;
+    return adx_world_end_s(world) * number / s->options->clients;
+}
+
+/* Runs the clients that have tuned in through the cycle at hand. Returns the first cycle whose truth is still needed.
+ */
+static uint32_t run_cycle(simulation *s, worker *workers, uint32_t batch_end)
+{
+    uint32_t needed = s->world.cycles[0].stamp.cycle;
+    double answers = 0;
+    while (s->end < batch_end && arrival_s(s, s->end) <= s->world.reality.until_s)
+        s->end++;
+    run_workers(workers);
+    while (s->first < s->end && s->clients[s->first - s->batch].done)
+        s->first++;
+    for (uint32_t number = s->first; number < s->end; number++) {
+        const adx_sim_client *client = &s->clients[number - s->batch];
+        needed = client->done ? needed : ADX_MIN(needed, client->needs_truth);
+        answers += client->score->answers;
+    }
+    if (s->progress)
+        adx_progress_show(s->progress, (s->first + answers / (double)s->records.answers_each) / s->options->clients);
+    return needed;
+}
+
+static bool run_batch(simulation *s, worker *workers, uint32_t count, adx_fault *fault)
+{
     bool fine = true;
+    s->batch = s->first;
     s->clients = adx_alloc(count, sizeof *s->clients);
     while (fine) {
-        uint32_t needed = UINT32_MAX;
-        double answers = 0;
-        run_workers(workers, s->threads);
-        for (const adx_sim_client *client = s->clients; client < s->clients + count; client++) {
-            needed = client->done ? needed : ADX_MIN(needed, client->needs_truth);
-            answers += client->score->answers;
-        }
-        if (needed == UINT32_MAX)
+        uint32_t needed = run_cycle(s, workers, s->batch + count);
+        if (s->first == s->batch + count)
             break;
-        if (s->progress)
-            adx_progress_show(s->progress, (s->first + answers / (double)s->answers_each) / s->options->clients);
+        if (s->first == s->end)
+            adx_world_skip_to(&s->world, arrival_s(s, s->end));
         fine = adx_world_advance(&s->world, needed, fault);
     }
     for (uint32_t i = 0; i < count; i++)
-        adx_session_close(&s->clients[i].session);
+        adx_sim_client_close(&s->clients[i]);
     free(s->clients);
     return fine;
 }
@@ -100,114 +133,100 @@ static uint32_t batch_size(const simulation *s)
 {
     const adx_query_spec *query_spec = &s->options->query_spec;
     double results = query_spec->knn && !query_spec->category ? query_spec->knn : s->world.spot_count / 4.0;
-    double bytes =
-        4096.0 + s->options->memory + 2 * results * (32.0 + adx_cycle_header(&s->world.cycles[0])->record_max);
-    return (uint32_t)fmax(BATCH_BYTES / (bytes + (results > 1000 ? PAGES_TOUCHED : 0)), s->threads);
+    double result_bytes = 2 * (32.0 + adx_cycle_header(&s->world.cycles[0])->record_max) + sizeof(adx_shown);
+    double bytes = 4096.0 + s->options->memory + results * result_bytes;
+    return (uint32_t)fmax(BATCH_BYTES / (bytes + (results > 1000 ? PAGES_TOUCHED : 0)), SHARE_OF_CLIENTS);
+}
+
+static bool run_batches(simulation *s, worker *workers, adx_fault *fault)
+{
+    uint32_t size = batch_size(s);
+    while (s->first < s->options->clients) {
+        if (s->first > 0) {
+            adx_world_free(&s->world);
+            if (!adx_world_open(&s->world, s->options, true, fault))
+                return false;
+        }
+        if (!run_batch(s, workers, ADX_MIN(size, s->options->clients - s->first), fault))
+            return false;
+        s->totals.objects += s->world.total_objects;
+        s->totals.slots += s->world.total_slots;
+        s->totals.cycles += s->world.cycles[0].stamp.cycle + 1;
+    }
+    return true;
 }
 
 static bool run_clients(simulation *s, adx_fault *fault)
 {
     worker workers[THREADS_MAX] = {{.s = s}};
-    uint32_t batch = s->world.unchanging ? s->options->clients : batch_size(s);
     bool fine = true;
     for (uint32_t i = 0; i < s->threads; i++)
-        workers[i] = (worker){.s = s, .number = i, .unpacker = adx_unpacker_new()};
-    for (s->first = 0; s->first < s->options->clients && fine; s->first = s->end) {
-        s->end = ADX_MIN(s->first + batch, s->options->clients);
-        if (s->first > 0) {
-            adx_world_free(&s->world);
-            fine = adx_world_open(&s->world, s->options, true, fault);
-        }
-        if (s->world.unchanging)
-            run_workers(workers, s->threads);
-        else
-            fine = fine && run_batch(s, workers, fault);
+        workers[i] = (worker){s, i, adx_unpacker_new(), adx_alloc(ADX_FRESHNESS_MEASURES, sizeof(adx_histogram))};
+    if (s->world.unchanging) {
+        s->end = s->options->clients;
+        s->totals.cycles = 1;
+        run_workers(workers);
+    } else {
+        fine = run_batches(s, workers, fault);
     }
-    for (uint32_t i = 0; i < s->threads; i++)
+    for (uint32_t i = 0; i < s->threads; i++) {
+        for (unsigned measure = 0; measure < ADX_FRESHNESS_MEASURES; measure++)
+            adx_histogram_merge(&s->records.histograms[measure], &workers[i].histograms[measure]);
         adx_unpacker_free(workers[i].unpacker);
+        free(workers[i].histograms);
+    }
     return fine;
 }
 
-static int by_value(const void *a, const void *b)
+static void note_costs(const adx_records *records, const adx_routes *routes)
 {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
-static adx_summary summarise(const simulation *s, int measure, uint64_t answers)
-{
-    float *values = adx_alloc(answers, sizeof *values);
-    size_t count = 0;
-    double total = 0;
-    double means[3] = {0}; /* of the clients: how many, their sum, the sum of their squares */
-    for (uint32_t client = 0; client < s->options->clients; client++) {
-        uint32_t own = s->scores[client].answers;
-        double sum = 0;
-        for (uint32_t i = 0; i < own; i++)
-            sum += (double)(values[count++] = s->samples[client * s->answers_each + i].values[measure]);
-        total += sum;
-        for (unsigned power = 0; power < 3 && own > 0; power++)
-            means[power] += pow(sum / own, power);
+    for (uint32_t client = 0; client < records->clients; client++) {
+        uint32_t answers = records->scores[client].answers;
+        routes->costs[client] = 0;
+        for (uint32_t i = 0; i < answers; i++)
+            routes->costs[client] +=
+                (double)records->samples[client * records->answers_each + i].values[routes->measure] / answers;
     }
-    qsort(values, count, sizeof *values, by_value);
-    double variance = means[0] > 1 ? fmax(0, means[2] - means[1] * means[1] / means[0]) / (means[0] - 1) : 0;
-    adx_summary summary = {0};
-    if (count > 0)
-        summary = (adx_summary){total / (double)count,        1.96 * sqrt(variance / means[0]), values[(count - 1) / 2],
-                                values[(count * 9 - 1) / 10], values[(count * 99 - 1) / 100],   values[count - 1]};
-    free(values);
-    return summary;
 }
 
-static void sum_up(const simulation *s, adx_figures *figures)
+static bool simulate(simulation *s, adx_figures *figures, adx_fault *fault)
 {
     const adx_sim_options *options = s->options;
-    adx_radio radio = adx_radio_of(&options->radio);
-    double energy_mj = 0;
-    double seconds = 0;
-    for (uint32_t client = 0; client < options->clients; client++) {
-        const adx_score *score = &s->scores[client];
-        if (score->wrong > 0 && figures->wrong == 0)
-            adx_log("client %u, cycle %u: wrong answer: %s", client, score->verdict_cycle, score->verdict);
-        figures->answers += score->answers;
-        figures->wrong += score->wrong;
-        figures->incomplete += score->incomplete;
-        double idle_s = options->cycles ? 0 : fmax(0, options->radio.interval_s - score->seconds);
-        energy_mj += score->energy_mj + idle_s * radio.sleep_mw;
-        seconds += score->seconds + idle_s;
+    adx_records *records = &s->records;
+    long processors = sysconf(_SC_NPROCESSORS_ONLN);
+    s->threads = ADX_MIN(options->threads ? options->threads : (uint32_t)ADX_MAX(processors, 1),
+                         ADX_MIN(adx_ceil_div(options->clients, SHARE_OF_CLIENTS), THREADS_MAX));
+    bool fine = adx_world_open(&s->world, options, options->quiet, fault) && adx_sim_client_check(&s->world, fault);
+    if (fine) {
+        adx_figures_describe(figures, &s->world);
+        *records = (adx_records){.answers_each = ADX_MAX(options->cycles, 1), .clients = options->clients};
+        records->samples = adx_alloc(options->clients * records->answers_each, sizeof *records->samples);
+        records->scores = adx_alloc(options->clients, sizeof *records->scores);
+        records->histograms = adx_alloc(ADX_FRESHNESS_MEASURES, sizeof *records->histograms);
+        fine = run_clients(s, fault);
     }
-    figures->battery_days = energy_mj > 0 ? radio.battery_mj / energy_mj * seconds / 86400 : 0;
-    for (int measure = 0; measure < ADX_MEASURES; measure++)
-        figures->measures[measure] = summarise(s, measure, figures->answers);
+    if (fine) {
+        adx_figures_describe_run(figures, &s->world, &s->totals);
+        adx_figures_sum_up(figures, options, records);
+    }
+    if (fine && s->routes)
+        note_costs(records, s->routes);
+    adx_world_free(&s->world);
+    free(records->samples);
+    free(records->scores);
+    free(records->histograms);
+    return fine;
 }
 
 bool adx_simulate(const adx_sim_options *options, adx_progress *progress, adx_figures *figures, adx_fault *fault)
 {
-    simulation *s = adx_alloc(1, sizeof *s);
-    long processors = sysconf(_SC_NPROCESSORS_ONLN);
-    s->options = options;
-    s->progress = progress;
-    s->threads = ADX_MIN(options->threads ? options->threads : (uint32_t)ADX_MAX(processors, 1),
-                         ADX_MIN(options->clients, THREADS_MAX));
-    s->answers_each = ADX_MAX(options->cycles, 1);
-    bool fine = adx_world_open(&s->world, options, options->quiet, fault) && adx_sim_client_check(&s->world, fault);
-    if (fine) {
-        const adx_header *header = adx_cycle_header(&s->world.cycles[0]);
-        *figures = (adx_figures){.index = s->world.source.settings.format->reader->name,
-                                 .objects = s->world.spot_count,
-                                 .copies = header->layout.layers[0].copies,
-                                 .stations = s->world.stations};
-        for (uint32_t i = 0; i < s->world.stations; i++)
-            figures->cycle_buckets += adx_cycle_header(&s->world.cycles[i])->layout.slots;
-        figures->cycle_s = (double)figures->cycle_buckets * (double)header->slot_ns / 1e9;
-        s->samples = adx_alloc(options->clients * s->answers_each, sizeof *s->samples);
-        s->scores = adx_alloc(options->clients, sizeof *s->scores);
-        fine = run_clients(s, fault);
-    }
-    if (fine)
-        sum_up(s, figures);
-    adx_world_free(&s->world);
-    free(s->samples);
-    free(s->scores);
-    free(s);
-    return fine;
+    simulation s = {.options = options, .progress = progress};
+    return simulate(&s, figures, fault);
+}
+
+bool adx_simulate_routes(const adx_sim_options *options, const adx_routes *routes, adx_figures *figures,
+                         adx_fault *fault)
+{
+    simulation s = {.options = options, .routes = routes};
+    return simulate(&s, figures, fault);
 }

@@ -2,27 +2,22 @@
 #ifndef ADX_RUN_H
 #define ADX_RUN_H
 
-#include "channel_sim/model/client.h"
+#include "channel_sim/model/figures.h"
 #include "platform/cli/progress.h"
-
-typedef struct {
-    double mean, ci95; /* half the interval, from the clients' own means */
-    double p50, p90, p99, max;
-} adx_summary;
-
-typedef struct {
-    const char *index;
-    uint32_t objects, copies, stations;
-    uint64_t cycle_buckets; /* of cycle 0, over all stations */
-    uint64_t answers, wrong, incomplete;
-    double cycle_s, battery_days;
-    adx_summary measures[ADX_MEASURES];
-} adx_figures;
-
-/* "tuning", "index_tuning" ... */
-extern const char *const adx_measure_names[ADX_MEASURES];
 
 /* The options must have been checked. It says what was wrong with the first wrong answer. `progress` may be NULL. */
 bool adx_simulate(const adx_sim_options *options, adx_progress *progress, adx_figures *figures, adx_fault *fault);
+
+/* Routes for the clients of a continuous query to follow, and what each then costs. */
+typedef struct {
+    const adx_spot *spots; /* For each client, where it is in each cycle. The last holds on. */
+    uint32_t length;
+    adx_measure measure;
+    double *costs; /* For each client, the measure's mean over its answers. */
+} adx_routes;
+
+/* Like adx_simulate. All clients have the same clock and the same losses, so that only their routes differ. */
+bool adx_simulate_routes(const adx_sim_options *options, const adx_routes *routes, adx_figures *figures,
+                         adx_fault *fault);
 
 #endif

@@ -1,5 +1,6 @@
 #include "channel_sim/model/world.h"
-#include "broadcaster/intake/intake.h"
+
+#include "channel_sim/model/evidence.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -33,6 +34,25 @@ static bool check_standing(const adx_station *station, const char *source, adx_f
     return true;
 }
 
+/* A held edition is of the objects as they were, so their provenances stay. */
+static void note_truth(adx_sim_world *world, bool is_fresh)
+{
+    const adx_world *aired = &world->source.world;
+    const char *names = names_asked(world->options);
+    adx_oracle *oracle = adx_oracle_new(aired, names, ahead_ms(world));
+    if (is_fresh) {
+        oracle->provenances = adx_reality_provenances(&world->reality);
+    } else {
+        const adx_oracle *before = world->truths[world->truth_count - 1].oracle;
+        oracle->provenances = adx_alloc(aired->count, sizeof *oracle->provenances);
+        memcpy(oracle->provenances, before->provenances, aired->count * sizeof *oracle->provenances);
+    }
+    if (adx_question_of(&world->options->query_spec) != ADX_PLAIN)
+        oracle->evidence = adx_evidence_new(aired, names, world->source.edition_ms);
+    world->truths = adx_grow(world->truths, world->truth_count, &world->truth_capacity, sizeof *world->truths);
+    world->truths[world->truth_count++] = (adx_truth){oracle, world->cycles[0].stamp.cycle};
+}
+
 static bool next_cycle(adx_sim_world *world, adx_fault *fault)
 {
     adx_next_cycle next_cycle;
@@ -40,13 +60,53 @@ static bool next_cycle(adx_sim_world *world, adx_fault *fault)
         return false;
     adx_cycle_advance(&world->cycles[0], &next_cycle);
     world->is_final = next_cycle.is_final;
-    if (next_cycle.fresh || world->source.table.has_movers) {
-        world->truths = adx_grow(world->truths, world->truth_count, &world->truth_capacity, sizeof *world->truths);
-        world->truths[world->truth_count++] =
-            (adx_truth){adx_oracle_new(&world->source.world, names_asked(world->options), ahead_ms(world)),
-                        world->cycles[0].stamp.cycle};
-    }
+    if (next_cycle.fresh || world->source.table.has_movers)
+        note_truth(world, next_cycle.fresh != NULL);
+    const adx_header *header = adx_cycle_header(&world->cycles[0]);
+    double air_s = (double)header->slot_ns * header->layout.slots / 1e9;
+    adx_buffer_append(&world->air_times, &air_s, sizeof air_s);
+    world->total_objects += header->objects;
+    world->total_slots += header->layout.slots;
     return true;
+}
+
+static double air_s_of(const adx_sim_world *world, uint32_t cycle)
+{
+    size_t last = world->air_times.size / sizeof(double) - 1;
+    return ((const double *)(const void *)world->air_times.bytes)[ADX_MIN(cycle, last)];
+}
+
+static void begin_step(adx_sim_world *world)
+{
+    double step_s = world->source.options.step_s;
+    adx_reality_begin_step(&world->reality, step_s >= 0 ? step_s : air_s_of(world, UINT32_MAX), world->spots,
+                           world->spot_count);
+    adx_world_plan_looks(world);
+}
+
+/* Where objects are moving: at moments all over a trace, or else as the world begins. */
+static bool find_busy_spots(adx_sim_world *world, adx_fault *fault)
+{
+    enum { MOMENTS = 16 };
+    bool is_trace = world->reality.kind == ADX_TRACE;
+    double length_s = adx_world_end_s(world);
+    size_t capacity = 0;
+    if (world->options->cycles > 0)
+        length_s =
+            fmin(length_s, world->options->cycles * fmax(world->reality.until_s, world->options->query_spec.every_s));
+    for (unsigned moment = 0; moment < (is_trace ? MOMENTS : 1); moment++) {
+        adx_scene scene =
+            is_trace ? adx_reality_scene(&world->reality, length_s * (moment + 0.5) / MOMENTS) : world->scenes[0];
+        for (uint32_t i = 0; i < world->reality.count; i++) {
+            world->busy_spots = adx_grow(world->busy_spots, world->busy_spot_count, &capacity, sizeof(adx_spot));
+            if (scene.are_moving[i])
+                world->busy_spots[world->busy_spot_count++] = scene.places[i];
+        }
+        if (is_trace)
+            adx_scene_free(&scene);
+    }
+    return world->busy_spot_count > 0 ||
+           adx_fault_set(fault, "--places movers: nothing moves in %s", world->options->source);
 }
 
 static void survey(adx_sim_world *world)
@@ -57,8 +117,7 @@ static void survey(adx_sim_world *world)
     world->spots = adx_alloc(own->count, sizeof *world->spots);
     world->extent = (airdex_box){INFINITY, INFINITY, -INFINITY, -INFINITY};
     for (uint32_t i = 0; i < own->count; i++) {
-        adx_spot spot = world->spots[i] = (adx_spot){adx_space_real(&own->space, own->objects[i].at.x),
-                                                     adx_space_real(&own->space, own->objects[i].at.y)};
+        adx_spot spot = world->spots[i] = adx_spot_of(&own->space, own->objects[i].at);
         world->extent = (airdex_box){fmin(world->extent.x0, spot.x), fmin(world->extent.y0, spot.y),
                                      fmax(world->extent.x1, spot.x), fmax(world->extent.y1, spot.y)};
     }
@@ -92,43 +151,61 @@ static bool open_joined(adx_sim_world *world, uint32_t channel, bool quiet, adx_
     return fine;
 }
 
-bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool quiet, adx_fault *fault)
+static bool check_query(const adx_sim_world *world, adx_fault *fault)
 {
-    adx_station_options own = options->station;
-    uint32_t seed = options->channel.seed;
-    bool split = options->stations > 0 || options->separate;
-    bool moving = adx_sim_motion(options, true).agility > 0;
-    *world = (adx_sim_world){.options = options,
-                             .stations = adx_sim_station_count(options),
-                             .random = adx_random_for(seed, ADX_FOR_MOVES, 0)};
-    own.step_s = split || world->stations > 1 ? 0 : own.step_s;
-    if (split || world->stations > 1)
-        own.motion.details_share = 0;
-    if (!adx_station_init(&world->source, &own, fault))
-        return false;
-    world->source.is_simulated = adx_station_estimates(&world->source);
-    /* Generated objects move by a step of time in each cycle, and the station's clock must keep up with them. */
-    if (world->source.is_simulated && moving)
-        world->source.options.step_s = adx_sim_step_s(options);
-    if (options->separate && adx_station_moves(&world->source))
+    const adx_sim_options *options = world->options;
+    const adx_query_spec *query_spec = &options->query_spec;
+    const struct airdex_format *format = world->source.settings.format->reader;
+    adx_question question = adx_question_of(query_spec);
+    if (options->separate && format->moves)
         return adx_fault_set(fault, "--separate does not apply to --index motion");
-    if (adx_query_spec_needs_motion(&options->query_spec) && !adx_station_moves(&world->source))
-        return adx_fault_set(fault, "%s needs --index motion", adx_query_spec_needs_motion(&options->query_spec));
-    if (!adx_workload_load(&world->source, options->source, options->relations,
-                           adx_random_for(seed, ADX_FOR_OBJECTS, 0), quiet, fault))
+    bool is_lacking = (question == ADX_PAST && query_spec->past_s > options->station.motion.trail_s) ||
+                      (question == ADX_LIKELY && !options->station.feed.confidence_column) ||
+                      (question == ADX_OVERVIEW && !format->moves && strcmp(format->name, "pack") != 0);
+    if (is_lacking)
+        return adx_fault_set(fault, "%s needs %s", adx_question_option(query_spec), adx_question_needs(query_spec));
+    if (adx_query_spec_needs_motion(query_spec) && !format->moves)
+        return adx_fault_set(fault, "%s needs --index motion", adx_query_spec_needs_motion(query_spec));
+    return true;
+}
+
+static bool open_source(adx_sim_world *world, bool quiet, adx_fault *fault)
+{
+    const adx_sim_options *options = world->options;
+    adx_station_options own = options->station;
+    adx_station *station = &world->source;
+    bool moves_objects = adx_sim_motion(options, true).agility > 0 || adx_is_fleet(options->source);
+    if (options->stations > 0 || options->separate || world->stations > 1)
+        own.step_s = own.motion.details_share = 0;
+    if (!adx_station_init(station, &own, fault) || !check_query(world, fault))
         return false;
-    if (moving && world->source.replay.count > 0)
+    station->chooses_begin = true;
+    station->is_simulated = adx_station_estimates(station) || moves_objects;
+    if (!adx_workload_load(station, options->source, options->relations,
+                           adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, 0), quiet, fault))
+        return false;
+    if (moves_objects && station->replay.count > 0)
         return adx_fault_set(
             fault, "%s has times and moves its own objects, so it excludes --object-agility and --object-speed",
             options->source);
-    world->source.options.ttl_s = world->source.replay.count ? own.ttl_s : -1;
-    world->source.live = moving;
-    if (!next_cycle(world, fault))
+    if (moves_objects)
+        station->options.step_s = adx_sim_step_s(options);
+    station->options.ttl_s = station->replay.count ? own.ttl_s : -1;
+    station->live = moves_objects;
+    adx_reality_open(&world->reality, options, station, names_asked(options));
+    return true;
+}
+
+bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool quiet, adx_fault *fault)
+{
+    bool split = options->stations > 0 || options->separate;
+    *world = (adx_sim_world){.options = options, .stations = adx_sim_station_count(options)};
+    if (!open_source(world, quiet, fault) || !next_cycle(world, fault))
         return false;
     if (world->source.world.count == 0)
         return adx_fault_set(fault, "%s: the first cycle has no object; see --begin and --area", options->source);
-    if (own.compress && !(world->source.before.flags & ADX_COMPRESSED))
-        return adx_fault_set(fault, "--compress does not apply to --index %s", own.index);
+    if (options->station.compress && !(world->source.before.flags & ADX_COMPRESSED))
+        return adx_fault_set(fault, "--compress does not apply to --index %s", options->station.index);
     if ((split || world->stations > 1) && !check_standing(&world->source, options->source, fault))
         return false;
     world->unchanging = world->is_final;
@@ -136,45 +213,41 @@ bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool q
     for (uint32_t channel = 1; channel <= options->join.count; channel++)
         if (!open_joined(world, channel, quiet, fault))
             return false;
-    return !split || adx_world_split(world, fault);
-}
-
-static void move_objects(adx_sim_world *world, adx_motion motion)
-{
-    adx_station *station = &world->source;
-    uint32_t count = station->table.row_count;
-    if (!world->movers) {
-        world->movers = adx_alloc(count, sizeof *world->movers);
-        for (uint32_t i = 0; i < count; i++) {
-            adx_point at = station->table.rows[i].at;
-            world->movers[i].at = world->movers[i].goal =
-                (adx_spot){adx_space_real(&station->space, at.x), adx_space_real(&station->space, at.y)};
-        }
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        const adx_row *row = &station->table.rows[i];
-        adx_mover *mover = &world->movers[i];
-        char id[ADX_ID_MAX + 1];
-        if (adx_random_share(&world->random) >= motion.agility || !(row->flags & ADX_ROW_LIVE))
-            continue;
-        adx_mover_step(mover, motion.step_m, world->globe, world->spots, world->spot_count, &world->random);
-        memcpy(id, adx_table_record(&station->table, row), row->id_size);
-        id[row->id_size] = '\0';
-        adx_station_take(station, &(adx_report){.id = id, .x = mover->at.x, .y = mover->at.y, .time_ms = ADX_NO_TIME});
-    }
+    if (split && !adx_world_split(world, fault))
+        return false;
+    begin_step(world);
+    return options->places != ADX_PLACES_MOVERS || find_busy_spots(world, fault);
 }
 
 bool adx_world_advance(adx_sim_world *world, uint32_t needed, adx_fault *fault)
 {
-    adx_motion motion = adx_sim_motion(world->options, true);
     while (world->truth_count > 1 && world->truths[1].cycle <= needed) {
         adx_oracle_free(world->truths[0].oracle);
         memmove(world->truths, world->truths + 1, --world->truth_count * sizeof *world->truths);
     }
-    if (motion.agility > 0)
-        move_objects(world, motion);
+    adx_reality_end_step(&world->reality);
     world->start = adx_world_horizon(world);
-    return next_cycle(world, fault);
+    if (!next_cycle(world, fault))
+        return false;
+    begin_step(world);
+    return true;
+}
+
+void adx_world_skip_to(adx_sim_world *world, double time_s)
+{
+    if (world->reality.kind == ADX_TRACE && world->source.held_cycles == 0)
+        world->reality.until_s = fmax(world->reality.until_s, time_s);
+}
+
+double adx_world_client_step_s(const adx_sim_world *world, uint32_t cycle)
+{
+    double step_s = adx_sim_step_s(world->options);
+    return step_s >= 0 ? step_s : air_s_of(world, cycle);
+}
+
+double adx_world_end_s(const adx_sim_world *world)
+{
+    return fmax((double)(world->source.replay.last_ms - world->reality.epoch_ms) / 1e3, 0);
 }
 
 void adx_world_free(adx_sim_world *world)
@@ -189,7 +262,11 @@ void adx_world_free(adx_sim_world *world)
     free(world->truths);
     free(world->spots);
     free(world->areas);
-    free(world->movers);
+    free(world->busy_spots);
+    for (size_t i = 0; i < ADX_LOOKS_MAX; i++)
+        adx_scene_free(&world->scenes[i]);
+    adx_reality_free(&world->reality);
+    adx_buffer_free(&world->air_times);
 }
 
 uint64_t adx_world_horizon(const adx_sim_world *world)
@@ -213,6 +290,8 @@ size_t adx_world_bucket(const adx_sim_world *world, uint32_t station, uint64_t s
     if (world->unchanging) {
         stamp.cycle = (uint32_t)(slot / header->layout.slots);
         stamp.age = (uint16_t)ADX_MIN(stamp.cycle, UINT16_MAX);
+        if (adx_station_moves(&world->source))
+            stamp.time_ms += stamp.cycle * adx_cycle_ms(header);
     }
     adx_edition_bucket(&cycle->shared->edition, &stamp, &(adx_seal){0},
                        (uint32_t)((slot - world->start) % header->layout.slots), bucket);

@@ -5,17 +5,26 @@
 #ifndef ADX_WORLD_H
 #define ADX_WORLD_H
 
-#include "channel_sim/model/options.h"
-#include "channel_sim/model/oracle.h"
+#include "channel_sim/model/reality.h"
 
 typedef struct {
     adx_oracle *oracle;
     uint32_t cycle; /* in which its edition began */
 } adx_truth;
 
+/* A moment at which what clients show is compared with the truth. */
+typedef struct {
+    double slot, time_s;
+    uint32_t cycle;
+    const adx_scene *scene;
+} adx_look;
+
+enum { ADX_LOOK_EVERY_S = 10, ADX_LOOKS_MAX = 4 };
+
 typedef struct {
     const adx_sim_options *options;
     adx_station source;
+    adx_reality reality;
     adx_cycle cycles[AIRDEX_STATIONS_MAX];
     uint32_t stations;
     uint64_t start; /* the slot at which a changing world's cycle began */
@@ -29,15 +38,26 @@ typedef struct {
     adx_spot *spots; /* where the objects were at first */
     uint32_t spot_count, record_max;
     airdex_box extent;
-    airdex_box *areas; /* with --stations */
-    adx_mover *movers;
-    adx_random random;
+    airdex_box *areas;    /* with --stations */
+    adx_spot *busy_spots; /* With --places movers. */
+    uint32_t busy_spot_count;
+
+    /* The looks of the cycle at hand. A world in which nothing moves has one scene for ever. */
+    adx_scene scenes[ADX_LOOKS_MAX];
+    adx_look looks[ADX_LOOKS_MAX];
+    uint64_t first_look;
+    uint32_t look_count;
+
+    adx_buffer air_times;              /* Each cycle's seconds so far, as doubles. */
+    double total_objects, total_slots; /* Over those cycles. */
 } adx_sim_world;
 
 /* Builds cycle 0. Whatever the result, the world must be freed. */
 bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool quiet, adx_fault *fault);
 /* Moves on a cycle, and forgets the truth about cycles before `needed`. */
 bool adx_world_advance(adx_sim_world *world, uint32_t needed, adx_fault *fault);
+/* In a trace, makes the next cycle begin no earlier than this time, unless an edition is being held. */
+void adx_world_skip_to(adx_sim_world *world, double time_s);
 void adx_world_free(adx_sim_world *world);
 
 /* One past the last slot that can be had now. */
@@ -47,6 +67,20 @@ uint32_t adx_world_cycle_at(const adx_sim_world *world, uint64_t slot, uint64_t 
 /* Returns the bucket's size. */
 size_t adx_world_bucket(const adx_sim_world *world, uint32_t station, uint64_t slot, uint8_t *bucket);
 const adx_oracle *adx_world_oracle(const adx_sim_world *world, uint32_t cycle);
+
+/* For how long clients move in a cycle that has begun. */
+double adx_world_client_step_s(const adx_sim_world *world, uint32_t cycle);
+/* The world's time at which a trace ends. */
+double adx_world_end_s(const adx_sim_world *world);
+
+/* looks.c */
+
+/* Spreads looks over the cycle at hand. */
+void adx_world_plan_looks(adx_sim_world *world);
+/* Looks are numbered from 0. False if this one is in a later cycle. It must not be in an earlier. */
+bool adx_world_look(const adx_sim_world *world, uint64_t number, adx_look *look);
+/* Of the cycle at hand, the look nearest to a slot. */
+adx_look adx_world_look_near(const adx_sim_world *world, double slot);
 
 /* stations.c: several stations made of the source's objects. */
 bool adx_world_split(adx_sim_world *world, adx_fault *fault);

@@ -164,6 +164,8 @@ bool adx_verb_relay(int argc, char **argv, adx_fault *fault)
     if (adx_same_file(r.o.from, r.o.to) || (adx_is_url(r.o.from) && strcmp(r.o.from, r.o.to) == 0))
         return adx_usage_error(fault, "--from and --to are the same");
 
+    if (r.o.channel.burst > 0 && r.o.channel.loss == 0)
+        adx_log("warning: --burst is ignored: it needs --loss");
     if (!adx_channel_options_check(&r.o.channel, fault))
         return adx_blame_usage(fault);
     adx_catch_signals();

@@ -30,7 +30,8 @@ enum {
     ADX_COMPRESSED = 16,
     ADX_AREA = 32,          /* there is an ADX_SECTION_AREA */
     ADX_UNKNOWN_BOXES = 64, /* there is an ADX_SECTION_UNKNOWN */
-    ADX_KNOWN_FLAGS = 127,
+    ADX_NARROW = 128,       /* positions and counts take the fewest bits that hold them */
+    ADX_KNOWN_FLAGS = 255,
 };
 
 /* A client skips a section that it does not know. */

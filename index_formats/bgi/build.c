@@ -28,7 +28,7 @@ static uint32_t choose_side(const adx_build *build, unsigned which, uint32_t giv
 static uint32_t *write_upper(adx_build *build)
 {
     const adx_world *world = build->world;
-    const adx_header *header = build->header;
+    adx_header *header = build->header;
     adx_grid grid = bgi_grid(header, BGI_GRID);
     uint32_t cells = bgi_cells(header, BGI_GRID);
     uint32_t *ranks = adx_alloc(world->count, sizeof *ranks);
@@ -37,16 +37,19 @@ static uint32_t *write_upper(adx_build *build)
         ranks[i] = adx_grid_rank(&grid, adx_grid_cell(&grid, world->objects[i].at));
         starts[ranks[i]]++;
     }
+    for (uint32_t cell = 0; cell < cells && adx_is_narrow(header); cell++)
+        header->parameters[BGI_FULLEST] = ADX_MAX(header->parameters[BGI_FULLEST], starts[cell]);
+    uint32_t per_bucket = bgi_cells_per_bucket(header);
+    adx_writer writer = {0};
     for (uint32_t cell = 0, offset = 0; cell < cells; cell++) {
-        if (cell % bgi_cells_per_bucket(header) == 0) {
-            adx_buffer_pad(&build->index, header->payload);
-            adx_store(adx_buffer_extend(&build->index, 4), 4, offset);
+        if (cell % per_bucket == 0) {
+            writer = adx_writer_over(adx_buffer_extend(&build->index, header->payload), header->payload);
+            adx_put_bits(&writer, bgi_offset_bits(header), offset);
         }
-        adx_store(adx_buffer_extend(&build->index, 4), 4, starts[cell]);
+        adx_put_bits(&writer, bgi_count_bits(header), starts[cell]);
         offset += starts[cell];
         starts[cell] = offset - starts[cell];
     }
-    adx_buffer_pad(&build->index, header->payload);
     uint32_t *order = adx_alloc(world->count, sizeof *order);
     for (uint32_t i = 0; i < world->count; i++)
         order[starts[ranks[i]]++] = i;
@@ -60,9 +63,9 @@ static void write_lower(adx_build *build, const uint32_t *order)
     const adx_header *header = build->header;
     uint32_t per_bucket = bgi_points_per_bucket(header);
     for (uint32_t first = 0; first < header->objects; first += per_bucket) {
-        uint8_t *out = adx_buffer_extend(&build->index, header->payload);
-        for (uint32_t i = first; i < ADX_MIN(first + per_bucket, header->objects); i++, out += 8)
-            adx_point_store(out, build->world->objects[order[i]].at);
+        adx_writer writer = adx_writer_over(adx_buffer_extend(&build->index, header->payload), header->payload);
+        for (uint32_t i = first; i < ADX_MIN(first + per_bucket, header->objects); i++)
+            adx_put_point(&writer, header, build->world->objects[order[i]].at);
     }
 }
 
@@ -152,13 +155,20 @@ static void write_dirty_grid(adx_build *build)
     free(dirty);
 }
 
+/* A cell holds about one bucket of positions. Narrow counts are cheap enough for a finer grid: the counts that a search
+ * hears grow with the cells and its positions shrink with them, so the best side goes with the fourth root. */
+static double ideal_side(const adx_header *header)
+{
+    return adx_is_narrow(header) ? 3 * pow(header->objects, 0.25)
+                                 : sqrt(header->objects / (0.8 * bgi_points_per_bucket(header)));
+}
+
 void adx_build_bgi(adx_build *build)
 {
     adx_header *header = build->header;
     const adx_settings *settings = build->settings;
-    /* A cell of about one bucket of positions, and some ten dirty-grid cells to an object. */
-    header->parameters[BGI_GRID] = choose_side(build, BGI_GRID, settings->own[BGI_GRID],
-                                               sqrt(header->objects / (0.8 * bgi_points_per_bucket(header))));
+    header->parameters[BGI_GRID] = choose_side(build, BGI_GRID, settings->own[BGI_GRID], ideal_side(header));
+    /* There are some ten dirty-grid cells to an object. */
     header->parameters[BGI_DIRTY_GRID] =
         choose_side(build, BGI_DIRTY_GRID, settings->own[BGI_DIRTY_GRID], sqrt(10.0 * header->objects));
     adx_build_fix_record_size(build);

@@ -36,9 +36,10 @@ static void read_upper(adx_search *search, uint32_t bucket, const uint8_t *paylo
     const adx_header *header = search->header;
     adx_grid grid = bgi_grid(header, BGI_GRID);
     uint32_t per_bucket = bgi_cells_per_bucket(header);
-    uint32_t offset = adx_load32(payload, 4);
+    adx_bits bits = adx_bits_over(payload, header->payload);
+    uint32_t offset = adx_bits_take(&bits, bgi_offset_bits(header));
     for (uint32_t i = 0; i < per_bucket && bucket * per_bucket + i < bgi_cells(header, BGI_GRID); i++) {
-        uint32_t count = adx_load32(payload + 4 * (size_t)(i + 1), 4);
+        uint32_t count = adx_bits_take(&bits, bgi_count_bits(header));
         if (count == 0 || offset > header->objects || count > header->objects - offset)
             continue;
         adx_span span = {.first = bgi_lower_at(header) + offset / bgi_points_per_bucket(header),
@@ -93,8 +94,8 @@ static void read_lower(adx_search *search, uint32_t bucket, const uint8_t *paylo
     uint32_t ordinal = bucket * bgi_points_per_bucket(header);
     uint32_t end = ADX_MIN(ordinal + bgi_points_per_bucket(header), header->objects);
     bool storing = search->monitoring && search->k > 0 && search->counts_hold && !search->merged;
-    for (; ordinal < end; ordinal++, payload += 8) {
-        adx_point p = adx_point_load(payload);
+    for (adx_bits bits = adx_bits_over(payload, header->payload); ordinal < end; ordinal++) {
+        adx_point p = adx_point_take(header, &bits);
         adx_box box = adx_box_at(p);
         if (!adx_box_holds(&header->extent, &box))
             continue;
@@ -102,7 +103,7 @@ static void read_lower(adx_search *search, uint32_t bucket, const uint8_t *paylo
             continue; /* counted with its cell */
         if (storing)
             store(search, p);
-        adx_search_offer(search, payload, ordinal, (uint64_t)ordinal * header->record_size, 0);
+        adx_search_offer(search, p, ordinal, (uint64_t)ordinal * header->record_size, 0);
     }
 }
 
@@ -247,6 +248,7 @@ static bool trim(adx_search *search, adx_span *span)
 const struct airdex_format airdex_format_bgi = {
     .name = "bgi",
     .id = 1,
+    .narrows = true,
     .check = check,
     .begin = begin,
     .read = read_bucket,

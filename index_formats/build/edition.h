@@ -109,6 +109,7 @@ typedef struct {
     const adx_format *format;
     adx_timing timing;
     uint32_t bucket, record, copies;
+    bool is_narrow;                        /* Only for a format that narrows. */
     uint32_t own[ADX_FORMAT_SETTINGS_MAX]; /* The format's own settings, in the order of its table. */
     /* Compresses `text` into one Zstandard frame without its magic number. Returns 0 if that takes over `room`. */
     size_t (*compress)(void *context, const uint8_t *text, size_t size, uint8_t *block, size_t room);

@@ -35,6 +35,18 @@ void adx_point_store(uint8_t *bytes, adx_point p)
     adx_store(bytes + 4, 4, (uint32_t)p.y);
 }
 
+void adx_put_point(adx_writer *writer, const adx_header *header, adx_point p)
+{
+    if (adx_is_narrow(header)) {
+        adx_put_bits(writer, adx_axis_bits(header, true), (uint32_t)(p.x - header->extent.x0));
+        adx_put_bits(writer, adx_axis_bits(header, false), (uint32_t)(p.y - header->extent.y0));
+        return;
+    }
+    ADX_ASSERT(writer->at % 8 == 0 && writer->at + 64 <= writer->end);
+    adx_point_store(writer->bytes + writer->at / 8, p);
+    writer->at += 64;
+}
+
 void adx_box_store(uint8_t *bytes, const adx_box *box)
 {
     adx_point_store(bytes, (adx_point){box->x0, box->y0});

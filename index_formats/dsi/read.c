@@ -93,7 +93,7 @@ static void read_head(adx_search *search, adx_level level, uint32_t address, con
     for (uint32_t i = 0; i < shape.cells; i++) {
         uint32_t object = part * shape.cells + i - shape.table; /* wraps for the table's cells */
         if (object < objects && frame * objects + object < header->objects)
-            adx_search_offer(search, payload + (size_t)i * DSI_CELL, frame * objects + object,
+            adx_search_offer(search, adx_point_load(payload + (size_t)i * DSI_CELL), frame * objects + object,
                              records_at + (uint64_t)object * header->record_size, frame);
     }
     if (part * shape.cells < shape.table)

@@ -25,7 +25,7 @@ static void read_group(adx_search *search, adx_level level, uint32_t address, co
     if (bucket % flat_group_buckets(header) != 0)
         return;
     for (uint32_t i = 0; i < flat_group_objects(header) && first + i < header->objects; i++)
-        adx_search_offer(search, payload + 8 * (size_t)i, first + i,
+        adx_search_offer(search, adx_point_load(payload + 8 * (size_t)i), first + i,
                          (uint64_t)(bucket + 1) * header->payload + (uint64_t)i * header->record_size, group);
 }
 

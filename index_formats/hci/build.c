@@ -5,12 +5,13 @@
 
 void adx_build_hci(adx_build *build);
 
-static uint8_t *add_node(adx_build *build, unsigned height, uint32_t entries)
+static adx_writer add_node(adx_build *build, unsigned height, uint32_t entries)
 {
-    uint8_t *node = adx_buffer_extend(&build->index, build->header->payload);
-    node[0] = (uint8_t)height;
-    node[1] = (uint8_t)entries;
-    return node + HCI_NODE_HEAD;
+    adx_writer writer =
+        adx_writer_over(adx_buffer_extend(&build->index, build->header->payload), build->header->payload);
+    adx_put_bits(&writer, 8, height);
+    adx_put_bits(&writer, 8, entries);
+    return writer;
 }
 
 /* `span` objects lie beneath each entry of this level. */
@@ -24,13 +25,13 @@ static void write_level(adx_build *build, const uint32_t *order, unsigned height
     uint32_t below = (uint32_t)(build->index.size / header->payload) + adx_ceil_div(children, fanout);
     for (uint32_t first = 0; first < children; first += fanout) {
         uint32_t end = ADX_MIN(first + fanout, children);
-        uint8_t *entry = add_node(build, height, end - first);
-        for (uint32_t child = first; child < end; child++, entry += HCI_ENTRY) {
-            adx_store(entry, HCI_KEY, adx_curve_value(&curve, objects[order[(size_t)child * span]].at));
-            adx_store(entry + HCI_KEY, HCI_POINTER, below + child);
+        adx_writer node = add_node(build, height, end - first);
+        for (uint32_t child = first; child < end; child++) {
+            adx_put_bits(&node, hci_key_bits(header), adx_curve_value(&curve, objects[order[(size_t)child * span]].at));
+            adx_put_bits(&node, hci_pointer_bits(header), below + child);
         }
         uint64_t last = ADX_MIN((uint64_t)end * span, header->objects) - 1;
-        adx_store(entry, HCI_KEY, adx_curve_value(&curve, objects[order[last]].at));
+        adx_put_bits(&node, hci_key_bits(header), adx_curve_value(&curve, objects[order[last]].at));
     }
 }
 
@@ -49,11 +50,11 @@ void adx_build_hci(adx_build *build)
     }
     for (uint32_t first = 0; first < header->objects; first += capacity) {
         uint32_t end = ADX_MIN(first + capacity, header->objects);
-        uint8_t *entry = add_node(build, 0, end - first);
-        for (uint32_t i = first; i < end; i++, entry += HCI_ENTRY) {
+        adx_writer node = add_node(build, 0, end - first);
+        for (uint32_t i = first; i < end; i++) {
             __builtin_prefetch(&build->world->objects[order[ADX_MIN(i + 32, header->objects - 1)]]);
-            adx_point_store(entry, build->world->objects[order[i]].at);
-            adx_store(entry + HCI_KEY, HCI_POINTER, i);
+            adx_put_point(&node, header, build->world->objects[order[i]].at);
+            adx_put_bits(&node, hci_pointer_bits(header), i);
         }
     }
     adx_build_fix_record_size(build);

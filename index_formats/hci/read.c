@@ -95,15 +95,16 @@ static bool meets_ranges(const adx_search *search, const adx_curve *curve, uint6
     return box->x0 <= box->x1;
 }
 
-static void read_inner(adx_search *search, uint32_t address, const uint8_t *entry, uint32_t count)
+static void read_inner(adx_search *search, uint32_t address, adx_bits *bits, uint32_t count)
 {
     const adx_header *header = search->header;
     adx_curve curve = adx_curve_over(&header->extent);
     uint64_t own = adx_curve_value(&curve, search->region.origin.at);
-    for (uint32_t i = 0; i < count; i++, entry += HCI_ENTRY) {
-        uint64_t low = adx_load(entry, HCI_KEY);
-        uint64_t high = adx_load(entry + HCI_ENTRY, HCI_KEY);
-        uint32_t child = header->index_at + adx_load32(entry + HCI_KEY, HCI_POINTER);
+    uint64_t high = adx_bits_take_wide(bits, hci_key_bits(header));
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t low = high;
+        uint32_t child = header->index_at + adx_bits_take(bits, hci_pointer_bits(header));
+        high = adx_bits_take_wide(bits, hci_key_bits(header));
         adx_box box = ADX_BOX_NONE;
         if (child <= address ||
             (child >= search->format_state[HEARD_FIRST] && child <= search->format_state[HEARD_LAST]))
@@ -132,20 +133,23 @@ static void read_inner(adx_search *search, uint32_t address, const uint8_t *entr
 static void read_node(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
 {
     const adx_header *header = search->header;
-    const uint8_t *entry = payload + HCI_NODE_HEAD;
+    adx_bits bits = adx_bits_over(payload, header->payload);
+    bits.at = HCI_HEAD_BITS;
     if (level == ADX_LEVEL_DIRECTORY) {
-        read_inner(search, address, entry, ADX_MIN(payload[1], hci_fanout(header)));
+        read_inner(search, address, &bits, ADX_MIN(payload[1], hci_fanout(header)));
         return;
     }
-    for (uint32_t i = 0; i < ADX_MIN(payload[1], hci_leaf_capacity(header)); i++, entry += HCI_ENTRY) {
-        uint32_t ordinal = adx_load32(entry + HCI_KEY, HCI_POINTER);
-        adx_search_offer(search, entry, ordinal, (uint64_t)ordinal * header->record_size, 0);
+    for (uint32_t i = 0; i < ADX_MIN(payload[1], hci_leaf_capacity(header)); i++) {
+        adx_point position = adx_point_take(header, &bits);
+        uint32_t ordinal = adx_bits_take(&bits, hci_pointer_bits(header));
+        adx_search_offer(search, position, ordinal, (uint64_t)ordinal * header->record_size, 0);
     }
 }
 
 const struct airdex_format airdex_format_hci = {
     .name = "hci",
     .id = 2,
+    .narrows = true,
     .check = check,
     .begin = begin,
     .read = read_node,

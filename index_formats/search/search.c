@@ -215,10 +215,10 @@ void adx_search_narrow(adx_search *search, uint32_t first, uint32_t last, const 
     }
 }
 
-void adx_search_offer(adx_search *search, const uint8_t *bytes, uint32_t ordinal, uint64_t offset, uint32_t chain)
+void adx_search_offer(adx_search *search, adx_point position, uint32_t ordinal, uint64_t offset, uint32_t chain)
 {
     const adx_header *header = search->header;
-    adx_candidate candidate = {.position = adx_point_load(bytes), .ordinal = ordinal, .chain = chain};
+    adx_candidate candidate = {.position = position, .ordinal = ordinal, .chain = chain};
     adx_box spot = adx_box_at(candidate.position);
     if (!adx_box_holds(&header->extent, &spot))
         return;

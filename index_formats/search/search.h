@@ -107,7 +107,8 @@ struct airdex_format {
     const char *name;
     uint8_t id;
     bool keeps_buckets; /* a monitor may keep buckets in the cache, and read them again while the edition stands */
-    bool moves; /* Objects have velocities, and records come with the positions. Each round then searches afresh. */
+    bool moves;   /* Objects have velocities, and records come with the positions. Each round then searches afresh. */
+    bool narrows; /* It heeds ADX_NARROW. */
     /* Whether the header's numbers are consistent. The other calls may rely on what this checks. */
     bool (*check)(const adx_header *header);
     void (*begin)(adx_search *search);
@@ -184,8 +185,8 @@ void adx_search_push_counted(adx_search *search, adx_span *span, uint32_t count)
 void adx_search_hint(adx_search *search, const adx_box *box, uint32_t count);
 /* Says that what is wanted of the positions at first..last lies in `box`; NULL if nothing is. */
 void adx_search_narrow(adx_search *search, uint32_t first, uint32_t last, const adx_box *box);
-/* Sights the object whose position is stored at `bytes` and whose record starts `offset` bytes into the body. */
-void adx_search_offer(adx_search *search, const uint8_t *bytes, uint32_t ordinal, uint64_t offset, uint32_t chain);
+/* Sights the object at this position, whose record starts `offset` bytes into the body. */
+void adx_search_offer(adx_search *search, adx_point position, uint32_t ordinal, uint64_t offset, uint32_t chain);
 
 /* For the one who searches. */
 

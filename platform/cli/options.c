@@ -80,10 +80,16 @@ static bool set_number(const adx_option *option, const char *value, void *field,
     char *end;
     double number = strtod(value, &end);
     bool whole = option->kind == ADX_INTEGER;
+    const char *word = whole ? NULL : strchr(option->value, '|');
+    if (word && strcasecmp(value, word + 1) == 0) {
+        *(double *)field = ADX_OPTION_WORD;
+        return true;
+    }
     if (end == value || *end || !(number >= option->least && number <= option->most) ||
         (whole && number != floor(number)))
-        return adx_fault_set(fault, "--%s takes a %snumber from %.15g to %.15g, not \"%s\"", option->name,
-                             whole ? "whole " : "", option->least, option->most, value);
+        return adx_fault_set(fault, "--%s takes a %snumber from %.15g to %.15g%s%s, not \"%s\"", option->name,
+                             whole ? "whole " : "", option->least, option->most, word ? ", or " : "",
+                             word ? word + 1 : "", value);
     if (whole)
         *(uint32_t *)field = (uint32_t)number;
     else
@@ -134,6 +140,8 @@ const char *adx_option_get(const adx_command *command, const adx_option *option,
         for (uint32_t i = 0; i < *(const uint32_t *)field && *word; i++)
             word += strcspn(word, "|") + (strchr(word, '|') != NULL);
         snprintf(text, ADX_OPTION_TEXT, "%.*s", (int)strcspn(word, "|"), word);
+    } else if (number == ADX_OPTION_WORD && strchr(option->value, '|')) {
+        return strchr(option->value, '|') + 1;
     } else if (number >= option->least) {
         snprintf(text, ADX_OPTION_TEXT, "%.15g", number);
     }

@@ -7,7 +7,7 @@
 
 #include <stddef.h>
 
-enum { ADX_OPTION_TEXT = 1024 };
+enum { ADX_OPTION_TEXT = 1024, ADX_OPTION_WORD = -2 };
 
 typedef struct {
     const char **items;
@@ -19,7 +19,7 @@ typedef enum {
     ADX_TEXT,    /* const char * */
     ADX_LIST,    /* adx_list; the option can be repeated */
     ADX_INTEGER, /* uint32_t, from `least` to `most` */
-    ADX_REAL,    /* double, likewise */
+    ADX_REAL,    /* double, likewise; or ADX_OPTION_WORD, for a word that follows a bar in `value` */
     ADX_CHOICE,  /* uint32_t: the place, from 0, of a word in `value`, where bars separate them */
 } adx_option_kind;
 
