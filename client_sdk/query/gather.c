@@ -117,7 +117,8 @@ void adx_gather_bound(airdex_query *query, const adx_results *results)
 static void tighten(adx_search *search)
 {
     airdex_query *query = query_of(search);
-    if (search->k == 0 || query->state != ADX_QUERY_SEARCHING || (query->filter && !query->may_tighten))
+    if (search->k == 0 || query->state != ADX_QUERY_SEARCHING ||
+        (query->filter && !query->may_tighten && !search->format->moves))
         return;
     query->may_tighten = false;
     adx_gather_bound(query, &query->found.results);

@@ -99,7 +99,8 @@ bool adx_header_read(const uint8_t *fields, size_t size, uint16_t payload, adx_h
     bits.at = 8 * (ADX_STAMP_BYTES + 1);
     *header = (adx_header){.payload = payload, .fields_size = (uint16_t)adx_header_size(fields)};
     header->format = (uint8_t)adx_bits_take(&bits, 8);
-    header->flags = adx_bits_upto(&bits, UINT32_MAX);
+    uint32_t flags = adx_bits_upto(&bits, UINT32_MAX);
+    header->flags = (uint16_t)ADX_MIN(flags, UINT16_MAX);
     header->slot_ns = adx_bits_varint(&bits);
     if (!adx_space_init(&header->space, header->flags & ADX_GLOBE, adx_bits_upto(&bits, UINT32_MAX)))
         return false;

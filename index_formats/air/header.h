@@ -60,7 +60,7 @@ typedef struct {
     adx_layout layout;
     adx_box extent; /* holds every object */
     adx_box area;   /* the station's coverage; wrapping */
-    uint32_t flags, objects;
+    uint32_t objects;
     uint32_t parameters[ADX_PARAMETERS];
     uint32_t index_at;                /* the address of the format's first bucket */
     uint32_t unknown_at;              /* the address of the coverage division; the tree of unknown boxes follows */
@@ -69,6 +69,7 @@ typedef struct {
     uint16_t payload;                 /* bytes in a bucket */
     uint16_t record_size, record_max; /* the size is 0 where records have their own length */
     uint16_t fields_size, names_size; /* the names follow the fields */
+    uint16_t flags;                   /* Any that do not fit make it UINT16_MAX. */
     uint8_t format;
 } adx_header;
 

@@ -157,8 +157,8 @@ static adx_header describe(const adx_world *world, const adx_settings *settings,
         .space = world->space,
         .extent = choose_extent(world, before),
         .area = world->flags & ADX_AREA ? world->area : adx_space_all(&world->space),
-        .flags = world->flags | (adx_is_globe(&world->space) ? ADX_GLOBE : 0) |
-                 (world->unknown_count ? ADX_UNKNOWN_BOXES : 0) | (settings->is_narrow ? ADX_NARROW : 0),
+        .flags = (uint16_t)(world->flags | (adx_is_globe(&world->space) ? ADX_GLOBE : 0) |
+                            (world->unknown_count ? ADX_UNKNOWN_BOXES : 0) | (settings->is_narrow ? ADX_NARROW : 0)),
         .objects = world->count,
         .payload = (uint16_t)(settings->bucket - ADX_FRAMING),
         .record_size = (uint16_t)settings->record,

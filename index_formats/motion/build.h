@@ -12,6 +12,7 @@ enum { MOTION_SMALL_WORLD = 4096 }; /* Up to so many objects, a builder can affo
 typedef struct {
     adx_box box;
     uint32_t objects;
+    uint64_t categories[MOTION_CATEGORIES_MAX / 64]; /* Bit i: one of them is in the i-th category on air. */
     adx_speed_bound bound;
     uint8_t confidence;              /* The greatest. */
     uint8_t ages[ADX_YOUNG_OBJECTS]; /* The least codes, in order. Those that it lacks are UINT8_MAX. */

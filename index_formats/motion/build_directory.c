@@ -5,6 +5,7 @@
 
 enum {
     LEVELS_MAX = 32,
+    CATEGORIES_PAYLOAD_MIN = 100,
     GRID_SHIFT = 4,       /* A typical child is about 2^4 cells of its parent's grid across. */
     FIRST_CHILD_BITS = 47 /* The longest code for the number of a node's first child. */
 };
@@ -15,6 +16,7 @@ typedef struct {
     uint32_t first, count;
     uint32_t least_objects, most_objects;
     uint8_t oldest; /* The greatest code of an age that it gives. */
+    uint8_t category_bits;
     bool has_quarters, has_ages, has_confidences;
     uint32_t side_widths; /* The sum of the widths of the children's longer sides. */
 } node;
@@ -23,6 +25,7 @@ typedef struct {
     const motion_child *children;
     adx_buffer nodes, summaries;
     uint32_t child_count;
+    uint8_t category_bits;
     bool has_ages, has_confidences;
 } level;
 
@@ -45,6 +48,8 @@ static node with_child(node n, const motion_child *child)
     const adx_box *box = &child->box;
     adx_box_grow(&n.whole.box, box);
     n.whole.objects += child->objects;
+    for (unsigned i = 0; i < MOTION_CATEGORIES_MAX / 64; i++)
+        n.whole.categories[i] |= child->categories[i];
     n.whole.bound = ADX_MAX(n.whole.bound, child->bound);
     n.whole.confidence = ADX_MAX(n.whole.confidence, child->confidence);
     n.oldest = ADX_MAX(n.oldest, young_age(child));
@@ -62,6 +67,7 @@ static node empty_node(const level *l, uint32_t first)
     return (node){.whole = MOTION_NO_CHILD,
                   .first = first,
                   .least_objects = UINT32_MAX,
+                  .category_bits = l->category_bits,
                   .has_ages = l->has_ages,
                   .has_confidences = l->has_confidences};
 }
@@ -84,12 +90,13 @@ static size_t children_bits(const node *n)
     size_t edges = adx_width32(side(box->x0, box->x1) >> shift) + adx_width32(side(box->y0, box->y1) >> shift);
     size_t each = 2 * edges + MOTION_BOUND_BITS + adx_width32(n->most_objects - n->least_objects);
     each += n->has_quarters ? MOTION_QUARTERS_BITS : 0;
+    each += n->category_bits;
     each += n->has_ages ? 2 * age_bits(n) : 0;
     each += n->has_confidences ? MOTION_CONFIDENCE_BITS : 0;
     size_t age_column = n->has_ages ? MOTION_AGE_BITS + MOTION_SMALL_WIDTH_BITS : 0;
     size_t counts =
         adx_golomb_bits(n->count, MOTION_COUNT_ORDER) + adx_golomb_bits(n->least_objects, MOTION_COUNT_ORDER);
-    return 3 + counts + age_column + 2 * MOTION_WIDTH_BITS + n->count * each;
+    return 4 + counts + age_column + 2 * MOTION_WIDTH_BITS + n->count * each;
 }
 
 /* Where the grid would be too fine for two children to fit, it is made coarser, so that every level is shorter. */
@@ -157,6 +164,7 @@ static void put_children(adx_writer *out, const node *n, const level *l, bool ha
     adx_put_bits(out, 1, has_leaves);
     adx_put_bits(out, 1, n->has_quarters);
     adx_put_bits(out, 1, n->has_ages);
+    adx_put_bits(out, 1, n->category_bits > 0);
     adx_put_golomb(out, MOTION_COUNT_ORDER, first_number + n->first);
     adx_put_golomb(out, MOTION_COUNT_ORDER, n->count);
     adx_put_bits(out, MOTION_WIDTH_BITS, grid_shift(n));
@@ -174,6 +182,8 @@ static void put_children(adx_writer *out, const node *n, const level *l, bool ha
             adx_put_bits(out, age_bits(n), (uint32_t)(child->ages[0] - n->whole.ages[0]));
             adx_put_bits(out, age_bits(n), (uint32_t)(young_age(child) - n->whole.ages[0]));
         }
+        for (unsigned i = 0; i < n->category_bits; i++)
+            adx_put_bits(out, 1, child->categories[i / 64] >> i % 64 & 1);
         if (n->has_confidences)
             adx_put_bits(out, MOTION_CONFIDENCE_BITS, child->confidence);
         if (n->has_quarters)
@@ -187,6 +197,7 @@ static bool make_root(const adx_header *header, const level *l, size_t room_byte
 {
     *root = empty_node(l, 0);
     root->has_ages = false;
+    root->category_bits = 0;
     root->whole.box = header->extent;
     for (uint32_t i = 0; i < l->child_count; i++)
         *root = with_child(*root, &l->children[i]);
@@ -212,9 +223,12 @@ static void add_quarters(node *root, size_t room)
         *root = finer;
 }
 
-/* Few queries need the ages, so the root has them only where they cost nothing. */
-static void add_ages(node *root, size_t room)
+/* Few queries need the categories or the ages, so the root has them only where they cost nothing. */
+static void add_extras(node *root, const level *top, size_t room)
 {
+    root->category_bits = top->category_bits;
+    if (root_bytes(root) > room)
+        root->category_bits = 0;
     root->has_ages = true;
     root->has_ages = root_bytes(root) <= room;
 }
@@ -233,7 +247,7 @@ static void put_root(adx_build *build, node *root, const level *top, bool has_le
         *shape &= ~(1U << MOTION_ROOT_AT);
     if (top->children && top->children[0].has_medians)
         add_quarters(root, has_bucket ? header->payload : tail_room);
-    add_ages(root, has_bucket ? header->payload : tail_room);
+    add_extras(root, top, has_bucket ? header->payload : tail_room);
     size = has_bucket ? header->payload : root_bytes(root);
     adx_writer out = adx_writer_over(adx_buffer_extend(has_bucket ? &build->index : &build->tail, size), size);
     put_children(&out, root, top, has_leaves, has_bucket && !has_leaves);
@@ -252,12 +266,13 @@ static void put_level(adx_build *build, const level *l, bool has_leaves)
     }
 }
 
-static level level_over(const adx_buffer *children, bool has_ages, bool has_confidences)
+static level level_over(const adx_buffer *children, level like)
 {
     return (level){.children = (const motion_child *)(const void *)children->bytes,
                    .child_count = (uint32_t)(children->size / sizeof(motion_child)),
-                   .has_ages = has_ages,
-                   .has_confidences = has_confidences};
+                   .category_bits = like.category_bits,
+                   .has_ages = like.has_ages,
+                   .has_confidences = like.has_confidences};
 }
 
 static uint64_t girth(const motion_child *leaf)
@@ -309,7 +324,7 @@ static void grow_tree(const adx_header *header, size_t root_room, tree *t)
         level *below = &t->levels[t->top];
         ADX_ASSERT(t->top + 1 < LEVELS_MAX);
         cut_nodes(header, below);
-        below[1] = level_over(&below->summaries, below->has_ages, below->has_confidences);
+        below[1] = level_over(&below->summaries, *below);
         t->node_count += below[1].child_count;
     }
 }
@@ -326,7 +341,12 @@ static void put_levels_and_free(adx_build *build, tree *t)
 
 void adx_motion_build_directory(adx_build *build, adx_buffer *leaves)
 {
-    tree t = {.levels = {level_over(leaves, true, build->world->moving.confidences != NULL)}};
+    const adx_header *header = build->header;
+    level like = {.has_ages = true, .has_confidences = build->world->moving.confidences != NULL};
+    /* The smallest buckets have no room for two children with their categories. */
+    if (header->payload >= CATEGORIES_PAYLOAD_MIN)
+        like.category_bits = (uint8_t)motion_category_bits(header);
+    tree t = {.levels = {level_over(leaves, like)}};
     grow_tree(build->header, build->header->payload, &t);
     if (t.top == 0)
         put_smallest_first(build, (motion_child *)(void *)leaves->bytes, t.root.count);
@@ -337,7 +357,7 @@ void adx_motion_build_directory(adx_build *build, adx_buffer *leaves)
 void adx_motion_build_trail_directory(adx_build *build, adx_buffer *leaves)
 {
     size_t payload = build->header->payload;
-    tree t = {.levels = {level_over(leaves, false, false)}};
+    tree t = {.levels = {level_over(leaves, (level){0})}};
     grow_tree(build->header, payload - MOTION_TRAIL_HEAD_BYTES, &t);
     adx_writer out = adx_writer_over(adx_buffer_extend(&build->index, payload), payload);
     out.at = 8 * (size_t)MOTION_TRAIL_HEAD_BYTES;

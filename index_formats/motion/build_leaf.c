@@ -18,6 +18,7 @@ enum {
 typedef struct {
     adx_point at;
     adx_velocity velocity;
+    uint32_t number;
     uint32_t details; /* ADX_NEVER if they do not go in this cycle. */
     uint64_t id;      /* 0 if it is a text. */
     uint16_t texts[TEXTS_MAX];
@@ -239,6 +240,7 @@ static bool add(cutter *c, uint32_t number, bool has_record)
         return false;
     item *it = &c->items[t.whole.objects];
     *it = (item){.at = world->objects[number].at,
+                 .number = number,
                  .velocity = movement->velocity,
                  .age = movement->age,
                  .confidence = world->moving.confidences ? world->moving.confidences[number] : 0,
@@ -340,6 +342,14 @@ static motion_child describe_trails(const cutter *c)
     return leaf;
 }
 
+static void note_categories(motion_child *leaf, const adx_build *build, uint32_t number)
+{
+    if (motion_category_bits(build->header) == 0)
+        return;
+    for (uint32_t i = build->tags.starts[number]; i < build->tags.starts[number + 1]; i++)
+        leaf->categories[build->tags.ids[i] / 64] |= UINT64_C(1) << build->tags.ids[i] % 64;
+}
+
 /* The leaf as it is at the moment of the directory's boxes. */
 static motion_child describe_leaf(const cutter *c)
 {
@@ -352,6 +362,7 @@ static motion_child describe_leaf(const cutter *c)
     leaf.bound = c->tally.whole.bound;
     leaf.confidence = (uint8_t)c->tally.confidences.most;
     for (uint32_t i = 0; i < count; i++) {
+        note_categories(&leaf, c->build, c->items[i].number);
         motion_note_age(&leaf, c->items[i].age);
         points[i] = adx_move(&header->space, c->items[i].at, c->items[i].velocity, lead_ms);
         adx_box spot = adx_box_at(points[i]);

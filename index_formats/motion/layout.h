@@ -34,6 +34,7 @@ enum {
     MOTION_TRAIL_HEAD_BYTES = (2 * MOTION_SECONDS_BITS + 2 * MOTION_NUMBER_BITS + 7) / 8 + 16,
     MOTION_COUNT_ORDER = 4,
     MOTION_CUT_BITS = 3,
+    MOTION_CATEGORIES_MAX = 128,
     MOTION_QUARTERS_BITS = 1 + 3 * MOTION_CUT_BITS,
 };
 
@@ -65,6 +66,12 @@ static inline bool motion_has_trails(const adx_header *header)
 static inline uint32_t motion_trail_buckets(const adx_header *header)
 {
     return header->parameters[MOTION_EXTRAS] >> MOTION_TRAIL_BUCKETS_AT;
+}
+
+/* Where there are few categories, a node may say which of them each child has, with a bit for each. */
+static inline unsigned motion_category_bits(const adx_header *header)
+{
+    return header->categories <= ADX_MIN(header->payload / 2, MOTION_CATEGORIES_MAX) ? header->categories : 0;
 }
 
 static inline uint32_t motion_fast_attributes(const adx_header *header)

@@ -94,7 +94,7 @@ ADX_OWN_FRAME static void bound_by_quarters(adx_search *search, const adx_box *b
 /* Once spans have been merged, a child may be pushed twice, and must not be counted twice. */
 static void push_child(adx_search *search, adx_cell *cell, uint32_t count)
 {
-    cell->span.count = search->merged ? 0 : adx_span_count(count);
+    cell->span.count = search->merged || !search->counts_hold ? 0 : adx_span_count(count);
     if (!search->merged && search->searcher->absorb(search, &cell->span.box, count))
         search->spent = ADX_NEVER;
     else if (search->searcher->push_cell)
@@ -103,15 +103,33 @@ static void push_child(adx_search *search, adx_cell *cell, uint32_t count)
         adx_search_push(search, &cell->span);
 }
 
+/* A child that has one of the categories asked for has at least one object that is wanted. */
+static void push_child_in_category(adx_search *search, adx_cell *cell)
+{
+    search->counts_hold = search->wants_whole_region && search->k > 0 && !search->searcher->push_cell;
+    push_child(search, cell, 1);
+    search->counts_hold = false;
+}
+
 /* What a node says of all its children. */
 typedef struct {
     adx_bits bits;
     adx_box box;
     uint32_t least_count;
-    uint8_t shift, count_bits;
+
+    uint8_t shift, count_bits, category_bits;
     motion_column ages;
     bool has_leaves, has_quarters, has_ages;
+    bool is_in_category; /* The last child has one that is asked for. */
 } node;
+
+static bool is_asked_for(const adx_categories *categories, unsigned id)
+{
+    for (uint32_t i = 0; categories && i < categories->count; i++)
+        if (categories->ids[i] == id)
+            return true;
+    return false;
+}
 
 /* Reads the next child into a cell whose addresses are set, and returns how many objects it has. */
 static uint32_t read_child(adx_search *search, const motion_tree *tree, node *n, adx_cell *cell)
@@ -126,6 +144,9 @@ static uint32_t read_child(adx_search *search, const motion_tree *tree, node *n,
         cell->least_age_s = adx_age_unpack(adx_motion_age(search, adx_motion_read_number(&n->bits, n->ages)));
         cell->young_age_s = adx_age_unpack(adx_motion_age(search, adx_motion_read_number(&n->bits, n->ages)));
     }
+    n->is_in_category = false;
+    for (unsigned id = 0; id < n->category_bits; id++)
+        n->is_in_category |= adx_bits_flag(&n->bits) && is_asked_for(search->categories, id);
     cell->span.confidence = (uint8_t)adx_bits_take(&n->bits, tree->has_confidences ? MOTION_CONFIDENCE_BITS : 0);
     uint32_t cuts = adx_bits_take(&n->bits, n->has_quarters ? MOTION_QUARTERS_BITS : 0);
     if (n->has_quarters && !n->bits.overrun)
@@ -149,6 +170,7 @@ ADX_OWN_FRAME void adx_motion_read_node(adx_search *search, const motion_tree *t
     n.has_leaves = adx_bits_flag(&n.bits);
     n.has_quarters = adx_bits_flag(&n.bits);
     n.has_ages = adx_bits_flag(&n.bits);
+    n.category_bits = (uint8_t)(adx_bits_flag(&n.bits) ? motion_category_bits(search->header) : 0);
     uint32_t base = n.has_leaves ? tree->leaves_at : tree->nodes_at;
     uint32_t limit = n.has_leaves ? tree->leaves : tree->nodes;
     uint32_t child = (uint32_t)adx_bits_golomb(&n.bits, MOTION_COUNT_ORDER);
@@ -165,7 +187,10 @@ ADX_OWN_FRAME void adx_motion_read_node(adx_search *search, const motion_tree *t
         uint32_t count = read_child(search, tree, &n, &cell);
         if (n.bits.overrun)
             return;
-        push_child(search, &cell, count);
+        if (!search->categories || n.category_bits == 0)
+            push_child(search, &cell, count);
+        else if (n.is_in_category)
+            push_child_in_category(search, &cell);
     }
 }
 
