@@ -46,14 +46,15 @@ static void move_gap(adx_results *results, uint32_t index)
 {
     adx_entry *before = results->entries;
     adx_entry *after = before + (results->capacity - results->count);
-    uint32_t gap = results->gap;
-    results->gap = index;
     if (before == after)
-        return;
-    for (; gap > index; gap--)
-        after[gap - 1] = before[gap - 1];
-    for (; gap < index; gap++)
-        before[gap] = after[gap];
+        results->gap = index;
+    while (results->gap != index) {
+        bool goes_down = results->gap > index;
+        uint32_t at = goes_down ? --results->gap : results->gap++;
+        const adx_entry *from = goes_down ? before : after;
+        adx_entry *to = goes_down ? after : before;
+        to[at] = from[at];
+    }
 }
 
 /* Free cells are linked through their first bytes. With a smaller stride, cells are not handed out. */
@@ -66,10 +67,12 @@ adx_entry *adx_results_insert(adx_results *results, uint32_t index, const adx_en
     *inserted = *entry;
     if (results->stride < ADX_STRIDE_MIN)
         return inserted;
-    bool is_new = results->free_cell == 0;
-    inserted->cell = (is_new ? results->cells++ : results->free_cell - 1) & ADX_CELL_MAX;
-    if (!is_new)
-        memcpy(&results->free_cell, adx_results_record(results, inserted), sizeof results->free_cell);
+    uint32_t cell = results->free_cell - 1;
+    if (results->free_cell == 0)
+        cell = results->cells++;
+    else
+        memcpy(&results->free_cell, results->records + (size_t)cell * results->stride, sizeof results->free_cell);
+    inserted->cell = cell & ADX_CELL_MAX;
     return inserted;
 }
 
@@ -99,16 +102,20 @@ static void sift(adx_results *results, uint32_t at, uint32_t count, adx_compare 
     entries[at] = sinking;
 }
 
+/* A heap sort: it builds the heap from `unheaped` down, and then moves the greatest to the end until one is left. */
 void adx_results_sort(adx_results *results, adx_compare compare)
 {
     move_gap(results, results->count);
-    for (uint32_t i = results->count / 2; i-- > 0;)
-        sift(results, i, results->count, compare);
-    for (uint32_t count = results->count; count-- > 1;) {
+    uint32_t count = results->count;
+    for (uint32_t unheaped = count / 2; count > 1; sift(results, unheaped, count, compare)) {
+        if (unheaped > 0) {
+            unheaped--;
+            continue;
+        }
+        count--;
         adx_entry greatest = results->entries[0];
         results->entries[0] = results->entries[count];
         results->entries[count] = greatest;
-        sift(results, 0, count, compare);
     }
 }
 
