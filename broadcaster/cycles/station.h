@@ -37,16 +37,16 @@ typedef struct {
     bool unsaved;         /* something besides the rows is */
     bool is_simulated;    /* Its clock is the time that its cycles have taken, and not the wall's. */
     bool chooses_begin;   /* Its owner will choose where a replay begins, and say so. */
-    uint64_t feed_mark;   /* The main feed's `file_mark`. The table has that file's reports up to `played_ms`. */
-    int64_t played_ms;
-    bool has_resumed;    /* It began from a state. */
-    bool was_reloaded;   /* From then on, no cycle promises that the data is final. */
+    bool has_resumed;     /* It began from a state. */
+    bool was_reloaded;    /* From then on, no cycle promises that the data is final. */
+    bool needs_new_run;   /* Its name has changed, which a client notices only in a new run. */
+    atomic_bool is_replaying;
     uint32_t later_runs; /* Runs that reloads have begun. */
-    bool needs_new_run;  /* Its name has changed, which a client notices only in a new run. */
+    uint64_t feed_mark;  /* The main feed's `file_mark`. The table has that file's reports up to `played_ms`. */
+    int64_t played_ms;
     adx_replay replay;
     int64_t begin_ms;
     double elapsed_ms;
-    atomic_bool is_replaying;
 
     /* The builder's. */
     adx_settings settings;

@@ -116,7 +116,7 @@ static bool recall(const adx_recent *entities, char kind, const char *id, char o
     return adx_recent_get(entities, name, other_id, ID_SIZE);
 }
 
-static void take_delete(reader *r, const Gtfs__Entity *entity, adx_report *report)
+static void take_delete(reader *r, const Gtfs__Entity *entity, adx_report report)
 {
     const adx_recent *entities = &r->feed->batch.source->entities;
     char object[ID_SIZE];
@@ -124,15 +124,15 @@ static void take_delete(reader *r, const Gtfs__Entity *entity, adx_report *repor
     if (!entity->report && (entity->trip_update || entity->alert))
         return;
     if (recall(entities, 'e', or_empty(entity->id), object))
-        report->id = object;
+        report.id = object;
     else
-        report->id = *vehicle_id(entity) ? vehicle_id(entity) : or_empty(entity->id);
+        report.id = *vehicle_id(entity) ? vehicle_id(entity) : or_empty(entity->id);
     /* The object may since have gone on under another entity, or may only share its id with this one. */
-    bool is_others = !*vehicle_id(entity) && recall(entities, 'o', report->id, its_entity) &&
+    bool is_others = !*vehicle_id(entity) && recall(entities, 'o', report.id, its_entity) &&
                      strcmp(its_entity, or_empty(entity->id)) != 0;
-    report->deleted = true;
+    report.deleted = true;
     if (!is_others)
-        adx_feed_report(r->feed, report);
+        adx_feed_report(r->feed, &report);
 }
 
 static void take_entity(reader *r, const Gtfs__Entity *entity)
@@ -144,7 +144,7 @@ static void take_entity(reader *r, const Gtfs__Entity *entity)
     if (timestamp)
         adx_epoch_time((double)timestamp, &report.time_ms);
     if (entity->is_deleted)
-        take_delete(r, entity, &report);
+        take_delete(r, entity, report);
     if (entity->is_deleted || !own)
         return;
     report.id = vehicle_id(entity);

@@ -83,6 +83,12 @@ static void read_stream(reader *r, adx_file_reader *file, const adx_buffer *star
     adx_feed_end(feed);
 }
 
+static bool begins_json(uint8_t first)
+{
+    const uint8_t record_separator = 0x1E;
+    return first == '{' || first == '[' || first == record_separator;
+}
+
 /* The first line tells the format, and JSON's first character does. */
 static void read_start(adx_file_reader *file, adx_buffer *start, adx_fault *fault)
 {
@@ -92,7 +98,7 @@ static void read_start(adx_file_reader *file, adx_buffer *start, adx_fault *faul
         size = adx_file_reader_read(file, adx_buffer_extend(start, SAMPLE), SAMPLE, 0, fault);
         start->size -= SAMPLE - (size_t)ADX_MAX(size, 0);
     } while (size > 0 && start->size < ADX_LINE_MAX && !memchr(start->bytes, '\n', start->size) &&
-             !memchr("{[\x1E", start->bytes[0], 3));
+             !begins_json(start->bytes[0]));
 }
 
 static void *read_pipe(void *context)

@@ -1,0 +1,95 @@
+/* Questions about time and doubt. The simulator's oracle holds each answer against brute force. */
+#include "channel_sim/model/options.h"
+#include "channel_sim/model/run.h"
+#include "tests/support/check.h"
+
+static const char *const questions[] = {
+    "--approach 800 --ahead 300",
+    "--approach 300 --ahead 900 --speed 12 --course 200",
+    "--approach 500 --ahead 0",
+    "--knn 1 --timeline --ahead 300",
+    "--knn 1 --timeline --ahead 120 --speed 8 --course 30",
+    "--trail 300 --past 300 --radius 900",
+    "--trail 600 --past 200 --knn 3",
+    "--trail 300 --past 300 --knn 1 --timeline",
+    "--knn 4 --lifetime 60 --travel-speed 10",
+    "--knn 1 --lifetime 0.01 --travel-speed 300",
+    "--confidence-column sure --likely 0.05",
+    "--confidence-column sure --likely 0.6 --radius 3000",
+    "--overview 6",
+    "--overview 3 --window 9000",
+};
+
+static adx_figures simulate(const char *question, const char *more)
+{
+    char line[512];
+    adx_figures figures;
+    adx_fault fault = {""};
+    snprintf(line, sizeof line, "--index motion --clients 25 --threads 1 --seed %u %s %s", below(1000), question, more);
+    adx_sim_options options = adx_sim_options_of(line);
+    test_note("%s", line);
+    if (!adx_sim_options_check(&options, &fault) || !adx_simulate(&options, NULL, &figures, &fault))
+        test_fail(fault.text, __FILE__, __LINE__);
+    CHECK(figures.wrong == 0 && figures.answers > 0);
+    return figures;
+}
+
+TEST(every_question_is_complete_and_right_as_a_snapshot_and_continuously)
+{
+    static const char *const settings[] = {
+        "fleet:300 --rate 9600 --places movers",
+        "fleet:200 --rate 4800 --bucket 96 --cycles 12 --client-speed 40 --places movers",
+        "fleet:300 --rate 9600 --relations 4 --category r1,r3 --hold 2",
+        "fleet:60 --rate 2400 --bucket 128 --cycles 20 --every 30",
+    };
+    for (unsigned q = 0; q < COUNT(questions); q++)
+        for (unsigned s = 0; s < COUNT(settings); s++)
+            CHECK_EQUAL(simulate(questions[q], settings[s]).incomplete, 0);
+}
+
+TEST(under_loss_and_outside_the_area_a_question_says_what_it_lacks)
+{
+    static const char *const settings[] = {
+        "fleet:300 --rate 9600 --places movers --loss 0.4 --cycles 12",
+        "fleet:300 --rate 9600 --bucket 64 --budget 4",
+        "fleet:300 --rate 9600 --unknown 0,0,9000,9000 --places uniform --clients 200",
+    };
+    for (unsigned q = 0; q < COUNT(questions); q++)
+        for (unsigned s = 0; s < COUNT(settings); s++)
+            CHECK(simulate(questions[q], settings[s]).incomplete > 0);
+}
+
+TEST(questions_are_right_in_the_least_memory)
+{
+    for (unsigned q = 0; q < COUNT(questions); q++)
+        simulate(questions[q], "fleet:3000 --rate 100000 --bucket 64 --memory 0 --clients 10");
+}
+
+TEST(the_directory_prunes_a_question_to_about_what_the_nearest_costs)
+{
+    static const char world[] = "skew:20000 --confidence-column sure --clients 200 --seed 1";
+    double nearest = simulate("--knn 4", world).measures[ADX_TUNING].mean;
+    CHECK(simulate("--knn 4 --lifetime 600 --travel-speed 10", world).measures[ADX_TUNING].mean < 2 * nearest);
+    CHECK(simulate("--likely 0.05", world).measures[ADX_TUNING].mean < 2 * nearest);
+    CHECK(simulate("--approach 100 --ahead 60", world).measures[ADX_TUNING].mean < 2 * nearest);
+}
+
+TEST(an_overview_is_right_on_pack_too)
+{
+    static const char *const settings[] = {"--overview 1", "--overview 16", "--overview 40 --radius 9000",
+                                           "--overview 5 --relations 6 --category r2", "--overview 8 --cycles 3"};
+    for (unsigned s = 0; s < COUNT(settings); s++) {
+        CHECK_EQUAL(simulate(settings[s], "towns:5000 --index pack").incomplete, 0);
+        CHECK_EQUAL(simulate(settings[s], "towns:12 --index pack").incomplete, 0);
+    }
+}
+
+TEST(trails_and_confidences_take_air_only_when_asked_for)
+{
+    static const char world[] = "fleet:1000 --rate 9600 --cycles 40 --clients 100 --places movers --seed 1";
+    adx_figures plain = simulate("--knn 4", world);
+    adx_figures trailed = simulate("--knn 4 --trail 600", world);
+    CHECK(trailed.cycle_buckets > plain.cycle_buckets);
+    CHECK(simulate("--knn 4 --confidence-column sure", world).cycle_buckets > plain.cycle_buckets);
+    CHECK(trailed.measures[ADX_TUNING].mean < 1.1 * plain.measures[ADX_TUNING].mean);
+}
