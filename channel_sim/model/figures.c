@@ -79,6 +79,19 @@ static adx_summary summarise_looks(const adx_records *r, int measure)
                          count};
 }
 
+static adx_summary summarise_completeness(const adx_records *r, const adx_figures *figures)
+{
+    spread means = {0};
+    for (const adx_score *score = r->scores; score < r->scores + r->clients; score++)
+        if (score->answers > 0)
+            add_mean(&means, 1 - (double)score->incomplete / score->answers);
+    if (figures->answers == 0)
+        return (adx_summary){0};
+    return (adx_summary){.mean = 1 - (double)figures->incomplete / (double)figures->answers,
+                         .ci95 = half_interval(&means),
+                         .count = figures->answers};
+}
+
 void adx_figures_sum_up(adx_figures *figures, const adx_sim_options *options, const adx_records *records)
 {
     adx_radio radio = adx_radio_of(&options->radio);
@@ -99,6 +112,7 @@ void adx_figures_sum_up(adx_figures *figures, const adx_sim_options *options, co
         energy_mj += score->energy_mj + idle_s * radio.sleep_mw;
         seconds += score->seconds + idle_s;
     }
+    figures->complete = summarise_completeness(records, figures);
     figures->battery_days = energy_mj > 0 ? radio.battery_mj / energy_mj * seconds / 86400 : 0;
     for (int measure = 0; measure < ADX_FOUND; measure++)
         figures->measures[measure] = summarise_answers(records, measure, figures->answers);

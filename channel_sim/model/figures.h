@@ -24,6 +24,7 @@ typedef struct {
     uint32_t absent_categories;          /* Those asked for that were never on air. */
     bool has_dates;
     adx_summary measures[ADX_MEASURES];
+    adx_summary complete; /* The share of answers that lack nothing. It has only a mean and an interval. */
 } adx_figures;
 
 /* "tuning", "index_tuning" ... */

@@ -1,4 +1,4 @@
-/* Figures 15 to 34 of Mouratidis, Bakiras and Papadias, and the experiments on categories, coverage and joins. */
+/* Figures 15 to 34 of Mouratidis, Bakiras and Papadias, and experiments on what Airdex adds. */
 #include "channel_sim/paper/paper.h"
 
 #define REAL "REAL --record 128 --grid 16 "
@@ -9,10 +9,13 @@
 #define MOVING ROAMING "--object-agility 0.5 --dirty-grid 256 "
 #define LOSSY "--spare-records "
 #define STATIONS "POINTS --stations 20 --keep id --record 128 "
+#define FLEET "fleet:300 --places movers --knn 4 --record 32 --bucket 255 "
 #define JOINED "--join uniform:100000 "
 
 #define PACK "#d95f02"
 #define BLUE "#1f63a8"
+#define SKY "#6baed6"
+#define SAND "#b8860b"
 #define GREEN "#1b9e77"
 #define VIOLET "#7560b3"
 
@@ -21,15 +24,21 @@ enum { MONITOR, RECOMPUTE };
 enum { ALL, SITE, AREA };
 
 // clang-format off
-static const adx_series grids[] = {{"BGI", "--index bgi", BLUE}, {"pack", "--index pack", PACK, .level = true}, {0}};
+static const adx_series grids[] = {
+    {"BGI", "--index bgi", BLUE}, {"pack", "--index pack", PACK, .level = true},
+    {"narrow BGI", "--index bgi --narrow", SKY}, {0}};
 static const adx_series indexes[] = {
     {"BGI", "--index bgi", BLUE}, {"HCI", "--index hci", GREEN}, {"DSI", "--index dsi", VIOLET},
-    {"pack", "--index pack", PACK}, {0}};
+    {"pack", "--index pack", PACK}, {"narrow BGI", "--index bgi --narrow", SKY}, {0}};
 static const adx_series monitors[] = {
     {"BGI monitor", "--index bgi", BLUE}, {"BGI recomputed", "--index bgi --recompute", BLUE, true},
-    {"pack monitor", "--index pack", PACK}, {0}};
+    {"pack monitor", "--index pack", PACK}, {"pack recomputed", "--index pack --recompute", PACK, true},
+    {"pack, least memory", "--index pack --memory 0", SAND}, {0}};
 static const adx_series monitors_alone[] = {
-    {"BGI monitor", "--index bgi", BLUE}, {"pack monitor", "--index pack", PACK}, {0}};
+    {"BGI monitor", "--index bgi", BLUE}, {"pack monitor", "--index pack", PACK},
+    {"pack, least memory", "--index pack --memory 0", SAND}, {0}};
+static const adx_series movers[] = {
+    {"BGI", "--index bgi", BLUE}, {"pack", "--index pack", PACK}, {"motion", "--index motion", GREEN}, {0}};
 static const adx_series rates[] = {
     {"BGI, 384 kbit/s", "--index bgi --rate 384000", BLUE, true}, {"BGI, 2 Mbit/s", "--index bgi", BLUE},
     {"pack, 384 kbit/s", "--index pack --rate 384000", PACK, true}, {"pack, 2 Mbit/s", "--index pack", PACK}, {0}};
@@ -53,6 +62,9 @@ static const adx_axis by_dirty_grid = {"dirty cells a side", "--dirty-grid ", "1
 static const adx_axis by_object_agility = {"object agility", "--object-agility ", "0|0.1|0.25|0.5|1"};
 static const adx_axis by_object_speed = {"object speed, km/h", "--object-speed ", "5|25|125", true};
 static const adx_axis by_loss = {"share of buckets lost", "--loss ", "0|0.05|0.1|0.2"};
+static const adx_axis by_heavy_loss = {"share of buckets lost", "--loss ", "0|0.05|0.1|0.2|0.3"};
+static const adx_axis by_rate = {"rate, bit/s", "--rate ", "600|1200|2400|4800|9600|19200", true};
+static const adx_axis by_duty = {"duty, % of the time", "--duty ", "5|10|25|50|100", true};
 static const adx_axis by_relations = {"relations asked for", "--category r1",
     "1=|2=,r2|5=,r2,r3,r4,r5|10=,r2,r3,r4,r5,r6,r7,r8,r9,r10|"
     "20=,r2,r3,r4,r5,r6,r7,r8,r9,r10,r11,r12,r13,r14,r15,r16,r17,r18,r19,r20", true};
@@ -66,7 +78,7 @@ static const adx_axis by_channels = {"channels", JOINED, "2=|4=" JOINED JOINED "
 #define GRID_16 {{"16 cells a side is best", 1, 1, ADX_BEST, BGI, 0, 16}}
 #define DIRTY_256 {{"256 cells a side is best", 1, 1, ADX_BEST, MONITOR, 0, 256}}
 #define GROWS(text, low, high) {{text, low, high, ADX_GROWTH, 0}}
-#define WORSE_AT_1 {{"When every object moves, the monitor is worse than recomputing", ADX_AGREEMENT, 1e9, ADX_RATIO, MONITOR, RECOMPUTE, 1}}
+#define WORSE_AT_1 {{"When every object moves, the monitor is worse than recomputing", ADX_AGREEMENT, ADX_UNBOUNDED, ADX_RATIO, MONITOR, RECOMPUTE, 1}}
 #define LOSS_CLAIM {{"DSI tunes 7 to 10 times BGI", 7, 10, ADX_RATIO, DSI, BGI}}
 
 const adx_experiment adx_experiments[] = {
@@ -122,8 +134,8 @@ const adx_experiment adx_experiments[] = {
     {"27", "Moving objects, by k", 
      "The paper says \"considerably better\", which we read as 1.5 times or more. On a small set, the dirty grid's "
      "buckets cost most of what they save.", true, {
-        {"REAL", REAL MOVING, &by_k, monitors, ADX_INDEX_TUNING, 1, {{"The monitor is considerably better", 1.5, 1e9, ADX_RATIO, RECOMPUTE, MONITOR}}},
-        {"SKEW", SKEW MOVING, &by_k, monitors, ADX_INDEX_TUNING, 1, {{"The monitor is considerably better", 1.5, 1e9, ADX_RATIO, RECOMPUTE, MONITOR}}}}},
+        {"REAL", REAL MOVING, &by_k, monitors, ADX_INDEX_TUNING, 1, {{"The monitor is considerably better", 1.5, ADX_UNBOUNDED, ADX_RATIO, RECOMPUTE, MONITOR}}},
+        {"SKEW", SKEW MOVING, &by_k, monitors, ADX_INDEX_TUNING, 1, {{"The monitor is considerably better", 1.5, ADX_UNBOUNDED, ADX_RATIO, RECOMPUTE, MONITOR}}}}},
     {"28", "Moving objects, by their agility", NULL, true, {
         {"REAL, 4-NN", REAL KNN MOVING, &by_object_agility, monitors, ADX_INDEX_TUNING, 1, WORSE_AT_1},
         {"SKEW, 4-NN", SKEW KNN MOVING, &by_object_agility, monitors, ADX_INDEX_TUNING, 1, WORSE_AT_1}}},
@@ -136,7 +148,7 @@ const adx_experiment adx_experiments[] = {
         {"SKEW", SKEW KNN, &by_size, rates, ADX_CYCLE_SECONDS, 1000,
          {{"10,000 objects take about 30 s at 384 kbit/s", 30, 30, ADX_VALUE, 0, 0, 10},
           {"100,000 objects take a minute at 2 Mbit/s", 60, 60, ADX_VALUE, 1, 0, 100}}}}},
-    {"31", "Loss: a snapshot's tuning", "As in the paper, buckets heard for records are never lost.", false, {
+    {"31", "Loss: a snapshot's tuning", NULL, false, {
         {"REAL, window", REAL RANGE LOSSY, &by_loss, indexes, ADX_INDEX_TUNING, 1, LOSS_CLAIM},
         {"REAL, 4-NN", REAL KNN LOSSY, &by_loss, indexes, ADX_INDEX_TUNING, 1, LOSS_CLAIM}}},
     {"32", "Loss: a snapshot's latency",
@@ -173,6 +185,20 @@ const adx_experiment adx_experiments[] = {
         {"Uniform objects", "uniform:1000 --within 60 --record 128", &by_channels, joins, ADX_TUNING, 500,
          {{"A join hears at most 0.1 times every bucket", 0, 0.1, ADX_RATIO, 0, 2}}},
         {"Uniform objects", "uniform:1000 --within 60 --record 128", &by_channels, joins, ADX_LATENCY, 500}}},
+    {"freshness", "Freshness, by rate and duty",
+     "300 vehicles turn, stop and report every 15 s, and move for as long as each cycle is on air. Clients follow their "
+     "4 nearest. What they show is held against where the vehicles really are.", true, {
+        {"Always on", FLEET, &by_rate, movers, ADX_ERROR, 10},
+        {"Always on", FLEET, &by_rate, movers, ADX_FOUND, 10},
+        {"9,600 bit/s", FLEET "--rate 9600", &by_duty, movers, ADX_ERROR, 10},
+        {"9,600 bit/s", FLEET "--rate 9600", &by_duty, movers, ADX_FOUND, 10}}},
+    {"completeness", "Completeness under loss, on moving data",
+     "The same fleet at 2,400 bit/s. Any bucket can be lost. An answer of motion is complete with its ids and positions, "
+     "while the others also need their records.", true, {
+        {"Independent loss", FLEET "--rate 2400", &by_heavy_loss, movers, ADX_COMPLETE, 10},
+        {"Bursts of 4", FLEET "--rate 2400 --burst 4", &by_heavy_loss, movers, ADX_COMPLETE, 10},
+        {"Independent loss", FLEET "--rate 2400", &by_heavy_loss, movers, ADX_FOUND, 10},
+        {"Independent loss", FLEET "--rate 2400", &by_heavy_loss, movers, ADX_TUNING, 10}}},
     {0},
 };
 // clang-format on

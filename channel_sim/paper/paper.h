@@ -6,10 +6,10 @@
 
 #include <stdio.h>
 
-enum { ADX_SERIES_MAX = 4, ADX_PLOTS_MAX = 4, ADX_CLAIMS_MAX = 3, ADX_STEPS_MAX = 8, ADX_COMMAND_MAX = 512 };
+enum { ADX_SERIES_MAX = 5, ADX_PLOTS_MAX = 4, ADX_CLAIMS_MAX = 3, ADX_STEPS_MAX = 8, ADX_COMMAND_MAX = 512 };
 
 /* What a plot shows, besides the measures of an answer. */
-enum { ADX_CYCLE_SECONDS = ADX_MEASURES };
+enum { ADX_CYCLE_SECONDS = ADX_MEASURES, ADX_COMPLETE };
 
 typedef struct {
     const char *name, *options, *colour;
@@ -26,7 +26,7 @@ typedef struct {
 
 typedef enum {
     ADX_RATIO,  /* of series a to series b: at one step, or the geometric mean over all */
-    ADX_BEST,   /* of series a at the step to its least */
+    ADX_BEST,   /* that series a is least at the step, and no other step will do */
     ADX_GROWTH, /* of series a at its greatest to its first step */
     ADX_VALUE,  /* of series a at the step */
 } adx_claim_kind;
@@ -70,6 +70,7 @@ typedef struct {
     const adx_experiment *experiment;
     const adx_plot *plot;
     char name[32]; /* of its files */
+    char letter;   /* of its panel */
     unsigned series_count, step_count;
     double steps[ADX_STEPS_MAX];
     const adx_trial *trials[ADX_SERIES_MAX][ADX_STEPS_MAX];
@@ -88,6 +89,7 @@ typedef struct {
 typedef struct {
     double figure, least, most; /* the last two over the steps */
     double best_step;
+    double incomplete; /* The greatest share of incomplete answers behind the figure. */
     bool agrees;
 } adx_finding;
 
@@ -97,12 +99,14 @@ bool adx_paper_run(adx_paper *paper, adx_fault *fault);
 const char *adx_paper_source(const adx_paper *paper, bool points);
 
 /* findings.c */
+#define ADX_UNBOUNDED 1e9  /* It is the top of a claim that has none. */
 #define ADX_AGREEMENT 1.15 /* a figure agrees with a claim if it is within this factor of its range */
 double adx_chart_value(const adx_chart *chart, unsigned series, unsigned step, int measure);
+/* Half the 95% interval of the plotted value. */
+double adx_chart_interval(const adx_chart *chart, unsigned series, unsigned step);
 adx_finding adx_chart_judge(const adx_chart *chart, const adx_claim *claim, int measure);
 
 /* plots.c and page.c */
-bool adx_require_gnuplot(adx_fault *fault);
 FILE *adx_paper_create(const adx_paper *paper, const char *name, const char *suffix, adx_fault *fault);
 bool adx_paper_close(const adx_paper *paper, FILE *file, adx_fault *fault);
 bool adx_write_chart(const adx_paper *paper, const adx_chart *chart, adx_fault *fault);

@@ -1,21 +1,21 @@
 /* A chart's CSV file, its gnuplot script and its SVG. No text of the user's goes into a script. */
 #include "channel_sim/paper/paper.h"
+#include "channel_sim/plots/gnuplot.h"
+#include "index_formats/air/invariant.h"
 #include "platform/text/text.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <spawn.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
+
+enum { INTERVAL_COLUMN = 17 }; /* It is the CSV file's value_ci95, counted from 1. */
 
 FILE *adx_paper_create(const adx_paper *paper, const char *name, const char *suffix, adx_fault *fault)
 {
     char path[PATH_MAX + 64];
     snprintf(path, sizeof path, "%s/%s.%s", paper->out, name, suffix);
-    FILE *file = fopen(path, "w");
+    FILE *file = fopen(path, "w+");
     if (!file)
         adx_fault_set(fault, "cannot write %s: %s", path, strerror(errno));
     return file;
@@ -28,33 +28,12 @@ bool adx_paper_close(const adx_paper *paper, FILE *file, adx_fault *fault)
     return true;
 }
 
-static bool run_gnuplot(const char *folder, char *argument)
-{
-    posix_spawn_file_actions_t actions;
-    pid_t child;
-    int status = 1;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addchdir_np(&actions, folder);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-    if (posix_spawnp(&child, "gnuplot", &actions, NULL, (char *[]){"gnuplot", argument, NULL}, environ) == 0)
-        waitpid(child, &status, 0);
-    posix_spawn_file_actions_destroy(&actions);
-    return status == 0;
-}
-
-bool adx_require_gnuplot(adx_fault *fault)
-{
-    if (!run_gnuplot(".", "--version"))
-        return adx_fault_set(fault, "the plots need gnuplot; on Debian, install gnuplot-nox");
-    return true;
-}
-
 static void write_rows(FILE *out, const adx_chart *chart)
 {
     fputs("x,value,series,objects,cycle_buckets,cycle_seconds,answers,wrong,incomplete", out);
     for (int measure = ADX_TUNING; measure <= ADX_LATENCY; measure++)
         fprintf(out, ",%s,%s_ci95", adx_measure_names[measure], adx_measure_names[measure]);
-    fputs(",command\n", out);
+    fputs(",command,value_ci95,missing_positions,missing_records\n", out);
     for (unsigned series = 0; series < chart->series_count; series++) {
         for (unsigned step = 0; step < chart->step_count; step++) {
             const adx_figures *f = &chart->trials[series][step]->figures;
@@ -66,7 +45,8 @@ static void write_rows(FILE *out, const adx_chart *chart)
                 fprintf(out, ",%.6g,%.3g", f->measures[measure].mean, f->measures[measure].ci95);
             fputc(',', out);
             adx_write_csv(out, chart->trials[series][step]->command);
-            fputc('\n', out);
+            fprintf(out, ",%.3g,%" PRIu64 ",%" PRIu64 "\n", adx_chart_interval(chart, series, step),
+                    f->missing_positions, f->missing_records);
         }
     }
 }
@@ -85,35 +65,63 @@ static bool spans_widely(const adx_chart *chart)
     return least > 0 && most > 25 * least;
 }
 
-static void write_script(FILE *out, const adx_chart *chart)
+static const char *label_of(int measure)
+{
+    static const char *const labels[] = {
+        [ADX_TUNING] = "tuning, buckets",
+        [ADX_INDEX_TUNING] = "index_tuning, buckets",
+        [ADX_LATENCY] = "latency, buckets",
+        [ADX_FOUND] = "share of the true nearest found",
+        [ADX_ERROR] = "mean error, metres",
+        [ADX_CYCLE_SECONDS] = "cycle, seconds",
+        [ADX_COMPLETE] = "share of answers complete",
+    };
+    ADX_ASSERT(labels[measure]);
+    return labels[measure];
+}
+
+static void write_axes(FILE *out, const adx_chart *chart)
 {
     const adx_plot *plot = chart->plot;
-    bool seconds = plot->measure == ADX_CYCLE_SECONDS;
-    fprintf(out,
-            "set terminal svg size 480,360 font 'sans-serif,13' background 'white' noenhanced\n"
-            "set encoding utf8\nset output '%s.svg'\nset datafile separator ','\n"
-            "set title '%s'\nset xlabel \"%s\"\nset ylabel '%s, %s'\n"
-            "set key below Left reverse samplen 2.5\nset border 3\nset tics nomirror\n"
-            "set grid ytics lc rgb '#dddddd' lt 1\n%s%s",
-            chart->name, plot->title, plot->axis->label, seconds ? "cycle" : adx_measure_names[plot->measure],
-            seconds ? "seconds" : "buckets", plot->axis->logarithmic ? "set logscale x 2\n" : "",
-            spans_widely(chart) ? "set logscale y\n" : "set yrange [0:*]\n");
-    fprintf(out, "set xrange [%g:%g]\nset xtics (", chart->steps[0], chart->steps[chart->step_count - 1] * 1.001);
+    fprintf(out, "set xlabel \"%s\"\n", plot->axis->label);
+    fprintf(out, "set ylabel '%s'\n", label_of(plot->measure));
+    if (plot->axis->logarithmic)
+        fputs("set logscale x 2\n", out);
+    if (plot->measure == ADX_FOUND || plot->measure == ADX_COMPLETE)
+        fputs("set yrange [0:1.02]\n", out);
+    else
+        fputs(spans_widely(chart) ? "set logscale y\n" : "set yrange [0:*]\n", out);
+    fprintf(out, "set xrange [%g:%g]\n", chart->steps[0], chart->steps[chart->step_count - 1] * 1.001);
+    fputs("set xtics (", out);
     for (unsigned step = 0; step < chart->step_count; step++)
         fprintf(out, "%s%g", step ? ", " : "", chart->steps[step]);
-    fputs(")\nplot", out);
-    for (unsigned i = 0; i < chart->series_count; i++)
-        fprintf(out,
-                "%s '%s.csv' skip 1 every ::%u::%u using 1:2 with linespoints lw 2 pt %u ps 0.7 dt %d lc rgb '%s' "
-                "title '%s'",
-                i ? ", \\\n    " : "", chart->name, i * chart->step_count, (i + 1) * chart->step_count - 1, 5 + 2 * i,
-                1 + plot->series[i].dashed, plot->series[i].colour, plot->series[i].name);
+    fputs(")\n", out);
+}
+
+static void write_script(FILE *out, const adx_chart *chart)
+{
+    fputs("set terminal svg size 480,400 font 'sans-serif,13' background 'white' noenhanced\n", out);
+    fputs(adx_gnuplot_style, out);
+    fprintf(out, "set output '%s.svg'\n", chart->name);
+    fputs("set datafile separator ','\n", out);
+    fprintf(out, "set title '(%c) %s'\n", chart->letter, chart->plot->title);
+    write_axes(out, chart);
+    fputs("plot", out);
+    for (unsigned i = 0; i < chart->series_count; i++) {
+        const adx_series *series = &chart->plot->series[i];
+        char rows[96];
+        snprintf(rows, sizeof rows, "'%s.csv' skip 1 every ::%u::%u", chart->name, i * chart->step_count,
+                 (i + 1) * chart->step_count - 1);
+        fprintf(out, "%s %s using 1:2 with linespoints lw 2 pt %u ps 0.6 dt %d lc rgb '%s' title '%s', \\\n",
+                i ? ", \\\n    " : "", rows, 5 + 2 * i, 1 + series->dashed, series->colour, series->name);
+        fprintf(out, "     %s using 1:2:%d with yerrorbars pt 0 lc rgb '%s' notitle", rows, INTERVAL_COLUMN,
+                series->colour);
+    }
     fputc('\n', out);
 }
 
 bool adx_write_chart(const adx_paper *paper, const adx_chart *chart, adx_fault *fault)
 {
-    char script[64];
     FILE *out = adx_paper_create(paper, chart->name, "csv", fault);
     if (!out)
         return false;
@@ -124,10 +132,10 @@ bool adx_write_chart(const adx_paper *paper, const adx_chart *chart, adx_fault *
     if (!out)
         return false;
     write_script(out, chart);
+    bool is_drawn = fseek(out, 0, SEEK_SET) == 0 && adx_gnuplot_run(paper->out, out, NULL);
     if (!adx_paper_close(paper, out, fault))
         return false;
-    snprintf(script, sizeof script, "%s.gp", chart->name);
-    if (!run_gnuplot(paper->out, script))
-        return adx_fault_set(fault, "gnuplot failed on %s/%s", paper->out, script);
+    if (!is_drawn)
+        return adx_fault_set(fault, "gnuplot failed on %s/%s.gp", paper->out, chart->name);
     return true;
 }

@@ -55,7 +55,8 @@ static void add_chart(adx_paper *paper, const adx_experiment *experiment, const 
     paper->charts = adx_grow(paper->charts, paper->chart_count, &paper->chart_capacity, sizeof *paper->charts);
     adx_chart *chart = &paper->charts[paper->chart_count++];
     *chart = (adx_chart){experiment, plot};
-    snprintf(chart->name, sizeof chart->name, "figure-%s-%c", experiment->name, 'a' + (int)(plot - experiment->plots));
+    chart->letter = (char)('a' + (plot - experiment->plots));
+    snprintf(chart->name, sizeof chart->name, "figure-%s-%c", experiment->name, chart->letter);
     while (plot->series[chart->series_count].name)
         chart->series_count++;
     char *steps = adx_keep(adx_copy_text(plot->axis->steps));
@@ -83,9 +84,10 @@ bool adx_paper_plan(adx_paper *paper, adx_fault *fault)
         while (experiment->name && strcmp(experiment->name, name) != 0)
             experiment++;
         if (!experiment->name)
-            return adx_usage_error(
-                fault, "--only: there is no experiment \"%s\"; there are 15 to 34, relations, coverage and joins",
-                name);
+            return adx_usage_error(fault,
+                                   "--only: there is no experiment \"%s\"; there are 15 to 34, relations, coverage, "
+                                   "joins, freshness and completeness",
+                                   name);
         add_experiment(paper, experiment);
     }
     for (size_t i = 0; i < paper->trial_count; i++)

@@ -1,4 +1,5 @@
 #include "channel_sim/paper/paper.h"
+#include "channel_sim/plots/gnuplot.h"
 #include "channel_sim/verbs/verbs.h"
 
 #include <errno.h>
@@ -14,7 +15,8 @@ static const adx_option options[] = {
     {"real", "FILE", ADX_TEXT, AT(real), 0, 0, "the paper's REAL set, in a square of 50 km (default: generated)"},
     {"points", "FILE", ADX_TEXT, AT(points), 0, 0, "a city's points, for the coverage experiment (default: generated)"},
     {"quick", NULL, ADX_FLAG, AT(quick), 0, 0, "fewer clients and cycles: minutes, where the paper's take hours"},
-    {"only", "A,B", ADX_TEXT, AT(only), 0, 0, "some of 15 to 34, relations, coverage and joins"},
+    {"only", "A,B", ADX_TEXT, AT(only), 0, 0,
+     "some of 15 to 34, relations, coverage, joins, freshness and completeness"},
     {"clients", "N", ADX_INTEGER, AT(clients), 1, 100000, "for each point (default 10000)"},
     {"cycles", "N", ADX_INTEGER, AT(cycles), 2, 500, "for each monitor (default 100)"},
     {"seed", "S", ADX_INTEGER, AT(seed), 0, UINT32_MAX, "the same seed gives the same figures (default 1)"},
@@ -26,7 +28,8 @@ static const adx_command command = {
     "airdex-sim paper",
     "rerun the published experiments",
     "--out DIR [OPTION]...",
-    "Runs figures 15 to 34 of the Broadcast Grid Index paper, and the experiments on categories, coverage and joins. "
+    "Runs figures 15 to 34 of the Broadcast Grid Index paper, and the experiments on categories, coverage, joins, "
+    "freshness and completeness. "
     "It writes one page with each plot beside the paper's claim. It needs gnuplot.",
     "  airdex-sim paper --quick --out report\n"
     "  airdex-sim paper --real greece.csv --only 16,17 --out report\n",
@@ -63,7 +66,7 @@ bool adx_verb_paper(int argc, char **argv, adx_fault *fault)
     paper.cycles = paper.cycles ? paper.cycles : paper.quick ? 20 : 100;
     if (!adx_paper_plan(&paper, fault))
         return false;
-    if (!adx_require_gnuplot(fault))
+    if (!adx_gnuplot_require(fault))
         return false;
     if (!try_source(&paper, false, fault))
         return false;

@@ -7,6 +7,7 @@
 /* Warns of each option given that has no effect. */
 void adx_remark_on_options(const adx_sim_options *options, const adx_arguments *arguments);
 /* Says what part of a trace was played, and warns of clocks that differ, a trace that ran out and absent categories. */
-void adx_remark_on_run(const adx_sim_options *options, const adx_figures *figures);
+/* `made` starts at 0, and keeps a series of runs from making a remark twice. */
+void adx_remark_on_run(const adx_sim_options *options, const adx_figures *figures, unsigned *made);
 
 #endif

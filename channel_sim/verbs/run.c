@@ -91,7 +91,8 @@ bool adx_verb_run(int argc, char **argv, adx_fault *fault)
     adx_progress_end(&progress);
     if (!simulated)
         return false;
-    adx_remark_on_run(&o.sim, &figures);
+    unsigned remarks = 0;
+    adx_remark_on_run(&o.sim, &figures, &remarks);
     if (o.json)
         print_json(&figures);
     else

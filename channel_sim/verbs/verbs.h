@@ -7,6 +7,7 @@
 bool adx_verb_run(int argc, char **argv, adx_fault *fault);
 bool adx_verb_sweep(int argc, char **argv, adx_fault *fault);
 bool adx_verb_paper(int argc, char **argv, adx_fault *fault);
+bool adx_verb_worst(int argc, char **argv, adx_fault *fault);
 bool adx_verb_relay(int argc, char **argv, adx_fault *fault);
 
 static inline bool adx_check_none_wrong(uint64_t wrong, adx_fault *fault)
