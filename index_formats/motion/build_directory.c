@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+/* Trails add a parameter to the header, and may lengthen two of its numbers. */
+enum { TRAILS_IN_HEADER_BYTES = 6 };
+
 enum {
     LEVELS_MAX = 32,
     CATEGORIES_PAYLOAD_MIN = 100,
@@ -233,6 +236,16 @@ static void add_extras(node *root, const level *top, size_t room)
     root->has_ages = root_bytes(root) <= room;
 }
 
+/* Trails lengthen the header a little, and a grid that is twice as coarse keeps that from costing others a bucket. */
+static bool squeeze(node *root, size_t room)
+{
+    node coarser = *root;
+    coarser.side_widths += coarser.count;
+    if (root_bytes(root) > room && root_bytes(&coarser) <= room)
+        *root = coarser;
+    return root_bytes(root) <= room;
+}
+
 /* The root goes in the header's last bucket if it fits there, which saves every client a bucket. A filter must hear the
  * dictionary first, so then it cannot. */
 static void put_root(adx_build *build, node *root, const level *top, bool has_leaves, uint32_t node_count)
@@ -241,14 +254,15 @@ static void put_root(adx_build *build, node *root, const level *top, bool has_le
     uint32_t *shape = &header->parameters[MOTION_SHAPE];
     *shape |= (uint32_t)root->whole.bound << MOTION_BOUND_AT | 1U << MOTION_ROOT_AT;
     size_t tail_room = adx_build_tail_room(build, node_count + 1);
-    size_t size = root_bytes(root);
-    bool has_bucket = size > tail_room || build->dictionary.size > 0;
+    size_t room_without_trails = tail_room + (motion_has_trails(header) ? TRAILS_IN_HEADER_BYTES : 0);
+    bool has_bucket = root_bytes(root) > room_without_trails || build->dictionary.size > 0;
+    has_bucket = has_bucket || !squeeze(root, tail_room);
     if (!has_bucket)
         *shape &= ~(1U << MOTION_ROOT_AT);
     if (top->children && top->children[0].has_medians)
         add_quarters(root, has_bucket ? header->payload : tail_room);
     add_extras(root, top, has_bucket ? header->payload : tail_room);
-    size = has_bucket ? header->payload : root_bytes(root);
+    size_t size = has_bucket ? header->payload : root_bytes(root);
     adx_writer out = adx_writer_over(adx_buffer_extend(has_bucket ? &build->index : &build->tail, size), size);
     put_children(&out, root, top, has_leaves, has_bucket && !has_leaves);
 }

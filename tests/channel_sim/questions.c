@@ -84,12 +84,17 @@ TEST(an_overview_is_right_on_pack_too)
     }
 }
 
+/* A fleet drives for as long as its trails are before the run, so only a short trail leaves it the same fleet. */
 TEST(trails_and_confidences_take_air_only_when_asked_for)
 {
-    static const char world[] = "fleet:1000 --rate 9600 --cycles 40 --clients 100 --places movers --seed 1";
-    adx_figures plain = simulate("--knn 4", world);
-    adx_figures trailed = simulate("--knn 4 --trail 600", world);
-    CHECK(trailed.cycle_buckets > plain.cycle_buckets);
-    CHECK(simulate("--knn 4 --confidence-column sure", world).cycle_buckets > plain.cycle_buckets);
-    CHECK(trailed.measures[ADX_TUNING].mean < 1.1 * plain.measures[ADX_TUNING].mean);
+    for (unsigned objects = 900; objects <= 1100; objects += 25) {
+        char world[128];
+        snprintf(world, sizeof world, "fleet:%u --rate 9600 --cycles 8 --step 5 --clients 60 --places movers --seed 1",
+                 objects);
+        adx_figures plain = simulate("--knn 4", world);
+        adx_figures trailed = simulate("--knn 4 --trail 60", world);
+        CHECK(trailed.cycle_buckets > plain.cycle_buckets);
+        CHECK(simulate("--knn 4 --confidence-column sure", world).cycle_buckets > plain.cycle_buckets);
+        CHECK(trailed.measures[ADX_TUNING].mean < 1.1 * plain.measures[ADX_TUNING].mean);
+    }
 }

@@ -145,9 +145,9 @@ def sentence(text):
 class Gpsd(Case):
     def gpsd(self, has_fix):
         """A real gpsd, to which gpsfake plays a receiver at 52.5 N 13.4 E that goes east at 10 knots."""
-        state, quality = ("A", 1) if has_fix else ("V", 0)
-        lines = (sentence(f"GPRMC,1200{s:02}.00,{state},5230.000,N,01324.000,E,10.0,90.0,010124,,,{'A' if has_fix else 'N'}") +
-                 sentence(f"GPGGA,1200{s:02}.00,5230.000,N,01324.000,E,{quality},08,1.0,40.0,M,40.0,M,,") for s in range(60))
+        state, quality, place = ("A", 1, "5230.000,N,01324.000,E") if has_fix else ("V", 0, ",,,")
+        lines = (sentence(f"GPRMC,1200{s:02}.00,{state},{place},10.0,90.0,010124,,,{'A' if has_fix else 'N'}") +
+                 sentence(f"GPGGA,1200{s:02}.00,{place},{quality},08,1.0,40.0,M,40.0,M,,") for s in range(60))
         self.write("boat.nmea", "".join(lines))
         port = free_port()
         self.need("gpsd")
