@@ -58,12 +58,6 @@ static uint32_t partition(pack_item *items, uint32_t count, bool along_y, int32_
     return low;
 }
 
-/* The coarse step that holds an offset: the least whose cut is not below it. */
-static uint32_t step_holding(uint32_t span, uint32_t offset)
-{
-    return (uint32_t)(((((uint64_t)offset + 1) << PACK_COARSE_BITS) - 1) / ((uint64_t)span + 1));
-}
-
 static pack_split coarse_split(const adx_box *cell, bool along_y, uint32_t step)
 {
     return (pack_split){along_y, true, step, pack_coarse_cut(span_of(cell, along_y), step)};
@@ -85,9 +79,9 @@ static bool choose_trim(const adx_box *cell, const adx_box *tight, pack_split *s
             continue;
         widest = gap;
         found = true;
-        *split = gap > 0.95
-                     ? (pack_split){.along_y = along_y, .cut = high ? last : before - 1}
-                     : coarse_split(cell, along_y, high ? step_holding(span, last) : step_holding(span, before) - 1);
+        *split = gap > 0.95 ? (pack_split){.along_y = along_y, .cut = high ? last : before - 1}
+                            : coarse_split(cell, along_y,
+                                           high ? pack_step_holding(span, last) : pack_step_holding(span, before) - 1);
     }
     return found;
 }
@@ -236,6 +230,7 @@ static uint32_t grow_branch(grower *g, adx_box cell, uint32_t first_item, uint32
                           .local = (uint32_t)(body->size / payload)};
     if (objects > 0) {
         adx_box tight = bounds_of(tree->items + first_item, objects);
+        branch.tight = tight;
         double leaves = 0;
         if (choose_trim(&cell, &tight, &branch.split)) {
             bool along_y = branch.split.along_y;

@@ -6,6 +6,7 @@
 #include "index_formats/pack/layout.h"
 
 enum { PACK_LEAF_MAX = 2048 }; /* objects */
+enum { PACK_SIDES = 4 };
 
 typedef struct {
     adx_point at;
@@ -18,8 +19,18 @@ typedef struct {
     uint32_t cut;
 } pack_split;
 
+/* An empty margin that a parent's node cuts off a child, with bits that it has to spare. */
+typedef struct {
+    pack_split split;
+    bool is_high; /* The margin is the split's high half. */
+    bool changed;
+} pack_margin;
+
 typedef struct {
     adx_box cell;
+    adx_box tight; /* The bounds of its objects. */
+    pack_margin margins[PACK_SIDES];
+    uint8_t margin_count;
     pack_split split;
     uint32_t halves[2]; /* in order on air; 0 where there is no split */
     uint32_t first_item, objects;
@@ -42,5 +53,14 @@ typedef struct {
  * are more than a bucket has, nothing is written. */
 size_t pack_write_leaf(pack_tree *tree, pack_branch *branch, const adx_box *tight);
 void pack_write_directory(pack_tree *tree);
+
+/* build_margins.c */
+
+/* The coarse step that holds an offset: the least whose cut is not below it. */
+uint32_t pack_step_holding(uint32_t span, uint32_t offset);
+/* The branch's cell, less its first so many margins. */
+adx_box pack_cell_within(const pack_branch *branch, unsigned margins);
+/* Finds the largest margin that is left, and returns its area. It is 0 if there is none. */
+double pack_best_margin(const pack_branch *branch, pack_margin *margin);
 
 #endif

@@ -58,26 +58,43 @@ static void survey(node *n)
         n->least_count = n->least_buckets = 0;
 }
 
-static void put_split(adx_writer *writer, const pack_branch *branch)
+static void put_split(adx_writer *writer, const adx_box *cell, const pack_split *split, bool high_first)
 {
-    const pack_split *split = &branch->split;
-    const adx_box *cell = &branch->cell;
     unsigned width = adx_width((uint32_t)(split->along_y ? cell->y1 - cell->y0 : cell->x1 - cell->x0));
-    adx_put_bits(writer, 3, (unsigned)split->along_y << 1 | branch->high_first);
+    adx_put_bits(writer, 3, (unsigned)split->along_y << 1 | high_first);
     if (width > PACK_COARSE_BITS)
         adx_put_bits(writer, 1, split->coarse);
     adx_put_bits(writer, split->coarse ? PACK_COARSE_BITS : width, split->coarse ? split->step : split->cut);
+}
+
+static bool marks_changes(const node *n)
+{
+    return n->top == n->tree->branches && (n->tree->build->header->flags & ADX_CHANGES);
+}
+
+/* On air, a margin is a split whose first half is an empty child. */
+static void put_margins(adx_writer *writer, const node *n, const pack_branch *branch)
+{
+    for (unsigned i = 0; i < branch->margin_count; i++) {
+        const pack_margin *margin = &branch->margins[i];
+        adx_box cell = pack_cell_within(branch, i);
+        put_split(writer, &cell, &margin->split, margin->is_high);
+        adx_put_bits(writer, 3, 7);
+        if (marks_changes(n))
+            adx_put_bits(writer, 1, margin->changed);
+    }
 }
 
 static void put_branch(adx_writer *writer, const node *n, const pack_branch *branch)
 {
     const adx_header *header = n->tree->build->header;
     if (branch->inlined) {
-        put_split(writer, branch);
+        put_split(writer, &branch->cell, &branch->split, branch->high_first);
         put_branch(writer, n, half(n, branch, 0));
         put_branch(writer, n, half(n, branch, 1));
         return;
     }
+    put_margins(writer, n, branch);
     if (kind_of(branch) == PACK_LEAF) {
         adx_put_bits(writer, 2, 2);
         adx_put_bits(writer, adx_width(n->most_count - n->least_count), branch->objects - n->least_count);
@@ -91,7 +108,7 @@ static void put_branch(adx_writer *writer, const node *n, const pack_branch *bra
     } else {
         adx_put_bits(writer, 3, 7);
     }
-    if (n->top == n->tree->branches && (header->flags & ADX_CHANGES))
+    if (marks_changes(n))
         adx_put_bits(writer, 1, branch->changed);
 }
 
@@ -172,13 +189,34 @@ static pack_branch *largest_child(node *n, uint32_t under)
     return largest;
 }
 
+/* How many clients a branch concerns for each of its leaves, if half are anywhere and half are near objects. */
+static double demand_of(const node *n, const pack_branch *branch)
+{
+    const pack_branch *root = n->tree->branches;
+    double share = (double)adx_box_area(&branch->cell) / (double)adx_box_area(&root->cell) +
+                   (double)branch->objects / root->objects;
+    return share / ADX_MAX(branch->leaves, 1);
+}
+
+/* Takes in a child's split and one half whole. That adds no node, and leaves fewer clients to hear the child's. */
+static bool absorb_half(node *n, pack_branch *branch, size_t room)
+{
+    unsigned first = demand_of(n, half(n, branch, 1)) > demand_of(n, half(n, branch, 0));
+    branch->inlined = true;
+    if (absorb(n, half(n, branch, first), room) || absorb(n, half(n, branch, !first), room))
+        return true;
+    branch->inlined = false;
+    return false;
+}
+
 /* Splits the largest children until each fits in a bucket of its own, then takes in whole those that it can. */
 static void fill(node *n, size_t room)
 {
     if (absorb(n, n->top, room))
         return;
     n->top->inlined = true;
-    for (pack_branch *largest; (largest = largest_child(n, UINT32_MAX)) && !fits_alone(n, largest);) {
+    pack_branch *largest;
+    while ((largest = largest_child(n, UINT32_MAX)) && !fits_alone(n, largest)) {
         largest->inlined = true;
         if (!fits(n, room)) {
             largest->inlined = false;
@@ -186,9 +224,48 @@ static void fill(node *n, size_t room)
         }
     }
     uint32_t under = (uint32_t)room;
-    for (pack_branch *largest; (largest = largest_child(n, under));)
+    while ((largest = largest_child(n, under)))
         under = absorb(n, largest, room) ? under : largest->leaves;
+    for (under = 2 * (uint32_t)room; (largest = largest_child(n, under));)
+        under = absorb_half(n, largest, room) ? under : largest->leaves;
     survey(n);
+}
+
+/* Spends the bits that are left in a node on its children's margins, the largest first. */
+static void cut_margins(node *n, size_t room)
+{
+    enum { MARGIN_BITS = 3 + 1 + PACK_COARSE_BITS + 3 };
+    double areas[CHILDREN_MAX];
+    pack_margin margins[CHILDREN_MAX];
+    adx_writer measure = {0};
+    put_node(&measure, n);
+    size_t spare = 8 * room - ADX_MIN(measure.at, 8 * room);
+    for (uint32_t c = 0; c < n->count; c++)
+        areas[c] = pack_best_margin(n->children[c].branch, &margins[c]);
+    for (size_t left = spare / (MARGIN_BITS + (size_t)marks_changes(n)); left > 0; left--) {
+        uint32_t best = n->count;
+        for (uint32_t c = 0; c < n->count; c++) {
+            bool has_depth = n->children[c].depth + n->children[c].branch->margin_count < PACK_DEPTH_MAX;
+            if (has_depth && areas[c] > (best < n->count ? areas[best] : 0))
+                best = c;
+        }
+        if (best == n->count)
+            return;
+        pack_branch *branch = n->children[best].branch;
+        branch->margins[branch->margin_count++] = margins[best];
+        areas[best] = pack_best_margin(branch, &margins[best]);
+    }
+}
+
+/* The mark of the part of a child's cell that holds a spot. */
+static bool *mark_at(pack_branch *branch, const adx_box *spot)
+{
+    for (unsigned i = 0; i < branch->margin_count; i++) {
+        adx_box within = pack_cell_within(branch, i + 1);
+        if (!adx_box_holds(&within, spot))
+            return &branch->margins[i].changed;
+    }
+    return &branch->changed;
 }
 
 /* An object that left marks every cell down to the root's children, which are all that carry the mark. */
@@ -200,7 +277,7 @@ static void mark_vacated(const node *root)
         pack_branch *branch = root->top;
         while (branch->inlined)
             branch = half(root, branch, !adx_box_holds(&half(root, branch, 0)->cell, &spot));
-        branch->changed = true;
+        *mark_at(branch, &spot) = true;
     }
 }
 
@@ -234,8 +311,10 @@ static uint32_t cut_nodes(node *n, queued *queue, size_t root_room, uint32_t *wi
     for (uint32_t i = 0; i < count; i++) {
         n->top = &tree->branches[queue[i].branch];
         n->first_node = queue[i].first_node = count;
-        fill(n, i == 0 ? root_room : tree->build->header->payload);
-        if (i == 0 && (tree->build->header->flags & ADX_CHANGES))
+        size_t room = i == 0 ? root_room : tree->build->header->payload;
+        fill(n, room);
+        cut_margins(n, room);
+        if (marks_changes(n))
             mark_vacated(n);
         *widest = ADX_MAX(*widest, n->occupied);
         for (uint32_t c = 0; c < n->count; c++)
@@ -301,7 +380,7 @@ void pack_write_directory(pack_tree *tree)
     uint32_t widest = 0;
     n->tree = tree;
     /* Of few leaves, a query needs a large share: more copies let it hear them before their records go by. */
-    header->layout.layers[2].copies = copies_for(build, ADX_PART_THIRD, tree->leaves <= FEW_LEAVES ? 0.2 : 0.05, 4);
+    header->layout.layers[2].copies = copies_for(build, ADX_PART_THIRD, tree->leaves <= FEW_LEAVES ? 0.2 : 0.07, 4);
     size_t root_room = place_root(n);
     uint32_t count = cut_nodes(n, queue, root_room, &widest);
     header->parameters[PACK_ROW_BITS] = header->categories ? widest : 0;

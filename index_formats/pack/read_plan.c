@@ -36,11 +36,11 @@ static uint64_t crowded_key(const adx_search *search)
 }
 
 /* Were its objects spread evenly, k of them would lie within about k / (4 count) of a cell's greatest key, keys
- * being squares. Real data is clustered, so this allows several times as much. */
+ * being squares. Real data is clustered, so this allows twice as much. */
 static uint64_t likely_key(const adx_search *search, const adx_span *nearest)
 {
     uint64_t near = adx_coarse_ceiling(nearest->near);
-    uint64_t share = adx_divide(adx_coarse_ceiling(nearest->far), ADX_MAX(nearest->count, 1));
+    uint64_t share = adx_divide(adx_coarse_ceiling(nearest->far), 2 * ADX_MAX(nearest->count, 1U));
     if (nearest->count < 4 * (uint64_t)search->k || near > UINT64_MAX / 4)
         return crowded_key(search);
     return 2 * near + share * search->k;

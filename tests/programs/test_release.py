@@ -66,7 +66,7 @@ class Release(Case):
     def heard(self, listener, *words):
         return [json.loads(line) for line in self.call(listener, "--json", *words).stdout.splitlines()]
 
-    def test_each_listener_reads_the_others_captures_and_the_bytes_are_the_same(self):
+    def test_each_listener_reads_the_others_captures(self):
         key = ["--key", STORED / "example.key"]
         for options, keyed in [*((f"--index {index}", []) for index in RELEASED_FORMATS), ("--bucket 64", []), ("--compress", key)]:
             with self.subTest(options):
@@ -77,7 +77,27 @@ class Release(Case):
                                        for listener in self.both("listen") for name in ("old.air", "new.air")]
                     self.assertTrue(wanted[0][2] or wanted[0][3])
                     self.assertEqual(others, [wanted] * 3)
-                self.assertEqual(self.payloads("new.air", options), self.payloads("old.air", options))
+                if "--index" in options and "pack" not in options:  # The baselines never change; pack's builder may choose better.
+                    self.assertEqual(self.payloads("new.air", options), self.payloads("old.air", options))
+
+    def test_the_released_listener_answers_rightly_from_a_deep_directory_with_margins(self):
+        """Towns leave empty margins, objects that move leave marks in them, and small buckets make several levels."""
+        towns = [(self.random.randrange(90000), self.random.randrange(90000)) for _ in range(12)]
+        places = [{n: [round(self.random.gauss(at, 1500)) for at in towns[n % 12]] for n in range(count)} for count in (3000, 40, 40)]
+        self.write("a.csv", "id,x,y,time\n" + "".join(f"{n},{x},{y},{1700000000 + t}\n" for t, moved in enumerate(places) for n, (x, y) in moved.items()))
+        for bucket in (64, 256):
+            self.call("station", f"a.csv --step 1 --cycles 3 --bucket {bucket} --to a.air")
+            for x, y in towns[:4] + [places[0][n] for n in range(6)] + [(0, 0), (45000, 45000)]:
+                answers = self.heard(self.both("listen")[0], f"--from a.air --x={x} --y={y} --knn 5 --follow")
+                self.assertEqual(len(answers), 3)
+                for answer, moved in zip(answers, places):
+                    self.assertEqual([int(r["id"]) for r in answer["results"]], self.nearest(places[0] | moved, (x, y), 5))
+
+    def test_the_released_listener_refuses_what_is_new_by_name(self):
+        for options in ("--index motion", "--index bgi --narrow", "--index hci --narrow"):
+            self.call("station", STORED / "feed.csv", options, "--cycles 3 --to new.air")
+            said = self.call(self.both("listen")[0], "--from new.air --lon 13.4 --lat 52.5 --knn 1", status=1).said
+            self.assertRegex(said, "format|AIRDEX_UNKNOWN|newer")
 
     def payloads(self, name, options):
         """A capture's payloads, less the run's number, which is the time of day."""
