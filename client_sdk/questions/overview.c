@@ -71,6 +71,12 @@ static void offer_child(overview_state *o, const adx_weighed *child)
     }
 }
 
+/* A node with half of a group's share of the objects may hold places that are far apart, so it must be heard. */
+static bool is_heavy(const overview_state *o, const adx_weighed *cell, uint32_t objects)
+{
+    return cell->level == ADX_LEVEL_DIRECTORY && cell->weight > objects / (2 * o->k);
+}
+
 static bool absorb(adx_search *search, const adx_box *box, uint32_t count)
 {
     overview_state *o = state_of(search);
@@ -83,6 +89,9 @@ static bool absorb(adx_search *search, const adx_box *box, uint32_t count)
         offer_child(o, &cell);
         return true;
     }
+    /* Only pack's tree is uneven, and only its directory comes again in time for the lighter nodes. */
+    if (search->header->format == PACK_ID && is_heavy(o, &cell, search->header->objects))
+        return false;
     if (o->groups.count == o->capacity) {
         adx_groups_reduce(&o->groups, o->capacity / 2);
         o->has_reduced = true;
@@ -142,12 +151,25 @@ static void take_best_children(overview_state *o)
     }
 }
 
+/* In a region, the objects are known only once its cells are. */
+static bool has_heavy_node(const overview_state *o)
+{
+    const adx_weighed *end = o->groups.cells + o->groups.count;
+    uint32_t objects = 0;
+    for (const adx_weighed *cell = o->groups.cells; cell < end; cell++)
+        objects += cell->weight;
+    for (const adx_weighed *cell = o->groups.cells; cell < end; cell++)
+        if (is_heavy(o, cell, objects))
+            return true;
+    return false;
+}
+
 /* Cells at the edge of a region may have nothing in it, so there the leaves must be twice as many. */
 static void end_level(adx_search *search)
 {
     overview_state *o = state_of(search);
     bool is_everywhere = adx_query_settings_of(adx_search_query(search))->kind == AIRDEX_EVERYWHERE;
-    bool has_enough = o->has_reduced || o->groups.count >= CELLS_FOR_A_GROUP * o->k;
+    bool has_enough = o->has_reduced || (o->groups.count >= CELLS_FOR_A_GROUP * o->k && !has_heavy_node(o));
     if (!has_enough && push_cells(search, ADX_LEVEL_DIRECTORY)) {
         forget_nodes(&o->groups);
     } else if (o->groups.count <= (is_everywhere ? 1 : 2) * o->k) {
