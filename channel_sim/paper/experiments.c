@@ -9,7 +9,7 @@
 #define MOVING ROAMING "--object-agility 0.5 --dirty-grid 256 "
 #define LOSSY "--spare-records "
 #define STATIONS "POINTS --stations 20 --keep id --record 128 "
-#define FLEET "fleet:300 --places movers --knn 4 --record 32 --bucket 255 "
+#define FLEET "fleet:300 --places movers --knn 4 --bucket 255 "
 #define JOINED "--join uniform:100000 "
 
 #define PACK "#d95f02"
@@ -187,7 +187,8 @@ const adx_experiment adx_experiments[] = {
         {"Uniform objects", "uniform:1000 --within 60 --record 128", &by_channels, joins, ADX_LATENCY, 500}}},
     {"freshness", "Freshness, by rate and duty",
      "300 vehicles turn, stop and report every 15 s, and move for as long as each cycle is on air. Clients follow their "
-     "4 nearest. What they show is held against where the vehicles really are.", true, {
+     "4 nearest. What they show is held against where the vehicles really are. Records hold only an id; "
+     "any attributes would slow the cycles of BGI and pack more than motion's.", true, {
         {"Always on", FLEET, &by_rate, movers, ADX_ERROR, 10},
         {"Always on", FLEET, &by_rate, movers, ADX_FOUND, 10},
         {"9,600 bit/s", FLEET "--rate 9600", &by_duty, movers, ADX_ERROR, 10},

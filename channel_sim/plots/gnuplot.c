@@ -44,7 +44,8 @@ bool adx_gnuplot_require(adx_fault *fault)
     return true;
 }
 
-/* gnuplot looks for quotes, commands and macros before it reads octal escapes, so those can be none of them. */
+/* gnuplot looks for quotes, commands and macros before it reads octal escapes, so those can be none of them. Its SVG
+ * terminal writes titles unescaped, so the signs of markup give way to others that look alike. */
 void adx_gnuplot_write_text(FILE *script, const char *text)
 {
     fputc('"', script);
@@ -53,13 +54,12 @@ void adx_gnuplot_write_text(FILE *script, const char *text)
         unsigned char first = (unsigned char)*text;
         if (length == 0 || iscntrl(first) || first == '\\')
             fputc('?', script);
+        else if (strchr("<>&", first))
+            fputs(first == '<' ? "‹" : first == '>' ? "›" : "＆", script);
         else if (length > 1 || isalnum(first))
             fwrite(text, 1, length, script);
         else
             fprintf(script, "\\%03o", first);
-        /* The SVG terminal would let "&#x" through as markup. */
-        if (first == '&' && text[1] == '#')
-            fputc(' ', script);
         text += ADX_MAX(length, 1);
         left -= ADX_MAX(length, 1);
     }

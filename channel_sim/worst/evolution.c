@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { TOURNAMENT = 3 };
+enum { TOURNAMENT = 3, NEWCOMER_EVERY = 4 };
 
 typedef struct {
     adx_plan plan;
@@ -66,7 +66,8 @@ static const adx_plan *choose_parent(evolution *e)
 
 static adx_plan conceive(evolution *e, uint32_t generation)
 {
-    if (generation == 0)
+    /* Newcomers keep the search from settling on the first dear place that it finds. */
+    if (generation == 0 || adx_random_below(&e->random, NEWCOMER_EVERY) == 0)
         return adx_plan_draw(&e->terrain, &e->random);
     const adx_plan *first = choose_parent(e);
     const adx_plan *second = choose_parent(e);

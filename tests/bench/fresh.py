@@ -39,12 +39,12 @@ def sail(place, metres, course):
             place[1] + degrees * math.cos(math.radians(course)))
 
 
-def truths(path, columns, moments):
+def truths(path, columns, moments, until=math.inf):
     """For each moment, every object whose fixes before and after it are at most five minutes apart: its place, and whether it moves."""
     fixes, found = defaultdict(list), [{} for _ in moments]
     with open(path, newline="") as rows:
         for name, lon, lat, time in ([row[column] for column in columns.split()] for row in csv.DictReader(rows)):
-            if float(lon) or float(lat):
+            if (float(lon) or float(lat)) and epoch(time) <= until:
                 fixes[name].append((epoch(time), float(lon), float(lat)))
     for name, track in fixes.items():
         track.sort()

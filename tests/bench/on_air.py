@@ -45,15 +45,15 @@ def best_grid(name, options):
     return min(costs, key=costs.get)
 
 
-def against_bgi(name, options):
+def against_bgi(name, options, width=""):
     options += " --record 128" * ("--record" not in options)
-    grid = best_grid(name, options)
-    ours, theirs = simulate(name, options), simulate(name, f"{options} --index bgi --grid {grid}")
+    grid = best_grid(name, f"{options} {width}")
+    ours, theirs = simulate(name, options), simulate(name, f"{options} {width} --index bgi --grid {grid}")
     return grid, ours, [ours[m] / theirs[m] for m in MEASURES]
 
 
 def pack():
-    yield "Work | BGI's grid | `index_tuning` | `tuning` | `latency` | Latency, of DSI's"
+    yield "Work | BGI's grid | `index_tuning` | `tuning` | `latency` | Latency, of DSI's | The three, of narrow BGI's"
     works = [("Greece", "4-NN", "--knn 4"), ("Greece", "50 km² window", "--window 7071"), ("skew:100000", "4-NN", "--knn 4"),
              ("skew:100000", "4-NN near objects", "--knn 4 --places objects")]
     works += [(name, f"monitor, {kind} objects", f"--knn 4 {how}") for kind, how in (("still", STILL), ("moving", MOVING))
@@ -61,7 +61,14 @@ def pack():
     for name, work, options in filter(lambda w: have(w[0]), works):
         grid, ours, ratios = against_bgi(name, options)
         of_dsi = "" if "monitor" in work else f"{ours['latency'] / simulate(name, options + ' --record 128 --index dsi')['latency']:.2f}"
-        yield [f"{name}, {work}", grid, *(f"{r:.2f} ({ours[m]:,.{m != 'latency':d}f})" for r, m in zip(ratios, MEASURES)), of_dsi]
+        yield [f"{name}, {work}", grid, *(f"{r:.2f} ({ours[m]:,.{m != 'latency':d}f})" for r, m in zip(ratios, MEASURES)), of_dsi,
+               ", ".join(f"{r:.2f}" for r in against_bgi(name, options, "--narrow")[2])]
+
+    yield "Monitor on still objects, `index_tuning` | BGI | BGI, least memory | BGI recomputed | `pack` | `pack`, least memory | `pack` recomputed"
+    for name in filter(have, ("Greece", "skew:100000")):
+        options = f"--knn 4 {STILL} --record 128"
+        indexes = (f"--index bgi --grid {best_grid(name, options)}", "--index pack")
+        yield [name, *(f"{simulate(name, f'{options} {index} {how}')['index_tuning']:.1f}" for index in indexes for how in ("", "--memory 0", "--recompute"))]
 
     draw = random.Random(1)
     spots = [(draw.gauss(0, 3000), draw.gauss(0, 3000)) for _ in range(5000)] + [(3e6, 1e6), (-2e6, 4e6), (1e6, -5e6)]

@@ -70,10 +70,12 @@ def intake():
 
 def simulator():
     yield "Run | Seconds | Peak MB"
-    moving = "run skew:100000 --knn 4 --record 128 --clients 10000 --cycles 100 --object-agility 0.5 --client-agility 0.5 --index"
+    moving = "run skew:100000 --knn 4 --clients 10000 --cycles 100 --object-agility 0.5 --client-agility 0.5 --index"
     with tempfile.TemporaryDirectory() as folder:
         files = [f"--{option}={DATA / name}" for option, name in (("real", "greece_plane.csv"), ("points", "berlin_pois.csv")) if (DATA / name).exists()]
-        for label, words in [(f"10,000 clients for 100 cycles, `{index}`", [*moving.split(), index]) for index in ("pack", "bgi")] + [
+        for label, words in [(f"10,000 clients for 100 cycles, `{index}`", [*moving.split(), index, *["--record=128"] * (index != "motion")])
+                             for index in ("pack", "bgi", "motion")] + [
+                *[("`worst` on Austin", ["worst", DATA / "austin_buses.csv", "--knn=4"])] * (DATA / "austin_buses.csv").exists(),
                 ("`paper --quick`", ["paper", "--quick", "--out", folder, *files])]:
             began = time.monotonic()
             process = subprocess.Popen([BUILD / "bin/airdex-sim", *words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
