@@ -56,7 +56,7 @@ void adx_gnuplot_write_text(FILE *script, const char *text)
             fputc('?', script);
         else if (strchr("<>&", first))
             fputs(first == '<' ? "‹" : first == '>' ? "›" : "＆", script);
-        else if (length > 1 || isalnum(first))
+        else if (length > 1 || isalpha(first)) /* A digit would be taken into the escape before it. */
             fwrite(text, 1, length, script);
         else
             fprintf(script, "\\%03o", first);

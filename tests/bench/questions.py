@@ -32,7 +32,7 @@ def passers():
     came = named = missed = heard = 0
     for _ in range(CLIENTS):
         here = sail(draw.choice(movers), draw.uniform(0, 600), draw.uniform(0, 360))
-        answer = ask(air, f"--lon={here[0]} --lat={here[1]} --past {PAST_S} --radius {RADIUS_M} --at 0")
+        answer = ask(air, f"--lon={here[0]} --lat={here[1]} --past {PAST_S} --radius {RADIUS_M}")
         wanted = {ship for objects in world for ship, (place, _) in objects.items() if apart(here, place) <= RADIUS_M}
         given = {result["id"] for result in answer["results"]}
         came, named, missed, heard = came + len(wanted), named + len(given), missed + len(wanted - given), heard + answer["tuning"]

@@ -137,7 +137,7 @@ class AgainstTheWorld(Case):
         self.assertEqual(json.loads(self.call("sim", search, "--threads 1").stdout), found)
         self.assertGreater(found["worst"], found["random_worst"])
         self.assertGreater(found["random_worst"], found["random_mean"])
-        route = [(float(row["x"]), float(row["y"])) for row in csv.DictReader(self.lines("w.csv"))]
+        route = [(float(row["x"]), float(row["y"])) for row in csv.DictReader((self.folder / "w.csv").read_text().splitlines())]
         self.assertEqual(len(route), 12)
         self.assertLessEqual(max(map(math.dist, route, route[1:])), 300.001)
         self.call("station", "a.csv --record 100 --cycles 12 --to a.air")
