@@ -84,8 +84,11 @@ airdex_part(airdex-station PROGRAM SOURCES broadcaster/program/main.c USES airde
 airdex_part(airdex-listen PROGRAM SOURCES client_sdk/listener/program/*.c USES airdex_listener)
 airdex_part(airdex-sim PROGRAM SOURCES channel_sim/main.c USES airdex_simulator)
 
-airdex_embed(broadcaster/web/page.html)
-airdex_embed(broadcaster/web/page.js)
+foreach(name index.html script.js map.js panels.js)
+    airdex_embed(broadcaster/web/page/${name})
+endforeach()
+set(AIRDEX_LEAFLET_DIR /usr/share/javascript/leaflet CACHE PATH "Where the station finds leaflet.js and leaflet.css when it runs")
+target_compile_definitions(airdex_operation PRIVATE ADX_LEAFLET_DIR="${AIRDEX_LEAFLET_DIR}")
 
 if(AIRDEX_WITH_PROTOBUF)
     find_program(PROTOC_C protoc-c REQUIRED)

@@ -2,6 +2,7 @@
 
 #include "platform/io/file.h"
 #include "platform/net/udp.h"
+#include "platform/net/url.h"
 
 #include <string.h>
 
@@ -56,6 +57,9 @@ const adx_option adx_input_option_table[] = {
 static const adx_option operation_options[] = {
     {"state", "DIR", ADX_TEXT, AT(state), 0, 0, "keep the objects here, and start from them"},
     {"http", "[HOST:]PORT", ADX_TEXT, AT(http), 0, 0, "serve a map, /metrics, /healthz and /objects.geojson"},
+    {"tiles", "URL", ADX_TEXT, AT(tiles), 0, 0,
+     "a base map for the page, such as https://HOST/{z}/{x}/{y}.png; browsers fetch it themselves"},
+    {"tiles-credit", "TEXT", ADX_TEXT, AT(tiles_credit), 0, 0, "the credit that the base map's licence asks for"},
     {"config", "FILE", ADX_TEXT, AT(config), 0, 0,
      "options as `name = value` lines, `feed = FEED`, and further feeds under `[feed NAME]`; the command line wins"},
     {"check", NULL, ADX_FLAG, AT(check), 0, 0, "validate, print the cycle's length and air time, and send nothing"},
@@ -199,6 +203,11 @@ static bool check(const adx_station_command *c, adx_fault *fault)
         return adx_usage_error(fault, "--allow needs --listen, or a gateway: output");
     if (!check_outputs(c, fault))
         return false;
+    if ((c->tiles && !c->http) || (c->tiles_credit && !c->tiles))
+        return adx_usage_error(fault, "%s", c->tiles ? "--tiles needs --http" : "--tiles-credit needs --tiles");
+    if (c->tiles && !adx_url_tile_origin(c->tiles, (char[ADX_URL_SHOWN_SIZE]){0}))
+        return adx_usage_error(fault,
+                               "--tiles takes an http or https URL with {z}, {x} and {y}, and no user or password");
     if (c->http && !adx_address_parse(c->http, &address, fault))
         return adx_fault_prefix(fault, "--http: ") || adx_blame_usage(fault);
     if ((c->http && !AIRDEX_WITH_MICROHTTPD) || (c->state && !AIRDEX_WITH_SQLITE))

@@ -12,7 +12,7 @@ typedef struct {
     size_t named_count;
     adx_osc_options osc;
     adx_output_options output;
-    const char *to, *state, *http, *key, *config;
+    const char *to, *state, *http, *tiles, *tiles_credit, *key, *config;
     adx_list also_to;
     uint32_t cycles;
     bool check, unpaced;

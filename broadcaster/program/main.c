@@ -148,6 +148,8 @@ static bool broadcast(program *p, bool *whole, adx_fault *fault)
     const adx_station_command *command = &p->command;
     adx_transmitter *transmitter = &p->transmitter;
     char text[160];
+    p->web.tiles = command->tiles;
+    p->web.tiles_credit = command->tiles_credit;
     if (AIRDEX_WITH_MICROHTTPD && command->http && !adx_web_start(&p->web, command->http, fault))
         return false;
     if (!open_outputs(command, transmitter, fault))

@@ -133,6 +133,7 @@ unsigned adx_serve_status(adx_request *request)
     adx_write_json(out, station->options.name);
     pthread_mutex_unlock(&station->lock);
     adx_write_health_json(request);
+    adx_write_map_json(request);
     fputs(",\"health_fault\":", out);
     adx_write_json(out, health_fault(request, &(adx_fault){0}));
     fprintf(out, ",\"index\":\"%s\",\"globe\":%s,\"bucket\":%" PRIu32 ",\"clock\":%.3f,\"figures\":{",

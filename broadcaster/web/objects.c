@@ -6,16 +6,29 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { MATCHES_MAX = 12 };
+
 /* What is needed of the station, copied so that its lock is not held while writing. */
 typedef struct {
     adx_buffer rows, records, names;
+    adx_buffer sightings; /* A search has one for each row. */
     adx_space space;
-    bool categorised;
+    bool categorised, has_velocities;
 } copy;
 
-static bool is_shown(const adx_row *row)
+static void copy_row(copy *c, const adx_table *table, adx_row row)
 {
-    return (row->flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) == ADX_ROW_LIVE;
+    adx_buffer_append(&c->records, adx_table_record(table, &row), row.size);
+    row.record = (uint32_t)(c->records.size - row.size);
+    adx_buffer_append(&c->rows, &row, sizeof row);
+}
+
+static void copy_schema(copy *c, const adx_station *station)
+{
+    adx_buffer_append(&c->names, station->attributes.text.bytes, station->attributes.text.size);
+    c->space = station->space;
+    c->categorised = station->table.categorised;
+    c->has_velocities = adx_station_estimates(station);
 }
 
 static copy copy_objects(adx_station *station, double limit)
@@ -25,23 +38,61 @@ static copy copy_objects(adx_station *station, double limit)
     pthread_mutex_lock(&station->lock);
     uint64_t shown = 0;
     for (uint32_t i = 0; i < table->row_count; i++)
-        shown += is_shown(&table->rows[i]);
+        shown += adx_is_on_air(&table->rows[i]);
     uint64_t wanted = (uint64_t)fmin(limit, (double)shown);
     uint64_t passed = 0;
     for (uint32_t i = 0; i < table->row_count; i++) {
         adx_row row = table->rows[i];
         /* This takes just `wanted` of them, evenly spread. */
-        if (!is_shown(&row) || passed++ * wanted % shown >= wanted)
+        if (!adx_is_on_air(&row) || passed++ * wanted % shown >= wanted)
             continue;
-        adx_buffer_append(&c.records, adx_table_record(table, &row), row.size);
-        row.record = (uint32_t)(c.records.size - row.size);
-        adx_buffer_append(&c.rows, &row, sizeof row);
+        copy_row(&c, table, row);
     }
-    adx_buffer_append(&c.names, station->attributes.text.bytes, station->attributes.text.size);
-    c.space = station->space;
-    c.categorised = table->categorised;
+    copy_schema(&c, station);
     pthread_mutex_unlock(&station->lock);
     return c;
+}
+
+static void copy_match(copy *c, const adx_station *station, const adx_row *row)
+{
+    adx_sighting sighting = adx_sight(station, row, adx_sighting_time_ms(station));
+    adx_row sighted = *row;
+    sighted.at = sighting.at;
+    copy_row(c, &station->table, sighted);
+    adx_buffer_append(&c->sightings, &sighting, sizeof sighting);
+}
+
+/* The object with this id, or else the first few whose ids hold it, in either case. */
+static copy copy_matches(adx_station *station, const char *sought)
+{
+    const adx_table *table = &station->table;
+    copy c = {0};
+    pthread_mutex_lock(&station->lock);
+    const adx_row *exact = strlen(sought) <= ADX_ID_MAX ? adx_table_find(table, sought, strlen(sought)) : NULL;
+    bool has_exact = exact && adx_is_on_air(exact);
+    if (has_exact)
+        copy_match(&c, station, exact);
+    for (const adx_row *row = table->rows;
+         row < adx_table_end(table) && !has_exact && c.rows.size < MATCHES_MAX * sizeof *row; row++) {
+        char id[ADX_ID_MAX + 1];
+        if (!adx_is_on_air(row))
+            continue;
+        memcpy(id, adx_table_record(table, row), row->id_size);
+        id[row->id_size] = 0;
+        if (strcasestr(id, sought))
+            copy_match(&c, station, row);
+    }
+    copy_schema(&c, station);
+    pthread_mutex_unlock(&station->lock);
+    return c;
+}
+
+static void write_sighting(FILE *out, const copy *c, const adx_sighting *sighting)
+{
+    adx_heading heading = adx_heading_of(&c->space, sighting);
+    fprintf(out, ",\"age\":%.1f", (double)sighting->age_ms / 1e3);
+    if (c->has_velocities)
+        fprintf(out, ",\"speed\":%.2f,\"course\":%.0f", heading.speed_m_s, heading.course_degrees);
 }
 
 static void write_categories(FILE *out, char *list)
@@ -79,7 +130,36 @@ static void write_feature(FILE *out, const copy *c, const adx_row *row)
     fputc('}', out);
     if (c->categorised)
         write_categories(out, count > 1 ? (char *)record + row->id_size + 1 : NULL);
+    if (c->sightings.size > 0)
+        write_sighting(
+            out, c, (const adx_sighting *)(void *)c->sightings.bytes + (row - (const adx_row *)(void *)c->rows.bytes));
     fputc('}', out);
+}
+
+static void write_and_free(FILE *out, copy *c)
+{
+    fputs("{\"type\":\"FeatureCollection\",\"features\":[", out);
+    for (size_t at = 0; at < c->rows.size; at += sizeof(adx_row)) {
+        fputs(at ? ",\n" : "\n", out);
+        write_feature(out, c, (const adx_row *)(void *)(c->rows.bytes + at));
+    }
+    fputs("\n]}\n", out);
+    adx_buffer_free(&c->rows);
+    adx_buffer_free(&c->records);
+    adx_buffer_free(&c->names);
+    adx_buffer_free(&c->sightings);
+}
+
+unsigned adx_serve_find(adx_request *request)
+{
+    const char *sought = adx_request_text(request, "id");
+    if (!sought || !*sought) {
+        fputs("give an id, or a part of one\n", request->out);
+        return 400;
+    }
+    copy c = copy_matches(request->web->live->station, sought);
+    write_and_free(request->out, &c);
+    return 200;
 }
 
 unsigned adx_serve_objects(adx_request *request)
@@ -90,14 +170,6 @@ unsigned adx_serve_objects(adx_request *request)
         return 400;
     }
     copy c = copy_objects(request->web->live->station, limit);
-    fputs("{\"type\":\"FeatureCollection\",\"features\":[", request->out);
-    for (size_t at = 0; at < c.rows.size; at += sizeof(adx_row)) {
-        fputs(at ? ",\n" : "\n", request->out);
-        write_feature(request->out, &c, (const adx_row *)(void *)(c.rows.bytes + at));
-    }
-    fputs("\n]}\n", request->out);
-    adx_buffer_free(&c.rows);
-    adx_buffer_free(&c.records);
-    adx_buffer_free(&c.names);
+    write_and_free(request->out, &c);
     return 200;
 }

@@ -11,8 +11,11 @@
 typedef struct {
     adx_transmitter *transmitter;
     adx_live *live;
-    adx_state *state; /* or NULL */
+    adx_state *state;                 /* or NULL */
+    const char *tiles, *tiles_credit; /* Each may be NULL. */
     struct MHD_Daemon *daemon;
+    char policy[512];           /* The page's Content-Security-Policy. */
+    pthread_mutex_t heavy_work; /* Requests that take much time or memory wait for each other, and no others do. */
 } adx_web;
 
 bool adx_web_start(adx_web *web, const char *address, adx_fault *fault);
@@ -25,8 +28,34 @@ typedef struct {
     struct MHD_Connection *connection;
 } adx_request;
 
+/* A text from the URL's query, or NULL. */
+const char *adx_request_text(const adx_request *request, const char *name);
 /* A number from the URL's query; NaN if it is there and is none. */
 double adx_request_number(const adx_request *request, const char *name, double otherwise);
+
+static inline bool adx_is_on_air(const adx_row *row)
+{
+    return (row->flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) == ADX_ROW_LIVE;
+}
+
+/* sighting.c. An object is at its estimate if the station sends estimates, and otherwise at its last fix. */
+typedef struct {
+    adx_point at;
+    adx_velocity velocity;
+    int64_t age_ms;
+} adx_sighting;
+
+typedef struct {
+    double speed_m_s, course_degrees;
+} adx_heading;
+
+/* Hold the station's lock for these two. */
+int64_t adx_sighting_time_ms(const adx_station *station);
+adx_sighting adx_sight(const adx_station *station, const adx_row *row, int64_t now_ms);
+adx_heading adx_heading_of(const adx_space *space, const adx_sighting *sighting);
+
+/* view.c: writes the members about coverage and tiles, each after a comma. */
+void adx_write_map_json(const adx_request *request);
 
 /* sources.c: the health of the live sources. */
 void adx_write_source_metrics(const adx_request *request);
@@ -42,5 +71,13 @@ unsigned adx_serve_health(adx_request *request);
 unsigned adx_serve_status(adx_request *request);
 unsigned adx_serve_objects(adx_request *request);
 unsigned adx_serve_query(adx_request *request);
+unsigned adx_serve_view(adx_request *request);
+unsigned adx_serve_find(adx_request *request);
+unsigned adx_serve_page(adx_request *request);
+unsigned adx_serve_script(adx_request *request);
+unsigned adx_serve_map_script(adx_request *request);
+unsigned adx_serve_panels_script(adx_request *request);
+unsigned adx_serve_leaflet_script(adx_request *request);
+unsigned adx_serve_leaflet_style(adx_request *request);
 
 #endif

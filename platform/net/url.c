@@ -72,3 +72,20 @@ char *adx_url_unescape(adx_url_part part)
     }
     return text;
 }
+
+bool adx_url_tile_origin(const char *text, char origin[ADX_URL_SHOWN_SIZE])
+{
+    static const char any_subdomain[] = "{s}.";
+    bool has_places = strstr(text, "{z}") && strstr(text, "{x}") && (strstr(text, "{y}") || strstr(text, "{-y}"));
+    if (!has_places || (strncmp(text, "http://", 7) != 0 && strncmp(text, "https://", 8) != 0))
+        return false;
+    const char *host = strstr(text, "//") + 2;
+    int scheme_length = (int)(host - text);
+    bool has_subdomains = strncmp(host, any_subdomain, strlen(any_subdomain)) == 0;
+    host += has_subdomains ? strlen(any_subdomain) : 0;
+    size_t length = strspn(host, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-:");
+    if (length == 0 || host[length] != '/')
+        return false;
+    return snprintf(origin, ADX_URL_SHOWN_SIZE, "%.*s%s%.*s", scheme_length, text, has_subdomains ? "*." : "",
+                    (int)length, host) < ADX_URL_SHOWN_SIZE;
+}

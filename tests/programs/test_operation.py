@@ -1,6 +1,4 @@
-"""State, configuration and the page."""
-import json
-import os
+"""State and configuration."""
 import resource
 import shutil
 import sqlite3
@@ -8,7 +6,7 @@ import time
 import urllib.error
 import urllib.request
 
-from support import LOCAL, ROOT, Case, bundle, fetch, free_port, ids, metrics, on_air, osc, send
+from support import ROOT, Case, bundle, fetch, free_port, metrics, on_air, osc, send
 
 
 class State(Case):
@@ -151,53 +149,3 @@ class Options(Case):
         self.assertIn("osc.udp://", self.call("station", "a.csv --to 127.0.0.1:9", status=2).said)
         self.call("sim", "relay --from a.csv --to key", status=1)
         self.assertEqual((self.folder / "key").read_text(), "0" * 32)
-
-
-class Page(Case):
-    def test_a_click_runs_the_client_and_names_stay_text(self):
-        evil = "<script>document.title='x'</script><b>"
-        self.write("a.csv", "id,lon,lat,name\n" + "".join(f"{i},{13 + i % 20 / 100},{52 + i // 20 / 100},{evil}\n" for i in range(400)))
-        station = self.station("a.csv --name <b>town")
-        port = free_port()
-        self.start(self.need("chromedriver"), f"--port={port}")
-
-        def drive(path, body=None, method=None):
-            request = urllib.request.Request(f"http://127.0.0.1:{port}{path}", body and json.dumps(body).encode(), method=method)
-            with LOCAL.open(request, timeout=120) as reply:
-                return json.load(reply)["value"]
-
-        self.until(lambda: drive("/status")["ready"])
-        flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
-        flags += " --disable-sync --window-size=1280,900" + " --no-sandbox" * (os.geteuid() == 0)
-        options = {"binary": self.need("chromium"), "args": flags.split() + [f"--user-data-dir={self.folder}/browser"]}
-        session = "/session/" + drive("/session", {"capabilities": {"alwaysMatch": {"goog:chromeOptions": options}}})["sessionId"]
-        self.addCleanup(drive, session, method="DELETE")
-
-        def page(expression):
-            return drive(session + "/execute/sync", {"script": "return " + expression, "args": []})
-
-        drive(session + "/url", {"url": f"http://127.0.0.1:{station.http}/"})
-        self.until(lambda: "400" in page("document.getElementById('shown').textContent + document.getElementById('figures').textContent"))
-        (canvas,) = page("document.getElementById('map')").values()
-
-        def click():
-            drive(f"{session}/element/{canvas}/click", {"button": 0})
-            time.sleep(0.3)
-            return page("document.querySelectorAll('#results tr').length") == 4
-
-        self.until(click)
-        self.assertIn(evil, page("document.getElementById('results').textContent"))
-        self.assertEqual(page("[document.getElementById('name').textContent, document.querySelectorAll('b').length]"), ["<b>town", 0])
-        self.assertEqual(page("performance.getEntriesByType('resource').filter(e => !e.name.startsWith(location.origin))"), [])
-
-    def test_the_routes_are_read_only(self):
-        objects = self.points("a.csv", 200)
-        station = self.station("a.csv")
-        self.assertEqual({i: tuple(f["geometry"]["coordinates"]) for i, f in on_air(station.http).items()},
-                         {i: o[:2] for i, o in objects.items()})
-        self.assertEqual(ids(json.loads(fetch(station.http, "/page/query.json?x=9&y=9&k=3"))), self.nearest(objects, (9, 9), 3))
-        for path, body, status in (("/metrics", b"x", 405), ("/../etc", None, 404), ("/page/query.json?x=nan", None, 400)):
-            with self.assertRaises(urllib.error.HTTPError) as refused:
-                LOCAL.open(f"http://127.0.0.1:{station.http}{path}", body, timeout=10)
-            self.assertEqual(refused.exception.code, status)
-            refused.exception.close()

@@ -1,0 +1,156 @@
+/* What the map shows: the station's coverage, and the objects in view, thinned to what a browser draws with ease. */
+#include "broadcaster/web/web.h"
+#include "platform/text/text.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+enum { MARKERS_MAX = 5000, OK = 200, BAD_REQUEST = 400 };
+
+/* The bounds of objects, with longitudes counted both from -180 and from 0, since either may be the narrower. */
+typedef struct {
+    airdex_box plain;
+    double least_eastward, most_eastward;
+} extent;
+
+typedef struct {
+    const adx_station *station;
+    airdex_box box; /* On the globe, it may reach beyond 180 degrees. */
+    int64_t now_ms;
+} view;
+
+static void write_box(FILE *out, airdex_box box)
+{
+    fprintf(out, "[%.12g,%.12g,%.12g,%.12g]", box.x0, box.y0, box.x1, box.y1);
+}
+
+static void grow(extent *e, double x, double y)
+{
+    double eastward = x < 0 ? x + 360 : x;
+    e->plain = (airdex_box){fmin(e->plain.x0, x), fmin(e->plain.y0, y), fmax(e->plain.x1, x), fmax(e->plain.y1, y)};
+    e->least_eastward = fmin(e->least_eastward, eastward);
+    e->most_eastward = fmax(e->most_eastward, eastward);
+}
+
+static void write_extent(FILE *out, const extent *e, bool globe)
+{
+    airdex_box box = e->plain;
+    if (globe && e->most_eastward - e->least_eastward < box.x1 - box.x0 - 1) {
+        box.x0 = e->least_eastward;
+        box.x1 = e->most_eastward;
+    }
+    if (box.x0 <= box.x1)
+        write_box(out, box);
+    else
+        fputs("null", out);
+}
+
+static bool is_in_view(const view *v, adx_point at)
+{
+    const adx_space *space = &v->station->space;
+    double past_west = adx_space_real(space, at.x) - v->box.x0;
+    double y = adx_space_real(space, at.y);
+    if (adx_is_globe(space))
+        past_west -= 360 * floor(past_west / 360);
+    return past_west >= 0 && past_west <= v->box.x1 - v->box.x0 && y >= v->box.y0 && y <= v->box.y1;
+}
+
+/* Returns how many objects are in view. */
+static uint32_t survey(const view *v, extent *all)
+{
+    const adx_table *table = &v->station->table;
+    uint32_t within = 0;
+    for (const adx_row *row = table->rows; row < adx_table_end(table); row++) {
+        if (!adx_is_on_air(row))
+            continue;
+        adx_point at = adx_sight(v->station, row, v->now_ms).at;
+        grow(all, adx_space_real(&v->station->space, at.x), adx_space_real(&v->station->space, at.y));
+        within += is_in_view(v, at);
+    }
+    return within;
+}
+
+static void write_marker(FILE *out, const view *v, const adx_row *row, const adx_sighting *sighting)
+{
+    const adx_space *space = &v->station->space;
+    char id[ADX_ID_MAX + 1];
+    snprintf(id, sizeof id, "%.*s", row->id_size, (const char *)adx_table_record(&v->station->table, row));
+    fputc('[', out);
+    adx_write_json(out, id);
+    fprintf(out, ",%.10g,%.10g,", adx_space_real(space, sighting->at.x), adx_space_real(space, sighting->at.y));
+    if (sighting->velocity)
+        fprintf(out, "%.0f]", adx_heading_of(space, sighting).course_degrees);
+    else
+        fputs("null]", out);
+}
+
+/* A row's number decides whether it is in the sample, so the same objects are shown from one second to the next. */
+static void write_markers(FILE *out, const view *v, uint32_t within)
+{
+    const adx_table *table = &v->station->table;
+    uint32_t greatest_lot = (uint32_t)(UINT32_MAX * fmin(1, (double)MARKERS_MAX / ADX_MAX(within, 1)));
+    const char *separator = "";
+    for (uint32_t number = 0; number < table->row_count; number++) {
+        const adx_row *row = &table->rows[number];
+        uint32_t lot = number * 0x9E3779B9U; /* The golden ratio spreads the lots evenly. */
+        if (lot > greatest_lot || !adx_is_on_air(row))
+            continue;
+        adx_sighting sighting = adx_sight(v->station, row, v->now_ms);
+        if (!is_in_view(v, sighting.at))
+            continue;
+        fputs(separator, out);
+        write_marker(out, v, row, &sighting);
+        separator = ",";
+    }
+}
+
+unsigned adx_serve_view(adx_request *request)
+{
+    adx_station *station = request->web->live->station;
+    FILE *out = request->out;
+    view v = {station,
+              {adx_request_number(request, "west", NAN), adx_request_number(request, "south", NAN),
+               adx_request_number(request, "east", NAN), adx_request_number(request, "north", NAN)}};
+    if (!(v.box.x0 <= v.box.x1 && v.box.y0 <= v.box.y1)) {
+        fputs("give west, south, east and north\n", out);
+        return BAD_REQUEST;
+    }
+    extent all = {{INFINITY, INFINITY, -INFINITY, -INFINITY}, INFINITY, -INFINITY};
+    pthread_mutex_lock(&station->lock);
+    v.now_ms = adx_sighting_time_ms(station);
+    uint32_t within = survey(&v, &all);
+    fprintf(out, "{\"within\":%" PRIu32 ",\"estimates\":%s,\"extent\":", within,
+            adx_station_estimates(station) ? "true" : "false");
+    write_extent(out, &all, adx_is_globe(&station->space));
+    fputs(",\"objects\":[", out);
+    write_markers(out, &v, within);
+    pthread_mutex_unlock(&station->lock);
+    fputs("]}\n", out);
+    return OK;
+}
+
+void adx_write_map_json(const adx_request *request)
+{
+    adx_station *station = request->web->live->station;
+    FILE *out = request->out;
+    double edges[4];
+    fputs(",\"tiles\":", out);
+    adx_write_json(out, request->web->tiles);
+    fputs(",\"tiles_credit\":", out);
+    adx_write_json(out, request->web->tiles_credit);
+    pthread_mutex_lock(&station->lock);
+    fprintf(out, ",\"blind\":%s,\"area\":", station->is_blind ? "true" : "false");
+    if (station->options.area && adx_parse_box(station->options.area, edges))
+        write_box(out, (airdex_box){edges[0], edges[1], edges[2], edges[3]});
+    else
+        fputs("null", out);
+    fputs(",\"unknown\":[", out);
+    for (size_t at = 0; at < station->unknown.size; at += sizeof edges) {
+        memcpy(edges, station->unknown.bytes + at, sizeof edges);
+        fputs(at ? "," : "", out);
+        write_box(out, (airdex_box){edges[0], edges[1], edges[2], edges[3]});
+    }
+    pthread_mutex_unlock(&station->lock);
+    fputc(']', out);
+}

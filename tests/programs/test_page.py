@@ -1,0 +1,132 @@
+"""The station's page, in Chromium at the sizes of a desktop and of a phone."""
+import http.server
+import json
+import re
+import threading
+import time
+import urllib.error
+
+from browser import Browser
+from support import LOCAL, Case, fetch, free_port, ids, on_air
+
+EVIL = "<img src=x onerror=document.title='x'><b>"
+
+
+class Page(Case):
+    def fleet(self, more=""):
+        """400 buses in a lattice, of which the odd ones go east at 5 m/s."""
+        self.write("a.csv", "id,lon,lat,speed,course,name\n" + "".join(
+            f"{'<b>' * (i == 210)}bus{i},{13 + i % 20 / 100},{52 + i // 20 / 100},{i % 2 * 5},90,{EVIL}\n" for i in range(400)))
+        return self.station("a.csv --name <b>town --area 12.99,51.995,13.2,52.195 --unknown 13.15,52.15,13.19,52.19", more)
+
+    def in_view(self, page):
+        return int(re.search(r"([\d,]+) in view", page.text("shown"))[1].replace(",", ""))
+
+    def test_a_click_runs_the_client_and_names_stay_text(self):
+        page = Browser(self, self.fleet().http)
+        page.shows("shown", "400 in view")
+        page.touch([page.middle("map")])
+        page.shows("cost", "The client woke for")
+        self.assertEqual(page.value("document.querySelectorAll('#results tr').length"), 4)
+        self.assertIn(f"name: {EVIL}", page.text("results"))
+        self.assertRegex(page.text("place"), r"lon 13\.09\d+, lat 52\.09")
+        self.assertIn("sending", page.text("links"))
+        self.assertGreater(page.pixels("a < 80 && r > 170 && g > 120 && b < 40"), 1000)  # The unknown box.
+        self.assertGreater(page.pixels("r == 27 && g == 122"), 500)  # The area.
+        page.search("<b>bus")
+        page.shows("details", "Last report")
+        self.assertEqual([page.text("found-title"), page.text("name")], ["<b>bus210", "<b>town"])
+        self.assertEqual(page.value("document.querySelectorAll('b, img').length"), 0)
+        self.assertEqual(page.strangers() + page.errors(), [])
+
+    def test_a_search_finds_an_object_with_its_course(self):
+        page = Browser(self, self.fleet("--index motion --rate 9600").http)
+        page.shows("shown", "400 in view")
+        page.touch([page.middle("map")])
+        page.shows("cost", "The client woke for")
+        page.picture("desktop")
+        page.search("nobody")
+        page.shows("found-title", "No id has")
+        page.search("BUS39")
+        page.shows("details", "bus399")
+        page.search("bus39")
+        page.shows("details", "5.0 m/s, course 90°")
+        self.until(lambda: self.in_view(page) < 100)
+
+    def test_a_phone_taps_drags_and_pinches(self):
+        page = Browser(self, self.fleet("--index motion").http, is_phone=True)
+        page.shows("shown", "400 in view")
+        self.assertEqual(page.value("document.documentElement.scrollWidth"), 390)
+        x, y = page.middle("map")
+        page.touch(*([(x + side * apart, y) for apart in range(20, 100, 10)] for side in (-1, 1)))
+        self.until(lambda: self.in_view(page) < 150)
+        page.touch([(x, y)])
+        page.shows("cost", "The client woke for")
+        before = page.text("place")
+        page.picture("phone")
+        page.touch([(x - step, y) for step in range(0, 100, 10)])
+        self.until(lambda: page.touch([(x, y)]) or time.sleep(0.5) or page.text("place") > before)
+        self.assertEqual(page.errors(), [])
+
+    def test_a_hundred_thousand_objects_leave_the_page_usable_and_the_health_check_answering(self):
+        objects = self.points("a.csv", 100000, 50000)
+        station = self.station("a.csv")
+        page = Browser(self, station.http)
+        page.shows("shown", "of the 100,000 in view")
+        page.picture("crowd")
+        download = threading.Thread(target=lambda: [fetch(station.http, "/objects.geojson") for _ in range(3)])
+        download.start()
+        while download.is_alive():
+            self.assertEqual(fetch(station.http, "/healthz"), "ok\n")
+            time.sleep(0.02)
+        page.search("99999")
+        page.shows("details", "x %d.0, y %d.0" % objects["99999"][:2])
+        self.until(lambda: "zoom in" not in page.text("shown"))
+
+    def test_a_stale_source_and_a_silent_station_show(self):
+        station = self.station(f"--listen {free_port()} --space globe --stale 1")
+        page = Browser(self, station.http)
+        page.shows("links", "stale")
+        page.shows("legend", "Shaded: unknown")
+        self.stop(station)
+        page.shows("health", "does not answer")
+
+    def test_tiles_come_from_their_host_alone(self):
+        asked = []
+
+        class Tiles(http.server.BaseHTTPRequestHandler):
+            def do_GET(self):
+                asked.append(self.path)
+                self.send_error(404)
+
+            def log_message(self, *_):
+                pass
+
+        server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Tiles)
+        threading.Thread(target=server.serve_forever).start()
+        self.addCleanup(lambda: (server.shutdown(), server.server_close()))
+        origin = f"http://127.0.0.1:{server.server_port}"
+        page = Browser(self, self.fleet(f"--tiles {origin}/{{z}}/{{x}}/{{y}}.png --tiles-credit <b>makers").http)
+        self.until(lambda: any(re.fullmatch(r"/1[01]/\d+/\d+\.png", path) for path in asked))
+        self.assertEqual(page.text("credit"), "<b>makers")
+        self.assertEqual([name for name in page.strangers() if not name.startswith(origin)], [])
+        for wrong in ("ftp://h/{z}/{x}/{y}", "http://h/tiles", "http://h;script-src/{z}/{x}/{y}"):
+            self.assertIn("--tiles", self.call("station", "a.csv --http 1 --tiles", wrong, status=2).said)
+
+    def test_a_view_crosses_the_antimeridian(self):
+        self.write("a.csv", "id,lon,lat\nwest,179.5,-17\neast,-179.5,-17\nfar,178,-17\n")
+        view = json.loads(fetch(self.station("a.csv").http, "/page/view.json?west=179&south=-18&east=181&north=-16"))
+        self.assertEqual([marker[0] for marker in view["objects"]], ["west", "east"])
+        self.assertEqual([round(edge, 3) for edge in view["extent"]], [178, -17, 180.5, -17])
+
+    def test_the_routes_are_read_only(self):
+        objects = self.points("a.csv", 200)
+        station = self.station("a.csv")
+        self.assertEqual({i: tuple(f["geometry"]["coordinates"]) for i, f in on_air(station.http).items()},
+                         {i: o[:2] for i, o in objects.items()})
+        self.assertEqual(ids(json.loads(fetch(station.http, "/page/query.json?x=9&y=9&k=3"))), self.nearest(objects, (9, 9), 3))
+        for path, body, status in (("/metrics", b"x", 405), ("/../etc", None, 404), ("/page/query.json?x=nan", None, 400)):
+            with self.assertRaises(urllib.error.HTTPError) as refused:
+                LOCAL.open(f"http://127.0.0.1:{station.http}{path}", body, timeout=10)
+            self.assertEqual(refused.exception.code, status)
+            refused.exception.close()
