@@ -2,3 +2,5 @@ name: airdex
 build:
   cmake: zephyr
   kconfig: zephyr/Kconfig
+samples:
+  - zephyr/samples

@@ -35,11 +35,15 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#if defined(__SIZEOF_INT__) && (__SIZEOF_INT__ < 4 || __SIZEOF_DOUBLE__ < 8)
+#error "Airdex needs a 32-bit int and a 64-bit double, which AVR and MSP430 lack"
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-#define AIRDEX_VERSION "1.0.0"
+#define AIRDEX_VERSION "1.1.0"
 #define AIRDEX_BUCKET_MAX 1024
 #define AIRDEX_RECORD_MAX 4096
 

@@ -52,8 +52,8 @@ class Devices(Case):
 
 class Packages(Case):
     def test_the_package_and_its_consumers(self):
-        self.need("dpkg-deb")
-        self.assertEqual(self.call(ROOT / "scripts/check-package", BUILD).stdout.count(b"works"), 3)
+        self.need("lintian")
+        self.assertEqual(self.call(ROOT / "scripts/check-package", BUILD).stdout.count(b"works"), 5)
 
     def test_platformios_sources_link_into_a_program_in_c_plus_plus(self):
         manifest = json.loads((ROOT / "library.json").read_text())
@@ -65,6 +65,27 @@ class Packages(Case):
         self.call(self.need("cc"), "-std=c11 main.o -o main", *include, *sources)
         self.assertEqual(self.call(self.folder / "main").stdout.decode(), manifest["version"] + " AIRDEX_OK")
 
+    def test_the_arduino_librarys_example_builds_for_a_cortex_m(self):
+        self.need("arm-none-eabi-g++")
+        self.call(ROOT / "scripts/arduino", "libraries")
+        (self.folder / "built").mkdir()
+        self.call(self.need("arduino-builder"), "-compile -fqbn airdex:cortex:m4 -hardware /usr/share/arduino-builder -hardware", ROOT / "tests/device/arduino",
+                  "-tools /usr/bin -libraries libraries -build-path", self.folder / "built", "libraries/Airdex/examples/Nearest/Nearest.ino")
+        symbols = self.call(self.need("arm-none-eabi-nm"), "built/Nearest.ino.elf").stdout.decode()
+        self.assertIn("airdex_client_hear_kiss", symbols)
+        self.assertNotIn("airdex_format_bgi", symbols)
+
+    def test_a_small_processor_is_refused_with_the_reason(self):
+        self.assertIn("32-bit int", self.call(self.need("clang"), "--target=avr -ffreestanding -fsyntax-only", ROOT / "client_sdk/include/airdex.h", status=1).said)
+
+    def test_the_readmes_example_compiles_and_answers(self):
+        self.write("example.c", re.search(r"```c\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1])
+        self.call(self.need("cc"), "-std=c11 -Wall -Werror example.c -o example -I", ROOT / "client_sdk/include", BUILD / "libairdex.a")
+        for index in ("pack", "motion"):
+            self.call("station", ROOT / "tests/compatibility/feed.csv", "--step 0 --begin 1700000002 --cycles 3 --to a.air --index", index)
+            printed = self.call(self.folder / "example", input=(self.folder / "a.air").read_bytes()).stdout.decode()
+            self.assertEqual([line.split()[0] for line in printed.splitlines()], ids(self.answer("--from a.air --lon 13.4 --lat 52.52 --knn 4")))
+
     def test_every_optional_library_can_be_switched_off(self):
         names = re.findall(r"^airdex_optional\((\w+)", (ROOT / "cmake/Programs.cmake").read_text(), re.M)
         station = self.build("least", ROOT, "-DCMAKE_BUILD_TYPE=Debug", *(f"-DAIRDEX_WITH_{name}=OFF" for name in names)) / "bin/airdex-station"
@@ -75,6 +96,15 @@ class Packages(Case):
         self.assertIn("AIRDEX_WITH_SQLITE", self.call(station, "a.csv --state s", status=2).said)
 
     def test_the_demo(self):
-        shown = self.call(ROOT / "scripts/demo").stdout.decode()
-        self.assertGreaterEqual(shown.count("taxi-"), 8)
-        self.assertRegex(shown, r"\d+% fewer")
+        done = self.call(ROOT / "scripts/demo")
+        shown = done.stdout.decode()
+        self.assertGreaterEqual(shown.count("m/s, course"), 6)
+        sent = re.search(r"sent (\d+) buckets", done.said)[1]
+        self.assertRegex(shown, rf"heard \d+ of {sent} buckets, so its radio was off for \d+% of the time")
+
+    def test_the_demo_with_a_feed_of_ones_own(self):
+        objects = self.points("my feed.csv", 30)
+        shown = self.call(ROOT / "scripts/demo", Path("my feed.csv")).stdout.decode()
+        at = [float(number) for number in re.search(r"--x=(\S+) --y=(\S+)\.\n", shown).groups()]
+        self.assertEqual(re.findall(r"^ +(\d+) +\d+ m", shown, re.M)[:4], self.nearest(objects, at, 4))
+        self.assertIn("no file", self.call(ROOT / "scripts/demo", "absent.csv", status=2).said)
