@@ -4,8 +4,10 @@ import json
 import os
 import random
 import re
+import socket
 import subprocess
 import tempfile
+import threading
 import time
 from pathlib import Path
 
@@ -92,29 +94,58 @@ def is_right(answer):
         (r["x"], r["y"]) == (i % ROW * 100 + (7 * i + 13 * int(r["data"]["v"])) % 41, i // ROW * 100) for i, r in found.items())
 
 
-def soak(seconds=int(os.environ.get("AIRDEX_SOAK_SECONDS", 600))):
+def is_near(answer):
+    """On motion, an object is carried along x from its fix. So those near the box's sides may be in or out."""
+    found = {int(r["id"]): r for r in answer["results"]}
+    inner = {row * ROW + column for row in range(100, 120) for column in range(105, 115)}
+    return len(found) == len(answer["results"]) and {i for i in inner if i % 10} <= set(found) and all(
+        abs(r["x"] - i % ROW * 100) < 500 and r["y"] == i // ROW * 100 for i, r in found.items())
+
+
+@contextlib.contextmanager
+def modem():
+    """A KISS modem on loopback. Yields its URL, and a list that holds how many frame delimiters it has been sent."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        ends = [0]
+
+        def drain():
+            with server.accept()[0] as connection:
+                while data := connection.recv(65536):
+                    ends[0] += data.count(b"\xc0")
+        threading.Thread(target=drain, daemon=True).start()
+        yield f"kiss://127.0.0.1:{server.getsockname()[1]}", ends
+
+
+def soak_with(index, check, seconds):
     port, http, url, megabytes = free_port(), free_port(), channel(), []
-    with tempfile.TemporaryDirectory() as folder, open(Path(folder, "answers"), "w+") as answers, running(
-            BUILD / "bin/airdex-station", "--space=plane", "--listen", port, "--http", http, "--to", url, "--state", folder) as station:
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder, "answers"), "w+") as answers, modem() as (kiss, ends), running(
+            BUILD / "bin/airdex-station", "--space=plane", "--index", index, "--listen", port, "--http", http, "--to", url, "--to", kiss,
+            "--state", folder) as station:
         with running(BUILD / "bin/bench-flood", port, seconds + 5, 100000, stdout=subprocess.PIPE) as flood:
             time.sleep(2)
             with running(BUILD / "bin/airdex-listen", "--from", url, "--bbox=9950,9950,11950,11950", "--follow", "--json", stdout=answers):
-                began, before = time.monotonic(), metrics(http)
+                began, before, ends_before = time.monotonic(), metrics(http), ends[0]
                 for _ in range(10):
                     time.sleep(seconds / 10)
                     megabytes.append(int(re.search(r"VmRSS:\s+(\d+)", Path(f"/proc/{station.pid}/status").read_text())[1]) / 1024)
-                taken, after = time.monotonic() - began, metrics(http)
+                taken, after, frames = time.monotonic() - began, metrics(http), (ends[0] - ends_before) / 2
             datagrams, messages, flood_s = map(float, flood.stdout.read().split())
         time.sleep(1)
         last = metrics(http)
         answers.seek(0)
         heard = [json.loads(line) for line in answers]
     sent = after["buckets_total"] - before["buckets_total"] - after["unsent_buckets_total"]
-    yield "Measure | Figure"
-    yield ["updates a second", f"{messages / flood_s:,.0f}"]
-    yield ["rate on air, of `--rate`", f"{sent * 2048 / taken / 2e6:.4f}"]
-    yield ["resident MB after each tenth of the time", ", ".join(f"{mb:.0f}" for mb in megabytes)]
-    yield ["answers, incomplete, wrong", f"{len(heard)}, {sum(not a['complete'] for a in heard)}, {sum(a['complete'] and not is_right(a) for a in heard)}"]
-    yield ["datagrams sent, received, counted as overflowed", f"{datagrams:,.0f}, {last['datagrams_total']:,.0f}, {last['overflowed_datagrams_total']:,.0f}"]
-    yield ["messages sent, counted", f"{messages:,.0f}, {sum(v for k, v in last.items() if k.startswith('reports_total')):,.0f}"]
-    yield ["longest wait of a change to be saved, seconds", f"{last['state_worst_lag_seconds']:.2f}"]
+    return {"updates a second": f"{messages / flood_s:,.0f}",
+            "rate on air, of `--rate`": f"{sent * 2048 / taken / 2e6:.4f}",
+            "rate at the modem, of `--rate`": f"{frames * 2048 / taken / 2e6:.4f}",
+            "resident MB after a tenth, half and all of the time": f"{megabytes[0]:.0f}, {megabytes[4]:.0f}, {megabytes[9]:.0f}",
+            "answers, incomplete, wrong": f"{len(heard)}, {sum(not a['complete'] for a in heard)}, {sum(a['complete'] and not check(a) for a in heard)}",
+            "datagrams sent, lost, counted as overflowed": f"{datagrams:,.0f}, {datagrams - last['datagrams_total']:,.0f}, {last['overflowed_datagrams_total']:,.0f}",
+            "messages sent, not counted": f"{messages:,.0f}, {messages - sum(v for k, v in last.items() if k.startswith('reports_total')):,.0f}",
+            "longest wait of a change to be saved, seconds": f"{last['state_worst_lag_seconds']:.2f}"}
+
+
+def soak(seconds=int(os.environ.get("AIRDEX_SOAK_SECONDS", 600))):
+    pack, motion = soak_with("pack", is_right, seconds), soak_with("motion", is_near, seconds)
+    yield "Measure | `pack` | `motion`"
+    yield from ([name, pack[name], motion[name]] for name in pack)

@@ -23,8 +23,18 @@ static const char *const questions[] = {"--knn 1",
                                         "--radius 99 --ahead 9 --max-speed 99",
                                         "--within 300",
                                         "--hotspots 3 --cell 500",
-                                        "--trip a,b"};
-enum { QUESTIONS = sizeof questions / sizeof *questions, JOIN = 8 };
+                                        "--trip a,b",
+                                        "--approach 900 --ahead 600 --speed 9 --course 45",
+                                        "--knn 1 --timeline --ahead 300",
+                                        "--past 60 --radius 900",
+                                        "--past 30 --knn 3",
+                                        "--past 60 --knn 1 --timeline",
+                                        "--knn 3 --lifetime 9 --travel-speed 9",
+                                        "--likely 0.1",
+                                        "--likely 0.5 --radius 3000 --category a",
+                                        "--overview 2",
+                                        "--overview 3 --radius 3000"};
+enum { QUESTIONS = sizeof questions / sizeof *questions, JOIN = 8, FIRST_DOUBT = 11, DOUBTING_FROM = 192 };
 
 static FILE *nowhere;
 
@@ -58,7 +68,8 @@ static void open_session(adx_session *session, adx_json_style *style, const uint
     nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
     unpacker = unpacker ? unpacker : adx_unpacker_new();
     unsigned flags = choices[0];
-    unsigned which = choices[1] % QUESTIONS;
+    bool is_of_doubt = choices[2] >= DOUBTING_FROM;
+    unsigned which = is_of_doubt ? FIRST_DOUBT + choices[1] % (QUESTIONS - FIRST_DOUBT) : choices[1] % FIRST_DOUBT;
     adx_query_spec query_spec = parsed[which];
     query_spec.plan = choices[2] % 3;
     adx_session_options setup = {.client = {.formats = airdex_format_list(),
@@ -80,12 +91,14 @@ static void open_session(adx_session *session, adx_json_style *style, const uint
                                  .names = choices[7] % 32U};
     /* The rest of the third choice paces the query, and gives it room for details. */
     unsigned pace = setup.stations == 1 && !query_spec.trip ? choices[2] / 3U : 0;
+    if (query_spec.past_s >= 0)
+        pace &= ~(unsigned)AT;
     query_spec.at_s = pace & AT ? choices[7] * 14 : -1;
     query_spec.budget = pace & BUDGET ? 1 + choices[5] % 8U : 0;
     query_spec.every_s = (pace & EVERY_OR_WAIT) && (flags & FOLLOW) ? 0.001 + choices[7] / 1e3 : -1;
     query_spec.wait_details = (pace & EVERY_OR_WAIT) && !(flags & FOLLOW);
     setup.details = setup.query.record_size > 0 ? choices[5] % 5U : 0;
-    if (query_spec.category || query_spec.trip)
+    if (query_spec.category || query_spec.trip || is_of_doubt)
         setup.query.record_size |= 8;
     adx_session_open(session, &query_spec, &setup);
     if ((flags & STREAM) && which == 2 && !session->network)
@@ -93,6 +106,7 @@ static void open_session(adx_session *session, adx_json_style *style, const uint
     *style = (adx_json_style){.changes = flags & FOLLOW,
                               .hotspots = query_spec.hotspots,
                               .trip = query_spec.trip,
+                              .timeline = query_spec.timeline,
                               .join = which == JOIN ? session->network : NULL};
 }
 

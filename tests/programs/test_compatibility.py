@@ -2,7 +2,7 @@
 import csv
 import shutil
 
-from support import ROOT, Case
+from support import ROOT, Case, ids
 from stranger import read_cycle
 
 STORED = ROOT / "tests/compatibility"
@@ -26,7 +26,7 @@ class Stored(Case):
         self.check([(r["id"], r["lon"], r["lat"], ",".join(r["categories"]), r["data"]["name"]) for r in answer["results"]], cycle)
 
     def test_captures(self):
-        for name in ("pack", "bgi", "hci", "dsi", "flat", "keyed"):
+        for name in ("pack", "bgi", "hci", "dsi", "flat", "keyed", "pack-margins", "bgi-narrow", "hci-narrow"):
             key = ["--key", STORED / "example.key"] * (name == "keyed")
             answers = self.answers("--from", STORED / f"{name}.air", *key, "--bbox 13,52,14,53 --follow")
             self.assertEqual(len(answers), 3)
@@ -34,10 +34,32 @@ class Stored(Case):
                 self.check_answer(answer, cycle)
 
     def test_state(self):
-        (self.folder / "s").mkdir()
-        shutil.copyfile(STORED / "state.db", self.folder / "s/state.db")
-        self.call("station", "--state s --unknown 13.9,52.9,13.95,52.95 --cycles 2 --to s.air")
-        self.check_answer(self.answer("--from s.air --bbox 13,52,14,53"), 2)
+        for name in ("state", "state-2"):
+            (self.folder / name).mkdir()
+            shutil.copyfile(STORED / f"{name}.db", self.folder / name / "state.db")
+            self.call("station", "--state", name, "--unknown 13.9,52.9,13.95,52.95 --cycles 2 --to s.air")
+            self.check_answer(self.answer("--from s.air --bbox 13,52,14,53"), 2)
+
+    def test_a_capture_of_motion(self):
+        """No object has moved by the first cycle, so none has a velocity yet."""
+        answers = self.answers("--from", STORED / "motion.air", "--bbox 13,52,14,53 --follow --at 0")
+        self.assertEqual(len(answers), 3)
+        self.check_answer(answers[0], 0)
+        self.assertCountEqual(ids(answers[2]), objects_in(2))
+
+    def test_a_capture_with_velocities_details_trails_and_confidences(self):
+        """Boat n is at (100 n + 10 t, 50 n), and its confidence is (n mod 4 + 1) / 4."""
+        capture = ["--from", STORED / "motion-doubt.air"]
+        answer = self.answers(*capture, "--x 0 --y 0 --radius 9000 --at 0 --follow")[0]
+        self.assertEqual(ids(answer), [f"b{n}" for n in range(12)])
+        for n, result in enumerate(answer["results"]):
+            self.assertAlmostEqual(result["x"], 100 * n + 600, delta=1)
+            self.assertAlmostEqual(result["speed"], 10, delta=0.1)
+            self.assertEqual([result["y"], result["course"], result["confidence"]], [50 * n, 90, (n % 4 + 1) / 4])
+        self.assertEqual(self.answer(*capture, "--x 0 --y 0 --knn 1 --wait-details")["results"][0]["data"]["note"], "boat 0")
+        (passer,) = self.answer(*capture, "--x 600 --y 140 --past 50 --radius 20")["results"]
+        self.assertEqual(passer["id"], "b3")
+        self.assertAlmostEqual(passer["closest"], 10, delta=passer["error"] + 1)
 
     def test_a_receiver_written_from_the_specification(self):
         for index in ("pack", "bgi", "hci", "dsi", "flat"):
