@@ -380,7 +380,7 @@ void pack_write_directory(pack_tree *tree)
     uint32_t widest = 0;
     n->tree = tree;
     /* Of few leaves, a query needs a large share: more copies let it hear them before their records go by. */
-    header->layout.layers[2].copies = copies_for(build, ADX_PART_THIRD, tree->leaves <= FEW_LEAVES ? 0.2 : 0.07, 4);
+    header->layout.layers[2].copies = copies_for(build, ADX_PART_THIRD, tree->leaves <= FEW_LEAVES ? 0.2 : 0.06, 4);
     size_t root_room = place_root(n);
     uint32_t count = cut_nodes(n, queue, root_room, &widest);
     header->parameters[PACK_ROW_BITS] = header->categories ? widest : 0;
