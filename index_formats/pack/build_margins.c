@@ -1,6 +1,9 @@
 /* Empty margins of cells. Without them a client knows better how far a cell's objects are, and hears fewer cells. */
 #include "index_formats/pack/build.h"
 
+/* A margin under this part of its cell saves less than it costs every client to decode. */
+enum { LEAST_SHARE = 12 };
+
 uint32_t pack_step_holding(uint32_t span, uint32_t offset)
 {
     return (uint32_t)(((((uint64_t)offset + 1) << PACK_COARSE_BITS) - 1) / ((uint64_t)span + 1));
@@ -38,7 +41,7 @@ double pack_best_margin(const pack_branch *branch, pack_margin *margin)
             continue;
         adx_box lost = pack_half(&cell, trial.split.along_y, trial.split.cut, trial.is_high);
         double area = (double)adx_box_area(&lost);
-        if (area > most) {
+        if (area > most && area * LEAST_SHARE >= (double)adx_box_area(&cell)) {
             most = area;
             *margin = trial;
         }

@@ -119,7 +119,7 @@ def modem():
 def soak_with(index, check, seconds):
     port, http, url, megabytes = free_port(), free_port(), channel(), []
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "answers"), "w+") as answers, modem() as (kiss, ends), running(
-            BUILD / "bin/airdex-station", "--space=plane", "--index", index, "--listen", port, "--http", http, "--to", url, "--to", kiss,
+            BUILD / "bin/airdex-station", "--space=plane", "--index", index, "--listen", port, "--http", http, "--to", url, "--also-to", kiss,
             "--state", folder) as station:
         with running(BUILD / "bin/bench-flood", port, seconds + 5, 100000, stdout=subprocess.PIPE) as flood:
             time.sleep(2)
@@ -138,6 +138,7 @@ def soak_with(index, check, seconds):
     return {"updates a second": f"{messages / flood_s:,.0f}",
             "rate on air, of `--rate`": f"{sent * 2048 / taken / 2e6:.4f}",
             "rate at the modem, of `--rate`": f"{frames * 2048 / taken / 2e6:.4f}",
+            "share counted as too late for it": f"{(after['late_buckets_total'] - before['late_buckets_total']) / sent:.4f}",
             "resident MB after a tenth, half and all of the time": f"{megabytes[0]:.0f}, {megabytes[4]:.0f}, {megabytes[9]:.0f}",
             "answers, incomplete, wrong": f"{len(heard)}, {sum(not a['complete'] for a in heard)}, {sum(a['complete'] and not check(a) for a in heard)}",
             "datagrams sent, lost, counted as overflowed": f"{datagrams:,.0f}, {datagrams - last['datagrams_total']:,.0f}, {last['overflowed_datagrams_total']:,.0f}",
