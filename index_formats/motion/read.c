@@ -132,7 +132,7 @@ static bool is_asked_for(const adx_categories *categories, unsigned id)
 }
 
 /* Reads the next child into a cell whose addresses are set, and returns how many objects it has. */
-static uint32_t read_child(adx_search *search, const motion_tree *tree, node *n, adx_cell *cell)
+ADX_OWN_FRAME static uint32_t read_child(adx_search *search, const motion_tree *tree, node *n, adx_cell *cell)
 {
     adx_box *box = &cell->span.box;
     *box = n->box;
