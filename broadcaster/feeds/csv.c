@@ -209,6 +209,29 @@ static bool shows_mark(adx_csv_feed *f, const adx_csv *row)
     return f->mark != 0;
 }
 
+/* Whether a number is written as 1.250 is, which where decimals have a comma means 1250. */
+static bool may_be_grouped(const char *text)
+{
+    const char *digits = text + (*text == '-');
+    size_t leading = strspn(digits, "0123456789");
+    const char *point = digits + leading;
+    return leading >= 1 && leading <= 3 && *digits != '0' && *point == '.' && strlen(point) == 4 &&
+           strspn(point + 1, "0123456789") == 3;
+}
+
+/* Degrees are never thousands, but metres in a file with semicolons may be. */
+static void settle_point(adx_csv_feed *f, const char *text, double *number)
+{
+    if (f->columns.at[ADX_LON] >= 0 || f->mark != ',' || !may_be_grouped(text))
+        return;
+    if (adx_feed_options_of(f->feed)->decimal_mark)
+        *number = round(*number * 1000);
+    else if (f->csv.delimiter == ';')
+        adx_source_say(
+            f->feed->batch.source, ADX_SAID_POINT,
+            "warning: taking the point in \"%s\" for decimals; if it marks thousands, give --decimal-mark comma", text);
+}
+
 static bool take_number(adx_csv_feed *f, int column, double *number)
 {
     const char *text = adx_csv_field(&f->csv, column);
@@ -221,6 +244,8 @@ static bool take_number(adx_csv_feed *f, int column, double *number)
             "the comma in \"%.60s\" could mark thousands or decimals; choose with --decimal-mark point or comma", text);
     else if (reading == ADX_UNREADABLE)
         adx_feed_skip(f->feed, row_id(f), "%s \"%.60s\" is not a number", f->names[column], text);
+    else
+        settle_point(f, text, number);
     return reading == ADX_READ;
 }
 

@@ -213,3 +213,11 @@ class Formats(FeedCase):
         block = subprocess.run([self.need("zstd"), "-c"], input=b"\n" * (1 << 26), capture_output=True, check=True).stdout
         self.assertIn("larger than the limit", self.refused(block * 48))
         self.assertEqual(metrics(station.http)["failed_polls_total"], 0)
+
+    def test_a_point_that_may_mark_thousands_is_warned_of_and_can_be_settled(self):
+        self.write("a.csv", "id;x;y\na;1.250;2.000,5\n")
+        for options, x, is_warned in (("", 1.25, True), ("--decimal-mark comma", 1250, False)):
+            said = self.call("station", "a.csv --resolution 0.01 --cycles 2 --to a.air", options).said
+            self.assertEqual("--decimal-mark comma" in said, is_warned)
+            (result,) = self.answer("--from a.air --x 0 --y 0 --knn 1")["results"]
+            self.assertEqual([result["x"], result["y"]], [x, 2000.5])

@@ -3,6 +3,7 @@
 import {HEARD, INDEX, cleared, element} from "./panels.js";
 
 const GRATICULE_PIXELS = 130;
+const LABEL_ROWS_PIXELS = 30;
 const TOUCH_PIXELS = 14;
 const CROWD = 1500;
 const AREA = "#1b7a4b";
@@ -119,7 +120,8 @@ export class Chart {
             pen.fillStyle = "#dfe5ea";
             pen.fillRect(0, down, width, 1);
             pen.fillStyle = "#5d6b79";
-            pen.fillText(`${y}${unit}`, 4, down - 4);
+            if (down > LABEL_ROWS_PIXELS)
+                pen.fillText(`${y}${unit}`, 4, down - 4);
         }
     }
 
