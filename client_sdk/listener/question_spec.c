@@ -63,7 +63,7 @@ static const char *contradiction_in_time(const adx_query_spec *q)
     if (q->timeline && (q->knn != 1 || (q->past_s >= 0) == (q->ahead_s >= 0)))
         return "--timeline goes with --knn 1, and with one of --past and --ahead";
     if (question == ADX_APPROACH && (q->ahead_s < 0 || q->ahead_s * 1e3 > ADX_AHEAD_MS_MAX))
-        return "--approach and --timeline look --ahead by up to 3600 seconds";
+        return "--approach needs --ahead SECONDS; for it and for --timeline, that is at most 3600";
     if (question == ADX_APPROACH && q->timeline && q->ahead_s < 1e-3)
         return "--timeline needs an --ahead above 0";
     if (question != ADX_APPROACH && (q->own_speed_m_s >= 0 || q->own_course >= 0))

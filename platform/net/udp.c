@@ -14,6 +14,10 @@ enum { RECEIVE_BUFFER = 16 << 20, MAPPED_BITS = 96 };
 bool adx_check_not_bare_address(const char *option, const char *text, adx_fault *fault)
 {
     const char *port = strrchr(text, ':');
+    size_t scheme = strspn(text, "abcdefghijklmnopqrstuvwxyz.");
+    if (scheme > 1 && text[0] != '.' && strncmp(text + scheme, ":/", 2) == 0 && text[scheme + 2] != '/')
+        return adx_usage_error(fault, "%s %s: a URL has two slashes after its colon; for a file, write ./%s", option,
+                               text, text);
     if (port && port[1] && port[1 + strspn(port + 1, "0123456789")] == '\0' && !strchr(text, '/'))
         return adx_usage_error(fault, "%s %s: for a channel, write osc.udp://%s; for a file, ./%s", option, text, text,
                                text);

@@ -101,6 +101,23 @@ class Captures(Case):
             self.assertIn(said, self.call("listen", words, status=status).said)
 
 
+class Messages(Case):
+    def test_a_trip_that_does_not_exist_is_not_one_of_no_length(self):
+        self.points("a.csv", 20)
+        self.call("station", "a.csv --category-column kind --cycles 3 --to a.air")
+        self.assertIn(b"no trip", self.call("listen", "--from a.air --x 0 --y 0 --trip a,absent --to-x 9 --to-y 9").stdout)
+
+    def test_a_url_with_one_slash_is_not_taken_for_a_file(self):
+        self.points("a.csv", 20)
+        self.assertIn("two slashes", self.call("station", "a.csv --check --to osc.udp:/127.0.0.1:9", status=2).said)
+        self.assertIn("two slashes", self.call("listen", "--x 0 --y 0 --knn 1 --from kiss:/dev/null", status=2).said)
+
+    def test_details_that_never_came_are_told(self):
+        self.points("a.csv", 400)
+        self.call("station", "a.csv --index motion --details 0.05 --cycles 2 --to a.air")
+        self.assertIn(b"without details", self.call("listen", "--from a.air --x 0 --y 0 --knn 9 --wait-details").stdout)
+
+
 class SeveralStations(Case):
     def test_every_plan_gives_the_union_and_what_nobody_knows(self):
         objects = self.points("a.csv", 1500)

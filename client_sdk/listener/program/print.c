@@ -158,6 +158,8 @@ static void print_body(FILE *out, const adx_listener *l, const airdex_query *que
                 spot.box.y1);
     if (l->style.counted)
         fprintf(out, "    count: %" PRIu32 "\n", answer->count);
+    else if (l->style.trip && answer->results == 0)
+        fputs("    no trip\n", out);
     else if (l->style.trip)
         fprintf(out, "    length: %.0f m\n", airdex_trip_length_m(query));
     else if (answer->results == 0)
@@ -183,6 +185,17 @@ static bool has_changed(adx_listener *l, const airdex_query *query, const airdex
     return l->answers == 0 || l->shown != before;
 }
 
+static void print_missing_details(const airdex_query *query)
+{
+    airdex_result result;
+    airdex_motion motion;
+    uint32_t missing = 0;
+    for (uint32_t i = 0; airdex_query_result(query, i, &result); i++)
+        missing += airdex_query_motion(query, &result, &motion) && !motion.has_details;
+    if (missing > 0)
+        printf("    without details: %" PRIu32 " of these, whose turn did not come or which have none\n", missing);
+}
+
 static void print_table(adx_listener *l, const airdex_query *query, const airdex_answer *answer)
 {
     airdex_station station = {0};
@@ -200,6 +213,8 @@ static void print_table(adx_listener *l, const airdex_query *query, const airdex
     printf(", waited %" PRIu32 " buckets, %.2f s\n", answer->cost.latency,
            answer->cost.latency * (double)station.bucket_ns / 1e9);
     print_body(stdout, l, query, answer, l->options.follow && l->answers > 0);
+    if (l->options.query_spec.wait_details)
+        print_missing_details(query);
     if (l->options.trace) {
         fputs("    heard: ", stdout);
         print_heard(l->channels, l->count);
