@@ -87,8 +87,8 @@ static bool write_track(const options *o, const adx_evolution_outcome *outcome, 
 static void print_json(const options *o, const adx_evolution_outcome *outcome)
 {
     printf("{\"measure\": \"%s\", \"routes\": %" PRIu64, adx_measure_names[o->evolution.measure], outcome->routes);
-    printf(", \"worst\": %.8g, \"random_worst\": %.8g, \"random_mean\": %.8g", outcome->worst, outcome->random_worst,
-           outcome->random_mean);
+    printf(", \"worst\": %.8g, \"evolved_worst\": %.8g", outcome->worst, outcome->evolved_worst);
+    printf(", \"random_worst\": %.8g, \"random_mean\": %.8g", outcome->random_worst, outcome->random_mean);
     printf(", \"battery_days\": %.6g, \"wrong\": %" PRIu64 "}\n", outcome->figures.battery_days, outcome->wrong);
 }
 
@@ -96,7 +96,7 @@ static void print_table(const options *o, const adx_evolution_outcome *outcome)
 {
     printf("%s an answer, over %" PRIu32 " cycles at up to %.4g km/h\n", o->is_of_energy ? "mJ" : "buckets",
            o->sim.cycles, adx_sim_motion(&o->sim, false).speed_m_s * 3.6);
-    printf("%10.2f  the worst of %" PRIu64 " evolved routes\n", outcome->worst, outcome->routes);
+    printf("%10.2f  the worst of %" PRIu64 " evolved routes\n", outcome->evolved_worst, outcome->routes);
     printf("%10.2f  the worst of as many random routes\n", outcome->random_worst);
     printf("%10.2f  the mean of those\n", outcome->random_mean);
     printf("on the worst route, the radio alone drains %g mAh in %.0f days, with cycles of %.3g s\n",

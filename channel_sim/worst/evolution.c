@@ -2,7 +2,6 @@
 
 #include "channel_sim/worst/plan.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 enum { TOURNAMENT = 3, NEWCOMER_EVERY = 4 };
@@ -20,6 +19,7 @@ typedef struct {
     adx_terrain terrain;
     adx_random random;
     member *members; /* A population each of parents, of their children, and of random routes. */
+    member dearest_random;
     uint64_t births;
     adx_evolution_outcome *outcome;
 } evolution;
@@ -87,7 +87,8 @@ static bool run_generation(evolution *e, uint32_t generation, adx_fault *fault)
     if (!weigh(e, children, 2 * e->population, fault))
         return false;
     for (uint32_t i = 0; i < e->population; i++) {
-        e->outcome->random_worst = fmax(e->outcome->random_worst, randoms[i].cost);
+        if (randoms[i].cost > e->dearest_random.cost)
+            e->dearest_random = randoms[i];
         e->outcome->random_mean += randoms[i].cost / (double)e->outcome->routes;
     }
     qsort(e->members, (size_t)2 * e->population, sizeof *e->members, by_cost);
@@ -102,9 +103,12 @@ static bool run_generations(evolution *e, uint32_t generations, adx_progress *pr
         if (!run_generation(e, generation, fault))
             return false;
     }
-    adx_plan_follow(&e->terrain, &e->members[0].plan, e->outcome->route);
-    e->outcome->worst = e->members[0].cost;
-    return weigh(e, e->members, 1, fault);
+    member worst = e->dearest_random.cost > e->members[0].cost ? e->dearest_random : e->members[0];
+    adx_plan_follow(&e->terrain, &worst.plan, e->outcome->route);
+    e->outcome->worst = worst.cost;
+    e->outcome->evolved_worst = e->members[0].cost;
+    e->outcome->random_worst = e->dearest_random.cost;
+    return weigh(e, &worst, 1, fault);
 }
 
 /* Cycles may differ in length, so the world is played through once to learn how far a client can go in each. */

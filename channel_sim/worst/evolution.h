@@ -13,7 +13,8 @@ typedef struct {
 typedef struct {
     adx_spot *route; /* Where the worst is in each cycle. The caller frees it, whatever the result. */
     bool globe;
-    double worst, random_worst, random_mean;
+    double worst; /* The greater of the next two. */
+    double evolved_worst, random_worst, random_mean;
     uint64_t routes; /* How many were evolved, and how many were random. */
     uint64_t wrong;
     adx_figures figures; /* Of the worst route alone. */

@@ -137,6 +137,9 @@ class AgainstTheWorld(Case):
         self.assertEqual(json.loads(self.call("sim", search, "--threads 1").stdout), found)
         self.assertGreater(found["worst"], found["random_worst"])
         self.assertGreater(found["random_worst"], found["random_mean"])
+        brief = [json.loads(self.call("sim", search, "--generations 1 --seed", seed).stdout) for seed in range(6)]
+        self.assertTrue(any(f["random_worst"] > f["evolved_worst"] for f in brief))
+        self.assertEqual([f["worst"] for f in brief], [max(f["evolved_worst"], f["random_worst"]) for f in brief])
         route = [(float(row["x"]), float(row["y"])) for row in csv.DictReader((self.folder / "w.csv").read_text().splitlines())]
         self.assertEqual(len(route), 12)
         self.assertLessEqual(max(map(math.dist, route, route[1:])), 300.001)
