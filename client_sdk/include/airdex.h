@@ -325,7 +325,7 @@ bool airdex_result_attribute(const airdex_result *result, uint32_t index, const 
 /* ---- Features: each is linked only if called. Call them between airdex_query_init and the first ask. They take
  * what they need from the query's working memory, so add AIRDEX_FEATURE_SIZE for each. Each fails with
  * AIRDEX_SHORT_MEMORY without that, and with AIRDEX_BAD_CALL after the first ask, for an argument out of range, or on a
- * query that it does not suit. A query takes a filter and one other feature at most. ---- */
+ * query that it does not suit. A query takes at most a filter, a pace and one other feature. ---- */
 
 #define AIRDEX_FEATURE_SIZE 256
 #define AIRDEX_CATEGORIES_MAX 32
@@ -335,8 +335,9 @@ bool airdex_result_attribute(const airdex_result *result, uint32_t index, const 
  * There may be up to AIRDEX_CATEGORIES_MAX names, of 1 to 40 bytes each. */
 airdex_status airdex_query_filter(airdex_query *query, const char *categories);
 
-/* Widens a radius query to all that the client could come within size_m of in `ahead_s`. If `locate` gives a new
- * position when the answer is ready, the answer is narrowed to what can be reached from there in the time left. */
+/* Widens a radius query to all that the client could come within size_m of in `ahead_s`, if objects stand still; for
+ * those that move, see airdex_query_approach. If `locate` gives a new position when the answer is ready, the answer is
+ * narrowed to what can be reached from there in the time left. */
 airdex_status airdex_query_look_ahead(airdex_query *query, double ahead_s, double max_speed_m_s);
 
 /* Makes a range query give only `count`. It needs no room for results, unless it must read records for a filter. */
@@ -393,7 +394,7 @@ typedef struct {
     double speed_m_s;
     double course_degrees;  /* Clockwise from north, or from +y; 0 at rest. */
     int64_t details_age_ms; /* From when its details were true to the answer's time, if it has them. */
-    uint32_t age_s;         /* From its last fix to the answer's time, to within 2 s and a quarter. */
+    uint32_t age_s;         /* From its last fix to the answer's time, to within 2 s plus 25%. */
     bool is_at_rest, has_details;
 } airdex_motion;
 
