@@ -110,7 +110,8 @@ static void revise(airdex_query *query)
         adx_entry entry = results->entries[i];
         double probability = none_nearer * share_of(entry.confidence);
         none_nearer *= 1 - share_of(entry.confidence);
-        entry.key = (uint64_t)kept << 32 | (uint32_t)(probability * WHOLE_PROBABILITY + 0.5);
+        uint64_t halves = (uint64_t)(2 * probability * WHOLE_PROBABILITY);
+        entry.key = (uint64_t)kept << 32 | (halves + 1) / 2;
         if (probability >= l->least)
             results->entries[kept++] = entry;
     }

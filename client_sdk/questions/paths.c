@@ -44,10 +44,15 @@ double adx_square_root(double square)
     double scale = 1;
     if (!(square > smallest))
         return 0;
-    for (square = ADX_MIN(square, largest); square > 4; square /= 4)
+    square = ADX_MIN(square, largest);
+    while (square > 4) {
+        square /= 4;
         scale *= 2;
-    for (; square < 1; square *= 4)
+    }
+    while (square < 1) {
+        square *= 4;
         scale /= 2;
+    }
     double root = (1 + square) / 2;
     for (unsigned step = 0; step < NEWTON_STEPS; step++)
         root = (root + square / root) / 2;
