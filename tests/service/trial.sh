@@ -1,7 +1,7 @@
 #!/bin/sh
 # Runs in the container of scripts/check-service.
 set -eu
-trap 'status=$?; [ $status = 0 ] || journalctl --no-pager -n 30 -u airdex-station' EXIT
+trap '[ $? = 0 ] || journalctl --no-pager -n 30 -u airdex-station' EXIT
 
 soon() {
     for _ in $(seq 40); do
