@@ -135,7 +135,8 @@ void adx_display_compare(const adx_display *display, const adx_sim_world *world,
         answer_truly(display, &world->options->query_spec, scene->oracle, adx_oracle_round(scene->oracle, at));
     double ahead_s = look->time_s - display->time_s;
     uint32_t found = 0;
-    for (const adx_shown *shown = display->objects; shown < display->objects + display->count; shown++) {
+    for (size_t i = 0; i < display->count; i++) {
+        const adx_shown *shown = &display->objects[i];
         uint32_t source = shown->provenance.source;
         if (world->reality.kind != ADX_STILL)
             note(freshness, histograms, ADX_SHOWN_AGE, fmax(look->time_s - (double)shown->provenance.fixed_s, 0));
