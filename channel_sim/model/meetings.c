@@ -3,6 +3,7 @@
 #include <math.h>
 
 enum { NARROWINGS = 48 };
+#define DETOUR_MAX 1.6 /* A leg that is straight in degrees is up to this much longer than the great circle. */
 
 static adx_spot client_ahead(const adx_case *c, double at_s)
 {
@@ -17,12 +18,25 @@ static double seconds_of(const adx_case *c, const airdex_fix *fix)
     return (double)(fix->time_ms - c->answer->time_ms) / 1e3;
 }
 
+/* How many of the client's fixes are at or before a time. */
+static uint32_t fixes_until(const adx_case *c, double at_s)
+{
+    uint32_t low = 0;
+    uint32_t high = c->past->fix_count;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        if (seconds_of(c, &c->past->fixes[middle]) <= at_s)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 static adx_spot client_before(const adx_case *c, double at_s)
 {
     const airdex_fix *fixes = c->past->fixes;
-    uint32_t after = 0;
-    while (after < c->past->fix_count && seconds_of(c, &fixes[after]) <= at_s)
-        after++;
+    uint32_t after = fixes_until(c, at_s);
     if (c->past->fix_count == 0)
         return c->at;
     const airdex_fix *from = &fixes[after > 0 ? after - 1 : 0];
@@ -58,8 +72,8 @@ static double next_corner(const adx_case *c, const adx_way *way, double after_s)
     double corner_s = INFINITY;
     for (uint32_t i = way ? way->count : 0; i-- > 0 && way->times_s[i] > after_s;)
         corner_s = way->times_s[i];
-    for (uint32_t i = way ? c->past->fix_count : 0; i-- > 0 && seconds_of(c, &c->past->fixes[i]) > after_s;)
-        corner_s = fmin(corner_s, seconds_of(c, &c->past->fixes[i]));
+    if (way && fixes_until(c, after_s) < c->past->fix_count)
+        corner_s = fmin(corner_s, seconds_of(c, &c->past->fixes[fixes_until(c, after_s)]));
     return corner_s;
 }
 
@@ -84,12 +98,33 @@ static double closest_while_straight(const adx_case *c, adx_party party, double 
     return near_m;
 }
 
+/* A distance shrinks no faster than the two move, so most legs of a way cannot come closer than is already known. */
+static bool may_come_within(const adx_case *c, adx_party party, double from_s, double to_s, double limit_m)
+{
+    const adx_oracle *oracle = c->oracles[0];
+    if (!party.way)
+        return true;
+    adx_spot client[2] = {client_before(c, from_s), client_before(c, to_s)};
+    adx_spot object[2] = {along(party.way, from_s, oracle->globe), along(party.way, to_s, oracle->globe)};
+    double ends_m =
+        adx_oracle_distance(oracle, client[0], object[0]) + adx_oracle_distance(oracle, client[1], object[1]);
+    double moved_m =
+        adx_oracle_distance(oracle, client[0], client[1]) + adx_oracle_distance(oracle, object[0], object[1]);
+    return (ends_m - DETOUR_MAX * moved_m) / 2 < limit_m;
+}
+
 double adx_meeting_closest(const adx_case *c, adx_party party, double from_s, double until_s)
 {
     double closest_m = adx_meeting_distance(c, party, from_s);
+    double corner_s = from_s;
+    while (corner_s < until_s) {
+        corner_s = fmin(next_corner(c, party.way, corner_s), until_s);
+        closest_m = fmin(closest_m, adx_meeting_distance(c, party, corner_s));
+    }
     while (from_s < until_s) {
         double to_s = fmin(next_corner(c, party.way, from_s), until_s);
-        closest_m = fmin(closest_m, closest_while_straight(c, party, from_s, to_s));
+        if (may_come_within(c, party, from_s, to_s, closest_m))
+            closest_m = fmin(closest_m, closest_while_straight(c, party, from_s, to_s));
         from_s = to_s;
     }
     return closest_m;

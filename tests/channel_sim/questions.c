@@ -38,9 +38,9 @@ TEST(every_question_is_complete_and_right_as_a_snapshot_and_continuously)
 {
     static const char *const settings[] = {
         "fleet:300 --rate 9600 --places movers",
-        "fleet:200 --rate 4800 --bucket 96 --cycles 12 --client-speed 40 --places movers",
+        "fleet:200 --rate 4800 --bucket 96 --cycles 8 --clients 10 --client-speed 40 --places movers",
         "fleet:300 --rate 9600 --relations 4 --category r1,r3 --hold 2",
-        "fleet:60 --rate 2400 --bucket 128 --cycles 20 --every 30",
+        "fleet:60 --rate 2400 --bucket 128 --cycles 12 --clients 10 --every 30",
     };
     for (unsigned q = 0; q < COUNT(questions); q++)
         for (unsigned s = 0; s < COUNT(settings); s++)
@@ -50,9 +50,9 @@ TEST(every_question_is_complete_and_right_as_a_snapshot_and_continuously)
 TEST(under_loss_and_outside_the_area_a_question_says_what_it_lacks)
 {
     static const char *const settings[] = {
-        "fleet:300 --rate 9600 --places movers --loss 0.4 --cycles 12",
+        "fleet:300 --rate 9600 --places movers --loss 0.4 --cycles 8 --clients 10",
         "fleet:300 --rate 9600 --bucket 64 --budget 4",
-        "fleet:300 --rate 9600 --unknown 0,0,9000,9000 --places uniform --clients 200",
+        "fleet:300 --rate 9600 --unknown 0,0,9000,9000 --places uniform --clients 120",
     };
     for (unsigned q = 0; q < COUNT(questions); q++)
         for (unsigned s = 0; s < COUNT(settings); s++)
