@@ -81,7 +81,8 @@ static void enter_within(contest *t, double radius_m)
 static void enter_ways(contest *t)
 {
     const adx_evidence *evidence = t->oracle->evidence;
-    for (const adx_way *way = evidence->ways; way < evidence->ways + evidence->way_count; way++) {
+    for (size_t i = 0; i < evidence->way_count; i++) {
+        const adx_way *way = &evidence->ways[i];
         adx_party party = {&way->fact, way};
         double from_s = fmax(t->from_s, way->times_s[0]);
         if (way->fact.categories)
