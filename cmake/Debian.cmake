@@ -17,6 +17,7 @@ file(WRITE ${debian}/changelog
      "airdex (${PROJECT_VERSION}) unstable; urgency=medium\n\n  * Built from Airdex ${PROJECT_VERSION}.\n\n -- ${CPACK_PACKAGE_CONTACT}  ${today}\n")
 execute_process(COMMAND gzip -9nf ${debian}/changelog COMMAND_ERROR_IS_FATAL ANY)
 install(FILES ${debian}/changelog.gz TYPE DOC)
+file(WRITE ${debian}/triggers "activate-noawait ldconfig\n")
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME airdex)
@@ -25,6 +26,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION net)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "A station broadcasts the positions of moving objects with an air index, so that\nsleeping receivers can answer their own nearest-neighbour and range queries.\nThis package has the station, a listener, a simulator and the client SDK.")
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${debian}/triggers)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)

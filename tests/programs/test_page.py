@@ -34,7 +34,8 @@ class Page(Case):
         self.assertGreater(page.pixels("a < 80 && r > 170 && g > 120 && b < 40"), 1000)  # The unknown box.
         self.assertGreater(page.pixels("r == 27 && g == 122"), 500)  # The area.
         page.search("<b>bus")
-        page.shows("details", "Last report")
+        page.shows("found-title", "bus210")
+        self.assertIn("Last report", page.text("details"))
         self.assertEqual([page.text("found-title"), page.text("name")], ["<b>bus210", "<b>town"])
         self.assertEqual(page.value("document.querySelectorAll('b, img').length"), 0)
         self.assertEqual(page.strangers() + page.errors(), [])
@@ -60,12 +61,12 @@ class Page(Case):
         x, y = page.middle("map")
         page.touch(*([(x + side * apart, y) for apart in range(20, 100, 10)] for side in (-1, 1)))
         self.until(lambda: self.in_view(page) < 150)
-        page.touch([(x, y)])
-        page.shows("cost", "The client woke for")
+        # A tap that ends a fling is no click, so it may take another.
+        self.until(lambda: page.touch([(x, y)]) or time.sleep(1) or "The client woke for" in page.text("cost"))
         before = page.text("place")
         page.picture("phone")
         page.touch([(x - step, y) for step in range(0, 100, 10)])
-        self.until(lambda: page.touch([(x, y)]) or time.sleep(0.5) or page.text("place") > before)
+        self.until(lambda: page.touch([(x, y)]) or time.sleep(1) or page.text("place") > before)
         self.assertEqual(page.errors(), [])
 
     def test_a_hundred_thousand_objects_leave_the_page_usable_and_the_health_check_answering(self):
