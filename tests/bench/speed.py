@@ -116,11 +116,11 @@ def modem():
         yield f"kiss://127.0.0.1:{server.getsockname()[1]}", ends
 
 
-def soak_with(index, check, seconds):
+def soak_with(index, rate, has_modem, check, seconds):
     port, http, url, megabytes = free_port(), free_port(), channel(), []
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "answers"), "w+") as answers, modem() as (kiss, ends), running(
-            BUILD / "bin/airdex-station", "--space=plane", "--index", index, "--listen", port, "--http", http, "--to", url, "--also-to", kiss,
-            "--state", folder) as station:
+            BUILD / "bin/airdex-station", "--space=plane", "--index", index, "--listen", port, "--http", http, "--to", url, "--rate", rate,
+            *["--also-to", kiss] * has_modem, "--state", folder) as station:
         with running(BUILD / "bin/bench-flood", port, seconds + 5, 100000, stdout=subprocess.PIPE) as flood:
             time.sleep(2)
             with running(BUILD / "bin/airdex-listen", "--from", url, "--bbox=9950,9950,11950,11950", "--follow", "--json", stdout=answers):
@@ -136,9 +136,9 @@ def soak_with(index, check, seconds):
         heard = [json.loads(line) for line in answers]
     sent = after["buckets_total"] - before["buckets_total"] - after["unsent_buckets_total"]
     return {"updates a second": f"{messages / flood_s:,.0f}",
-            "rate on air, of `--rate`": f"{sent * 2048 / taken / 2e6:.4f}",
-            "rate at the modem, of `--rate`": f"{frames * 2048 / taken / 2e6:.4f}",
-            "share counted as too late for it": f"{(after['late_buckets_total'] - before['late_buckets_total']) / sent:.4f}",
+            "rate on air, of `--rate`": f"{sent * 2048 / taken / rate:.4f}",
+            "rate at the modem, of `--rate`": f"{frames * 2048 / taken / rate:.4f}" * has_modem,
+            "share counted as too late for it": f"{(after['late_buckets_total'] - before['late_buckets_total']) / sent:.4f}" * has_modem,
             "resident MB after a tenth, half and all of the time": f"{megabytes[0]:.0f}, {megabytes[4]:.0f}, {megabytes[9]:.0f}",
             "answers, incomplete, wrong": f"{len(heard)}, {sum(not a['complete'] for a in heard)}, {sum(a['complete'] and not check(a) for a in heard)}",
             "datagrams sent, lost, counted as overflowed": f"{datagrams:,.0f}, {datagrams - last['datagrams_total']:,.0f}, {last['overflowed_datagrams_total']:,.0f}",
@@ -147,6 +147,6 @@ def soak_with(index, check, seconds):
 
 
 def soak(seconds=int(os.environ.get("AIRDEX_SOAK_SECONDS", 600))):
-    pack, motion = soak_with("pack", is_right, seconds), soak_with("motion", is_near, seconds)
-    yield "Measure | `pack` | `motion`"
+    pack, motion = soak_with("pack", 2000000, False, is_right, seconds), soak_with("motion", 115200, True, is_near, seconds)
+    yield "Measure | `pack` at 2 Mbit/s | `motion` at 115.2 kbit/s, with a KISS modem"
     yield from ([name, pack[name], motion[name]] for name in pack)
