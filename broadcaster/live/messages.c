@@ -30,6 +30,21 @@ static bool read_number(const arguments *a, size_t i, double *number)
 }
 
 /* A number gets the fewest digits that give it back. NULL for a blob. */
+/* It writes at the end of `text`. snprintf would take an eighth of the time that a report does. */
+static const char *spell(int64_t number, char text[32])
+{
+    char *at = text + 31;
+    uint64_t left = number < 0 ? 0 - (uint64_t)number : (uint64_t)number;
+    *at = 0;
+    do {
+        *--at = (char)('0' + left % 10);
+        left /= 10;
+    } while (left > 0);
+    if (number < 0)
+        *--at = '-';
+    return at;
+}
+
 static const char *read_text(const arguments *a, size_t i, char text[32])
 {
     char tag = a->tags[i];
@@ -41,10 +56,8 @@ static const char *read_text(const arguments *a, size_t i, char text[32])
         return tag == 'T' ? "true" : tag == 'F' ? "false" : tag == 'N' ? "" : NULL;
     if (tag == 'h')
         memcpy(&whole, (const void *)a->values[i], sizeof whole);
-    if (tag == 'h' || tag == 'i') {
-        snprintf(text, 32, "%" PRId64, tag == 'h' ? whole : (int64_t)number);
-        return text;
-    }
+    if (tag == 'h' || tag == 'i')
+        return spell(tag == 'h' ? whole : (int64_t)number, text);
     for (int digits = tag == 'f' ? 6 : 15; digits <= 17; digits++) {
         snprintf(text, 32, "%.*g", digits, number);
         if ((tag == 'f' ? (double)strtof(text, NULL) : strtod(text, NULL)) == number)
