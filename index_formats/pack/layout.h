@@ -50,12 +50,9 @@ static inline void pack_narrow(adx_box *cell, bool along_y, uint32_t cut, bool h
 {
     int32_t *low_edge = along_y ? &cell->y0 : &cell->x0;
     int32_t *high_edge = along_y ? &cell->y1 : &cell->x1;
-    if (cut >= (uint32_t)(*high_edge - *low_edge))
-        return;
-    if (high)
-        *low_edge += (int32_t)cut + 1;
-    else
-        *high_edge = *low_edge + (int32_t)cut;
+    int32_t *moved_edge = high ? low_edge : high_edge;
+    if (cut < (uint32_t)(*high_edge - *low_edge))
+        *moved_edge = *low_edge + (int32_t)cut + high;
 }
 
 static inline adx_box pack_half(const adx_box *cell, bool along_y, uint32_t cut, bool high)
