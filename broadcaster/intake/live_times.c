@@ -1,5 +1,6 @@
 /* The time of a live report. One that cannot be true gives way to the time of arrival. */
 #include "broadcaster/intake/rules.h"
+#include "platform/io/clock.h"
 
 #include <stdlib.h>
 
@@ -45,7 +46,7 @@ static const char *find_flaw(double ttl_s, const adx_row *row, int64_t time_ms, 
 void adx_date_update(adx_batch *batch, const adx_report *report, const adx_row *row, adx_update *update)
 {
     adx_source *source = batch->source;
-    int64_t now_ms = adx_station_now_ms(batch->station);
+    int64_t now_ms = batch->station->is_simulated ? adx_station_now_ms(batch->station) : adx_coarse_wall_ms();
     adx_remark remark;
     char text[32];
     update->time_ms = now_ms;

@@ -108,3 +108,10 @@ bool adx_sleep(double seconds)
 {
     return adx_sleep_until(adx_nanoseconds() + (int64_t)(seconds * BILLION));
 }
+
+int64_t adx_coarse_wall_ms(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME_COARSE, &now);
+    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
