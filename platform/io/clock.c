@@ -111,7 +111,5 @@ bool adx_sleep(double seconds)
 
 int64_t adx_coarse_wall_ms(void)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME_COARSE, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    return read_clock(CLOCK_REALTIME_COARSE) / 1000000;
 }

@@ -10,10 +10,10 @@ int64_t adx_nanoseconds(void);
 double adx_seconds(void);
 /* Since 1970. */
 int64_t adx_wall_ms(void);
-/* It may be a few milliseconds behind, and is much cheaper to read. */
-int64_t adx_coarse_wall_ms(void);
 /* Likewise, at a time of adx_nanoseconds. */
 int64_t adx_wall_ms_at(int64_t nanoseconds);
+/* Like adx_wall_ms, but it may be a few milliseconds behind, and is much cheaper to read. */
+int64_t adx_coarse_wall_ms(void);
 
 /* Makes SIGINT and SIGTERM ask for a stop, and keeps SIGPIPE and SIGXFSZ from ending the process. */
 void adx_catch_signals(void);
