@@ -98,6 +98,13 @@ static void write_axes(FILE *out, const adx_chart *chart)
     fputs(")\n", out);
 }
 
+/* Names the rows of the CSV file that are one series. */
+static void write_source(FILE *out, const adx_chart *chart, unsigned series)
+{
+    fprintf(out, "'%s.csv' skip 1 every ::%u::%u", chart->name, series * chart->step_count,
+            (series + 1) * chart->step_count - 1);
+}
+
 static void write_script(FILE *out, const adx_chart *chart)
 {
     fputs("set terminal svg size 480,400 font 'sans-serif,13' background 'white' noenhanced\n", out);
@@ -106,16 +113,19 @@ static void write_script(FILE *out, const adx_chart *chart)
     fputs("set datafile separator ','\n", out);
     fprintf(out, "set title '(%c) %s'\n", chart->letter, chart->plot->title);
     write_axes(out, chart);
-    fputs("plot", out);
+    /* An interval blanks out what is behind its point, so the lines come last. */
+    fputs("plot ", out);
+    for (unsigned i = 0; i < chart->series_count; i++) {
+        write_source(out, chart, i);
+        fprintf(out, " using 1:2:%d with yerrorbars pt 0 lc rgb '%s' notitle, \\\n     ", INTERVAL_COLUMN,
+                chart->plot->series[i].colour);
+    }
     for (unsigned i = 0; i < chart->series_count; i++) {
         const adx_series *series = &chart->plot->series[i];
-        char rows[96];
-        snprintf(rows, sizeof rows, "'%s.csv' skip 1 every ::%u::%u", chart->name, i * chart->step_count,
-                 (i + 1) * chart->step_count - 1);
-        fprintf(out, "%s %s using 1:2 with linespoints lw 2 pt %u ps 0.6 dt %d lc rgb '%s' title '%s', \\\n",
-                i ? ", \\\n    " : "", rows, 5 + 2 * i, 1 + series->dashed, series->colour, series->name);
-        fprintf(out, "     %s using 1:2:%d with yerrorbars pt 0 lc rgb '%s' notitle", rows, INTERVAL_COLUMN,
-                series->colour);
+        fputs(i ? ", \\\n     " : "", out);
+        write_source(out, chart, i);
+        fprintf(out, " using 1:2 with linespoints lw 2 pt %u ps 0.6 dt %d lc rgb '%s' title '%s'", 5 + 2 * i,
+                1 + series->dashed, series->colour, series->name);
     }
     fputc('\n', out);
 }

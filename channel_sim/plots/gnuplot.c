@@ -14,6 +14,8 @@ const char adx_gnuplot_style[] = "set encoding utf8\n"
                                  "set border 3\n"
                                  "set tics nomirror\n"
                                  "set bars 0.6\n"
+
+                                 "set xlabel offset 0, 0.6\n"
                                  "set grid ytics lc rgb '#dddddd' lt 1\n";
 
 bool adx_gnuplot_run(const char *folder, FILE *script, FILE *out)
