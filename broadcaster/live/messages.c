@@ -2,7 +2,6 @@
 #include "broadcaster/live/live.h"
 #include "platform/net/osc.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +28,6 @@ static bool read_number(const arguments *a, size_t i, double *number)
     return true;
 }
 
-/* A number gets the fewest digits that give it back. NULL for a blob. */
 /* It writes at the end of `text`. snprintf would take an eighth of the time that a report does. */
 static const char *spell(int64_t number, char text[32])
 {
@@ -45,6 +43,7 @@ static const char *spell(int64_t number, char text[32])
     return at;
 }
 
+/* A number gets the fewest digits that give it back. NULL for a blob. */
 static const char *read_text(const arguments *a, size_t i, char text[32])
 {
     char tag = a->tags[i];

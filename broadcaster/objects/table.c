@@ -453,7 +453,7 @@ void adx_table_take_world(adx_table *table, const adx_view *view, adx_world *wor
     adx_object *objects = (adx_object *)(void *)adx_buffer_extend(&table->listed, table->objects * sizeof *objects);
     world->count = 0;
     for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
-        bool shown = (row->flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) == ADX_ROW_LIVE;
+        bool shown = adx_is_on_air(row);
         adx_point at = shown ? place_in_view(table, view, row) : row->at;
         bool stayed = (row->flags & ADX_ROW_AIRED) && shown && at.x == row->aired.x && at.y == row->aired.y;
         if ((row->flags & ADX_ROW_AIRED) && !stayed)

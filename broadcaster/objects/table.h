@@ -118,6 +118,11 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, ad
 void adx_table_take_world(adx_table *table, const adx_view *view, adx_world *world);
 void adx_table_free(adx_table *table);
 
+static inline bool adx_is_on_air(const adx_row *row)
+{
+    return (row->flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) == ADX_ROW_LIVE;
+}
+
 /* One past the last row. C forbids adding even 0 to NULL. */
 static inline const adx_row *adx_table_end(const adx_table *table)
 {

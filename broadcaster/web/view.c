@@ -1,5 +1,6 @@
 /* What the map shows: the station's coverage, and the objects in view, thinned to what a browser draws with ease. */
 #include "broadcaster/web/web.h"
+#include "client_sdk/listener/json.h"
 #include "platform/text/text.h"
 
 #include <inttypes.h>
@@ -20,11 +21,6 @@ typedef struct {
     int64_t now_ms;
 } view;
 
-static void write_box(FILE *out, airdex_box box)
-{
-    fprintf(out, "[%.12g,%.12g,%.12g,%.12g]", box.x0, box.y0, box.x1, box.y1);
-}
-
 static void grow(extent *e, double x, double y)
 {
     double eastward = x < 0 ? x + 360 : x;
@@ -41,7 +37,7 @@ static void write_extent(FILE *out, const extent *e, bool globe)
         box.x1 = e->most_eastward;
     }
     if (box.x0 <= box.x1)
-        write_box(out, box);
+        adx_json_box(out, &box);
     else
         fputs("null", out);
 }
@@ -142,14 +138,14 @@ void adx_write_map_json(const adx_request *request)
     pthread_mutex_lock(&station->lock);
     fprintf(out, ",\"blind\":%s,\"area\":", station->is_blind ? "true" : "false");
     if (station->options.area && adx_parse_box(station->options.area, edges))
-        write_box(out, (airdex_box){edges[0], edges[1], edges[2], edges[3]});
+        adx_json_box(out, &(airdex_box){edges[0], edges[1], edges[2], edges[3]});
     else
         fputs("null", out);
     fputs(",\"unknown\":[", out);
     for (size_t at = 0; at < station->unknown.size; at += sizeof edges) {
         memcpy(edges, station->unknown.bytes + at, sizeof edges);
         fputs(at ? "," : "", out);
-        write_box(out, (airdex_box){edges[0], edges[1], edges[2], edges[3]});
+        adx_json_box(out, &(airdex_box){edges[0], edges[1], edges[2], edges[3]});
     }
     pthread_mutex_unlock(&station->lock);
     fputc(']', out);

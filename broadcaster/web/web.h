@@ -33,11 +33,6 @@ const char *adx_request_text(const adx_request *request, const char *name);
 /* A number from the URL's query; NaN if it is there and is none. */
 double adx_request_number(const adx_request *request, const char *name, double otherwise);
 
-static inline bool adx_is_on_air(const adx_row *row)
-{
-    return (row->flags & (ADX_ROW_LIVE | ADX_ROW_HIDDEN)) == ADX_ROW_LIVE;
-}
-
 /* sighting.c. An object is at its estimate if the station sends estimates, and otherwise at its last fix. */
 typedef struct {
     adx_point at;

@@ -72,8 +72,11 @@ static double next_corner(const adx_case *c, const adx_way *way, double after_s)
     double corner_s = INFINITY;
     for (uint32_t i = way ? way->count : 0; i-- > 0 && way->times_s[i] > after_s;)
         corner_s = way->times_s[i];
-    if (way && fixes_until(c, after_s) < c->past->fix_count)
-        corner_s = fmin(corner_s, seconds_of(c, &c->past->fixes[fixes_until(c, after_s)]));
+    if (!way)
+        return corner_s;
+    uint32_t next_fix = fixes_until(c, after_s);
+    if (next_fix < c->past->fix_count)
+        corner_s = fmin(corner_s, seconds_of(c, &c->past->fixes[next_fix]));
     return corner_s;
 }
 

@@ -14,7 +14,6 @@ const char adx_gnuplot_style[] = "set encoding utf8\n"
                                  "set border 3\n"
                                  "set tics nomirror\n"
                                  "set bars 0.6\n"
-
                                  "set xlabel offset 0, 0.6\n"
                                  "set grid ytics lc rgb '#dddddd' lt 1\n";
 
@@ -46,7 +45,7 @@ bool adx_gnuplot_require(adx_fault *fault)
     return true;
 }
 
-/* gnuplot looks for quotes, commands and macros before it reads octal escapes, so those can be none of them. Its SVG
+/* Punctuation is written as octal escapes, which gnuplot never takes for a quote, a command or a macro. Its SVG
  * terminal writes titles unescaped, so the signs of markup give way to others that look alike. */
 void adx_gnuplot_write_text(FILE *script, const char *text)
 {

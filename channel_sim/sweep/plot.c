@@ -122,10 +122,10 @@ static void write_x_axis(FILE *script, const adx_sweep_axis *x)
 /* A line is known by its first point. Its data are named after that. Returns how many of its points have a row. */
 static unsigned write_data(FILE *script, const adx_sweep *sweep, const adx_sweep_axis *x, uint32_t first)
 {
-    uint32_t stride = 1;
+    uint32_t stride = adx_sweep_stride(sweep, x);
+    int value_column = y_column_of(sweep);
+    int interval_column = adx_sweep_column(sweep->plot_y, "_ci95");
     unsigned count = 0;
-    for (const adx_sweep_axis *faster = x + 1; faster < sweep->axes + sweep->axis_count; faster++)
-        stride *= (uint32_t)faster->values.count;
     fprintf(script, "$line%u << END\n", first);
     for (uint32_t step = 0; step < x->values.count; step++) {
         adx_sim_options options;
@@ -135,8 +135,8 @@ static unsigned write_data(FILE *script, const adx_sweep *sweep, const adx_sweep
         const char *row = adx_sweep_find_row(sweep, &options);
         if (!row)
             continue;
-        fprintf(script, "%.17g %.9g %.9g\n", x_at(x, step), adx_sweep_figure(row, y_column_of(sweep)),
-                adx_sweep_figure(row, adx_sweep_column(sweep->plot_y, "_ci95")));
+        fprintf(script, "%.17g %.9g %.9g\n", x_at(x, step), adx_sweep_figure(row, value_column),
+                adx_sweep_figure(row, interval_column));
         count++;
     }
     fputs("END\n", script);

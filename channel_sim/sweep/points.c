@@ -59,11 +59,17 @@ bool adx_sweep_read_axes(adx_sweep *sweep, const adx_arguments *arguments, adx_f
     return true;
 }
 
+uint32_t adx_sweep_stride(const adx_sweep *sweep, const adx_sweep_axis *axis)
+{
+    uint32_t stride = 1;
+    for (const adx_sweep_axis *faster = axis + 1; faster < sweep->axes + sweep->axis_count; faster++)
+        stride *= (uint32_t)faster->values.count;
+    return stride;
+}
+
 uint32_t adx_sweep_step(const adx_sweep *sweep, const adx_sweep_axis *axis, uint32_t point)
 {
-    for (const adx_sweep_axis *faster = axis + 1; faster < sweep->axes + sweep->axis_count; faster++)
-        point /= (uint32_t)faster->values.count;
-    return point % (uint32_t)axis->values.count;
+    return point / adx_sweep_stride(sweep, axis) % (uint32_t)axis->values.count;
 }
 
 bool adx_sweep_options_at(const adx_sweep *sweep, uint32_t point, adx_sim_options *options, adx_fault *fault)

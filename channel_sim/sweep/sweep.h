@@ -29,6 +29,8 @@ typedef struct {
 /* points.c */
 
 bool adx_sweep_read_axes(adx_sweep *sweep, const adx_arguments *arguments, adx_fault *fault);
+/* How many points lie between one value of an axis and its next. */
+uint32_t adx_sweep_stride(const adx_sweep *sweep, const adx_sweep_axis *axis);
 /* Which of an axis's values a point has. The last axis varies fastest. */
 uint32_t adx_sweep_step(const adx_sweep *sweep, const adx_sweep_axis *axis, uint32_t point);
 bool adx_sweep_options_at(const adx_sweep *sweep, uint32_t point, adx_sim_options *options, adx_fault *fault);

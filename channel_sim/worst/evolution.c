@@ -53,7 +53,7 @@ static int by_cost(const void *first, const void *second)
     return (a->birth < b->birth) - (a->birth > b->birth);
 }
 
-/* The parents are sorted, so the least of some places wins their tournament. */
+/* It draws a few parents and takes the dearest, which is the earliest since they are sorted. */
 static const adx_plan *choose_parent(evolution *e)
 {
     uint32_t best = e->population;

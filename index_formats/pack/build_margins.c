@@ -1,7 +1,8 @@
-/* Empty margins of cells. Without them a client knows better how far a cell's objects are, and hears fewer cells. */
+/* Finds the empty margins of cells. Once they are cut off, a cell's box is nearer to its objects, so that a client can
+ * rule out more cells. */
 #include "index_formats/pack/build.h"
 
-/* A margin under this part of its cell saves less than it costs every client to decode. */
+/* A margin under a twelfth of its cell saves less than it costs every client to decode. */
 enum { LEAST_SHARE = 12 };
 
 uint32_t pack_step_holding(uint32_t span, uint32_t offset)
