@@ -65,6 +65,8 @@ class Verbs(Case):
         page = (self.folder / "p/index.html").read_text()
         for said in ("Incomplete answers", "Records are spared", "agrees from", "Completeness under loss"):
             self.assertIn(said, page)
+        monitors = {row["series"]: row["command"] for row in csv.DictReader(self.lines("p/figure-33-b.csv"))}
+        self.assertIn("--memory 0", monitors["pack, least memory"])
         shares = {(row["series"], row["x"]): float(row["value"]) for row in csv.DictReader(self.lines("p/figure-completeness-a.csv"))}
         for index in ("BGI", "pack", "motion"):
             self.assertEqual(shares[index, "0"], 1)
@@ -119,6 +121,12 @@ class AgainstTheWorld(Case):
         for words in ("2020-09-13T13:2", "past the end", "clocks differ"):
             self.assertIn(words, said)
         self.assertNotIn("warning", self.figures("a.csv --knn 1 --clients 3 --cycles 5 --step air --rate 1200 --client-speed 20")[1])
+
+    def test_snapshots_are_spread_over_a_trace(self):
+        """From this start, one vehicle is out for half of the time, and twenty-one for the rest."""
+        figures, said = self.figures(self.convoy(), "--knn 30 --clients 100 --begin 1600003000")
+        self.assertIn("snapshots are spread", said)
+        self.assertAlmostEqual(figures["results"]["mean"], 11, delta=2)
 
     def test_an_incomplete_answer_lacks_positions_or_records(self):
         figures, _ = self.figures("towns:2000 --knn 8 --record 128 --clients 50 --cycles 10 --object-agility 0.5 --loss 0.3")
