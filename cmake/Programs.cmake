@@ -78,7 +78,7 @@ airdex_part(airdex_broadcaster
 airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/state/*.c broadcaster/web/*.c broadcaster/program/*.c
             USES airdex_broadcaster airdex_listener ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}
                  ${airdex_MICROHTTPD} ${airdex_INIH})
-airdex_part(airdex_simulator SOURCES channel_sim/*/*.c USES airdex_broadcaster airdex_listener)
+airdex_part(airdex_simulator SOURCES channel_sim/*/*.c channel_sim/model/*/*.c USES airdex_broadcaster airdex_listener)
 
 airdex_part(airdex-station PROGRAM SOURCES broadcaster/program/main.c USES airdex_operation)
 airdex_part(airdex-listen PROGRAM SOURCES client_sdk/listener/program/*.c USES airdex_listener)

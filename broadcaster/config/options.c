@@ -1,7 +1,7 @@
 #include "broadcaster/config/options.h"
 
 #include "broadcaster/objects/table.h"
-#include "index_formats/air/trail.h"
+#include "index_formats/air/geometry/trail.h"
 #include "platform/text/values.h"
 
 #include <stdio.h>

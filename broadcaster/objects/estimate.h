@@ -2,7 +2,7 @@
 #ifndef ADX_ESTIMATE_H
 #define ADX_ESTIMATE_H
 
-#include "index_formats/air/movement.h"
+#include "index_formats/air/geometry/movement.h"
 
 /* What a report says of its own movement, in metres a second and in degrees. NaN is unknown. */
 typedef struct {

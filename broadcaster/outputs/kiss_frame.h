@@ -2,8 +2,8 @@
 #ifndef ADX_KISS_FRAME_H
 #define ADX_KISS_FRAME_H
 
-#include "index_formats/air/frame.h"
-#include "index_formats/air/kiss.h"
+#include "index_formats/air/wire/frame.h"
+#include "index_formats/air/wire/kiss.h"
 #include "platform/text/log.h"
 
 enum { ADX_KISS_FRAME_MAX = 2 * (ADX_AX25_HEADER_BYTES + ADX_BUCKET_MAX) + 3 };

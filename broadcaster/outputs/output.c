@@ -1,5 +1,5 @@
 #include "broadcaster/outputs/kind.h"
-#include "index_formats/air/kiss.h"
+#include "index_formats/air/wire/kiss.h"
 #include "platform/io/thread.h"
 #include "platform/net/udp.h"
 

@@ -2,7 +2,7 @@
 #ifndef ADX_PAPER_H
 #define ADX_PAPER_H
 
-#include "channel_sim/model/run.h"
+#include "channel_sim/model/clients/run.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* A chart's CSV file, its gnuplot script and its SVG. No text of the user's goes into a script. */
 #include "channel_sim/paper/paper.h"
 #include "channel_sim/plots/gnuplot.h"
-#include "index_formats/air/invariant.h"
+#include "index_formats/air/numbers/invariant.h"
 #include "platform/text/text.h"
 
 #include <errno.h>

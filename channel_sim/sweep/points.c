@@ -1,6 +1,6 @@
 /* The combinations of a sweep's values. */
 #include "channel_sim/sweep/sweep.h"
-#include "index_formats/air/invariant.h"
+#include "index_formats/air/numbers/invariant.h"
 #include "platform/text/text.h"
 
 #include <string.h>

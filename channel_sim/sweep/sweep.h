@@ -2,7 +2,7 @@
 #ifndef ADX_SWEEP_H
 #define ADX_SWEEP_H
 
-#include "channel_sim/model/figures.h"
+#include "channel_sim/model/clients/figures.h"
 
 #include <stdio.h>
 

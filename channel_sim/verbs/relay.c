@@ -1,5 +1,5 @@
 #include "broadcaster/outputs/output.h"
-#include "channel_sim/model/channel.h"
+#include "channel_sim/model/setup/channel.h"
 #include "channel_sim/verbs/verbs.h"
 #include "client_sdk/listener/capture.h"
 #include "client_sdk/listener/receiver.h"

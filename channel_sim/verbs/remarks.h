@@ -2,7 +2,7 @@
 #ifndef ADX_REMARKS_H
 #define ADX_REMARKS_H
 
-#include "channel_sim/model/figures.h"
+#include "channel_sim/model/clients/figures.h"
 
 /* Warns of each option given that has no effect. */
 void adx_remark_on_options(const adx_sim_options *options, const adx_arguments *arguments);

@@ -1,4 +1,4 @@
-#include "channel_sim/model/run.h"
+#include "channel_sim/model/clients/run.h"
 #include "channel_sim/verbs/remarks.h"
 #include "channel_sim/verbs/verbs.h"
 #include "platform/text/text.h"

@@ -1,5 +1,5 @@
 #include "channel_sim/sweep/sweep.h"
-#include "channel_sim/model/run.h"
+#include "channel_sim/model/clients/run.h"
 #include "channel_sim/verbs/remarks.h"
 #include "channel_sim/verbs/verbs.h"
 

@@ -2,7 +2,7 @@
 #ifndef ADX_VERBS_H
 #define ADX_VERBS_H
 
-#include "channel_sim/model/options.h"
+#include "channel_sim/model/setup/options.h"
 
 bool adx_verb_run(int argc, char **argv, adx_fault *fault);
 bool adx_verb_sweep(int argc, char **argv, adx_fault *fault);

@@ -2,7 +2,7 @@
 #ifndef ADX_EVOLUTION_H
 #define ADX_EVOLUTION_H
 
-#include "channel_sim/model/run.h"
+#include "channel_sim/model/clients/run.h"
 
 typedef struct {
     adx_measure measure;

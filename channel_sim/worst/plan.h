@@ -3,7 +3,7 @@
 #ifndef ADX_PLAN_H
 #define ADX_PLAN_H
 
-#include "channel_sim/model/client.h"
+#include "channel_sim/model/clients/client.h"
 
 enum { ADX_PLAN_LEGS = 16 };
 

@@ -1,5 +1,5 @@
 /* Takes buckets from the KISS bytes of a modem. */
-#include "index_formats/air/kiss.h"
+#include "index_formats/air/wire/kiss.h"
 #include "client_sdk/query/query.h"
 
 airdex_status airdex_client_hear_kiss(airdex_client *client, airdex_kiss *kiss, const uint8_t *bytes, size_t size,

@@ -1,8 +1,8 @@
 /* How a result moves. */
 #include "client_sdk/query/query.h"
-#include "index_formats/air/fixed.h"
-#include "index_formats/air/movement.h"
-#include "index_formats/air/real.h"
+#include "index_formats/air/geometry/movement.h"
+#include "index_formats/air/numbers/fixed.h"
+#include "index_formats/air/numbers/real.h"
 
 enum { FRACTION_BITS = 20, COURSE_BITS = 40 };
 

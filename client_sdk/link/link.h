@@ -7,7 +7,7 @@
 #define ADX_LINK_H
 
 #include "airdex.h"
-#include "index_formats/air/frame.h"
+#include "index_formats/air/wire/frame.h"
 #include "index_formats/search/search.h"
 
 typedef enum {

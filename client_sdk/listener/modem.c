@@ -1,7 +1,7 @@
 #include "client_sdk/listener/modem.h"
 
 #include "airdex.h"
-#include "index_formats/air/kiss.h"
+#include "index_formats/air/wire/kiss.h"
 #include "index_formats/memory/buffer.h"
 #include "platform/io/clock.h"
 #include "platform/net/port.h"

@@ -2,7 +2,7 @@
 #ifndef ADX_LISTENER_MODEM_H
 #define ADX_LISTENER_MODEM_H
 
-#include "index_formats/air/frame.h"
+#include "index_formats/air/wire/frame.h"
 #include "platform/text/log.h"
 
 typedef struct adx_modem adx_modem;

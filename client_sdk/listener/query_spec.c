@@ -1,6 +1,6 @@
 #include "client_sdk/listener/query_spec.h"
 
-#include "index_formats/air/header.h"
+#include "index_formats/air/wire/header.h"
 #include "platform/text/text.h"
 #include "platform/text/values.h"
 

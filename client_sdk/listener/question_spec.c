@@ -1,7 +1,7 @@
 /* The options of the questions about time and doubt. */
 #include "client_sdk/listener/query_spec.h"
-#include "index_formats/air/movement.h"
-#include "index_formats/air/trail.h"
+#include "index_formats/air/geometry/movement.h"
+#include "index_formats/air/geometry/trail.h"
 
 #define AT(member) offsetof(adx_query_spec, member)
 

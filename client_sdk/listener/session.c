@@ -1,7 +1,7 @@
 #include "client_sdk/listener/query_spec.h"
 #include "client_sdk/query/query.h"
-#include "index_formats/air/invariant.h"
-#include "index_formats/air/movement.h"
+#include "index_formats/air/geometry/movement.h"
+#include "index_formats/air/numbers/invariant.h"
 #include "platform/text/text.h"
 #include "platform/text/values.h"
 

@@ -1,7 +1,7 @@
 /* The closest point of approach. Objects and the client keep their rates in air units, and the directory's speeds say
  * how far each cell can spread. */
 #include "client_sdk/questions/encounters.h"
-#include "index_formats/air/fixed.h"
+#include "index_formats/air/numbers/fixed.h"
 #include "index_formats/motion/layout.h"
 
 #define FASTEST_M_S 1e5

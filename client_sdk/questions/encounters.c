@@ -1,7 +1,7 @@
 /* The search for encounters. It keeps every object whose key is within the reach, and lowers that to what k objects are
  * sure to come within. For a timeline, that is what one object is sure to stay within. */
 #include "client_sdk/questions/encounters.h"
-#include "index_formats/air/fixed.h"
+#include "index_formats/air/numbers/fixed.h"
 
 /* A bound allows for rounding the client's places, and for the flat distances of paths.c. */
 #define SLACK_UNITS 2

@@ -1,8 +1,8 @@
 /* Groups cells so that the weighted mean distance to a group's centre is small. Centres are seeded one by one where
  * they are most needed, and then move to the medians of their cells. */
 #include "client_sdk/questions/groups.h"
-#include "index_formats/air/fixed.h"
-#include "index_formats/air/trail.h"
+#include "index_formats/air/geometry/trail.h"
+#include "index_formats/air/numbers/fixed.h"
 
 enum { ROUNDS = 8, SEED_TRIALS = 8, NEAR_SHIFT = 2 };
 

@@ -5,7 +5,7 @@
  * hears all the leaves, and groups the objects themselves. */
 #include "client_sdk/questions/groups.h"
 #include "client_sdk/questions/steering.h"
-#include "index_formats/air/fixed.h"
+#include "index_formats/air/numbers/fixed.h"
 
 enum {
     CELLS_FOR_A_GROUP = 4,

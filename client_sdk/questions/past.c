@@ -1,7 +1,7 @@
 /* Who came by. The search goes down the tree of trails in place of the objects', and keeps each result's trail beside
  * its record. */
 #include "client_sdk/questions/encounters.h"
-#include "index_formats/air/trail.h"
+#include "index_formats/air/geometry/trail.h"
 #include "index_formats/motion/layout.h"
 
 #define ROUNDING_UNITS 2

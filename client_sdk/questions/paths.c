@@ -1,6 +1,6 @@
 /* The geometry of two paths. On the globe it is flat nearby, with longitude scaled for the latitude between the two. */
 #include "client_sdk/questions/encounters.h"
-#include "index_formats/air/trail.h"
+#include "index_formats/air/geometry/trail.h"
 
 #define FLAT_M 20000 /* Up to here, a flat distance is right to a few centimetres. */
 #define FARTHEST_UNITS 1e15

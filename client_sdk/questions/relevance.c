@@ -1,7 +1,7 @@
 /* Ranks by age and distance together, after the relevance of Xu and Wolfson. A key is the distance plus what could be
  * travelled in the age, in millimetres. */
 #include "client_sdk/questions/steering.h"
-#include "index_formats/air/movement.h"
+#include "index_formats/air/geometry/movement.h"
 
 #define SLOWEST_M_S 1e-3
 #define FASTEST_M_S 1e5

@@ -6,8 +6,8 @@
 #ifndef ADX_BGI_LAYOUT_H
 #define ADX_BGI_LAYOUT_H
 
-#include "index_formats/air/hilbert.h"
-#include "index_formats/air/widths.h"
+#include "index_formats/air/geometry/hilbert.h"
+#include "index_formats/air/wire/widths.h"
 #include "index_formats/search/search.h"
 
 /* The parameters: cells a side, and with ADX_NARROW the greatest count of a cell. */

@@ -1,4 +1,4 @@
-/* Framing for the air: the writing half of air/frame.c. */
+/* Framing for the air: the writing half of air/wire/frame.c. */
 #include "index_formats/build/edition.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Writes the coverage annex: one bucket that divides the area by how well it is known, then a packed R-tree of the
  * unknown boxes. */
-#include "index_formats/air/hilbert.h"
+#include "index_formats/air/geometry/hilbert.h"
 #include "index_formats/build/build.h"
 #include "index_formats/search/annex.h"
 

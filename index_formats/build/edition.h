@@ -2,7 +2,7 @@
 #ifndef ADX_EDITION_H
 #define ADX_EDITION_H
 
-#include "index_formats/air/frame.h"
+#include "index_formats/air/wire/frame.h"
 #include "index_formats/build/record.h"
 #include "index_formats/build/writer.h"
 #include "index_formats/memory/buffer.h"

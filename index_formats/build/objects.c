@@ -1,5 +1,5 @@
 /* Putting objects in order, and their records on air. */
-#include "index_formats/air/hilbert.h"
+#include "index_formats/air/geometry/hilbert.h"
 #include "index_formats/build/build.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef ADX_RECORD_H
 #define ADX_RECORD_H
 
-#include "index_formats/air/header.h"
+#include "index_formats/air/wire/header.h"
 
 enum { ADX_ATTRIBUTES_MAX = 200, ADX_FIELDS_IN_RECORD = ADX_ATTRIBUTES_MAX + 2 };
 

@@ -2,7 +2,7 @@
 #ifndef ADX_WRITER_H
 #define ADX_WRITER_H
 
-#include "index_formats/air/widths.h"
+#include "index_formats/air/wire/widths.h"
 
 /* Writes into zeroed memory of a fixed size. Past the end it only counts, so it can also measure. */
 typedef struct {

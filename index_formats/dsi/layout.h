@@ -7,7 +7,7 @@
 #ifndef ADX_DSI_LAYOUT_H
 #define ADX_DSI_LAYOUT_H
 
-#include "index_formats/air/hilbert.h"
+#include "index_formats/air/geometry/hilbert.h"
 #include "index_formats/search/search.h"
 
 enum { DSI_BASE, DSI_FRAME }; /* parameters; the second is in objects */

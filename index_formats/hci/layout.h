@@ -7,8 +7,8 @@
 #ifndef ADX_HCI_LAYOUT_H
 #define ADX_HCI_LAYOUT_H
 
-#include "index_formats/air/hilbert.h"
-#include "index_formats/air/widths.h"
+#include "index_formats/air/geometry/hilbert.h"
+#include "index_formats/air/wire/widths.h"
 #include "index_formats/search/search.h"
 
 enum { HCI_HEAD_BITS = 16, HCI_ENTRIES_MAX = 255 };

@@ -2,7 +2,7 @@
 #ifndef ADX_BUFFER_H
 #define ADX_BUFFER_H
 
-#include "index_formats/air/bytes.h"
+#include "index_formats/air/numbers/bytes.h"
 
 typedef struct {
     uint8_t *bytes;

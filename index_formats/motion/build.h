@@ -2,7 +2,7 @@
 #ifndef ADX_MOTION_BUILD_H
 #define ADX_MOTION_BUILD_H
 
-#include "index_formats/air/trail.h"
+#include "index_formats/air/geometry/trail.h"
 #include "index_formats/build/build.h"
 #include "index_formats/motion/layout.h"
 

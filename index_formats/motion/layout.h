@@ -4,7 +4,7 @@
 #ifndef ADX_MOTION_LAYOUT_H
 #define ADX_MOTION_LAYOUT_H
 
-#include "index_formats/air/movement.h"
+#include "index_formats/air/geometry/movement.h"
 #include "index_formats/search/search.h"
 
 /* The header's parameters. */

@@ -1,5 +1,5 @@
 /* The head of the trails. It is linked only by a query of the past. */
-#include "index_formats/air/trail.h"
+#include "index_formats/air/geometry/trail.h"
 #include "index_formats/motion/layout.h"
 #include "index_formats/search/annex.h"
 

@@ -6,7 +6,7 @@
 #ifndef ADX_PACK_LAYOUT_H
 #define ADX_PACK_LAYOUT_H
 
-#include "index_formats/air/hilbert.h"
+#include "index_formats/air/geometry/hilbert.h"
 #include "index_formats/search/search.h"
 
 /* Parameters: 1 if the root has a bucket of its own; the bits in a category's row. */

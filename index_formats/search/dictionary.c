@@ -1,4 +1,4 @@
-#include "index_formats/air/frame.h"
+#include "index_formats/air/wire/frame.h"
 #include "index_formats/search/annex.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef ADX_REGION_H
 #define ADX_REGION_H
 
-#include "index_formats/air/space.h"
+#include "index_formats/air/geometry/space.h"
 
 typedef struct adx_region adx_region;
 

@@ -8,7 +8,7 @@
 #ifndef ADX_SEARCH_H
 #define ADX_SEARCH_H
 
-#include "index_formats/air/header.h"
+#include "index_formats/air/wire/header.h"
 #include "index_formats/search/region.h"
 
 #define ADX_NEVER UINT32_MAX

@@ -2,7 +2,7 @@
 #ifndef ADX_KEY_H
 #define ADX_KEY_H
 
-#include "index_formats/air/frame.h"
+#include "index_formats/air/wire/frame.h"
 #include "platform/text/log.h"
 
 /* Reads 32 hex digits from a file. Without a path, the seal is a checksum. The key is kept. */

@@ -1,6 +1,6 @@
 #include "platform/net/osc.h"
 
-#include "index_formats/air/frame.h"
+#include "index_formats/air/wire/frame.h"
 
 #include <string.h>
 

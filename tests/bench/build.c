@@ -4,7 +4,7 @@
  * process's peak bytes: in all, and beyond the records and two cycles. Each time is the best of five. */
 #include "broadcaster/cycles/station.h"
 #include "broadcaster/intake/intake.h"
-#include "channel_sim/model/random.h"
+#include "channel_sim/model/setup/random.h"
 #include "platform/io/clock.h"
 
 #include <err.h>

@@ -1,6 +1,6 @@
 /* Feeds as people save them, and as they break. */
 #include "broadcaster/feeds/feed.h"
-#include "channel_sim/model/options.h"
+#include "channel_sim/model/setup/options.h"
 #include "platform/text/csv.h"
 #include "tests/support/check.h"
 

@@ -1,5 +1,5 @@
 /* The judge must be able to find an answer wrong. */
-#include "channel_sim/model/judge.h"
+#include "channel_sim/model/judge/judge.h"
 #include "tests/support/tape.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* Questions about time and doubt. The simulator's oracle holds each answer against brute force. */
-#include "channel_sim/model/options.h"
-#include "channel_sim/model/run.h"
+#include "channel_sim/model/clients/run.h"
+#include "channel_sim/model/setup/options.h"
 #include "tests/support/check.h"
 
 static const char *const questions[] = {

@@ -1,6 +1,6 @@
 /* Whole simulations, in which the oracle checks every answer. */
-#include "channel_sim/model/options.h"
-#include "channel_sim/model/run.h"
+#include "channel_sim/model/clients/run.h"
+#include "channel_sim/model/setup/options.h"
 #include "tests/support/check.h"
 
 static adx_figures simulate(const char *line)

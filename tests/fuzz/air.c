@@ -1,6 +1,6 @@
 /* The reader of the format TARGET. An input is eight bytes of choices and then a capture, which is played round and
  * round. Checksums are repaired, so that what is fuzzed lies behind them. */
-#include "channel_sim/model/options.h"
+#include "channel_sim/model/setup/options.h"
 #include "client_sdk/listener/json.h"
 #include "client_sdk/listener/unpack.h"
 #include "index_formats/build/edition.h"

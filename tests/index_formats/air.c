@@ -1,7 +1,7 @@
 /* Framing, codes, the curve, the layout and distance. */
-#include "index_formats/air/fixed.h"
-#include "index_formats/air/hilbert.h"
-#include "index_formats/air/real.h"
+#include "index_formats/air/geometry/hilbert.h"
+#include "index_formats/air/numbers/fixed.h"
+#include "index_formats/air/numbers/real.h"
 #include "tests/support/tape.h"
 
 TEST(crc32c_has_its_check_value_on_both_paths)

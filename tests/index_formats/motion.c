@@ -1,5 +1,5 @@
 /* `motion` with objects that move, and what the station guesses of them. */
-#include "channel_sim/model/options.h"
+#include "channel_sim/model/setup/options.h"
 #include "tests/support/tape.h"
 
 enum { FLEET = 150, RESULTS = FLEET, RECORD = 64, CYCLES = 8 };

@@ -1,4 +1,5 @@
 """The rules by which the sources are laid out. docs/design.md explains them."""
+import collections
 import graphlib
 import re
 import unittest
@@ -76,3 +77,7 @@ class Structure(unittest.TestCase):
         for name, text in sources().items():
             if not name.startswith("client_sdk/query"):
                 self.assertNotIn('"client_sdk/query/state.h"', text, name)
+
+    def test_a_folder_of_many_files_has_subfolders(self):
+        folders = collections.Counter(name.rpartition("/")[0] for name in sources())
+        self.assertEqual({folder: count for folder, count in folders.items() if count > 16}, {})

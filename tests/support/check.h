@@ -2,7 +2,7 @@
 #ifndef TESTS_CHECK_H
 #define TESTS_CHECK_H
 
-#include "channel_sim/model/random.h"
+#include "channel_sim/model/setup/random.h"
 #include "platform/text/log.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "tests/support/tape.h"
 
-#include "channel_sim/model/options.h"
+#include "channel_sim/model/setup/options.h"
 #include "client_sdk/listener/unpack.h"
 
 tape *tape_new(const char *options, bool changing)

@@ -1,0 +1,388 @@
+/* Judges the questions about time and doubt. Each object gets a score, of which less is better, and each question says
+ * up to which score an object must be among the results, and up to which it may. */
+#include "channel_sim/model/judge/meetings.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define FLAT_SHARE 2e-3 /* The client takes the globe to be flat round it. */
+#define AGE_SHARE 0.04  /* It keeps an age to within a thirtieth. */
+#define CHANCE_HAIR 1e-6
+
+enum { TURN_SAMPLES = 4, HAIR_UNITS = 4 };
+
+typedef struct {
+    adx_party party;
+    double score;
+    bool found;
+} entrant;
+
+typedef struct {
+    const adx_case *c;
+    const adx_query_spec *q;
+    const adx_oracle *oracle;
+    adx_spot at;
+    double from_s, until_s; /* Of an approach or the past. */
+    double unit_m;
+    entrant *entrants; /* The best first. */
+    size_t count, capacity;
+} contest;
+
+static double hair_m(const contest *t, double metres)
+{
+    return HAIR_UNITS * t->unit_m + (t->oracle->globe ? FLAT_SHARE : 1e-7) * metres;
+}
+
+static double age_s_of(const contest *t, const adx_fact *fact)
+{
+    const adx_evidence *evidence = t->oracle->evidence;
+    return evidence->traits[fact->object].age_s + (double)(t->c->answer->time_ms - evidence->edition_ms) / 1e3;
+}
+
+static void enter(contest *t, adx_party party, double score)
+{
+    t->entrants = adx_grow(t->entrants, t->count, &t->capacity, sizeof *t->entrants);
+    t->entrants[t->count++] = (entrant){party, score, false};
+}
+
+static void enter_fact(void *context, const adx_fact *fact)
+{
+    contest *t = context;
+    adx_party party = {fact, NULL};
+    if (!fact->categories)
+        return;
+    if (adx_question_of(t->q) == ADX_APPROACH)
+        enter(t, party, adx_meeting_closest(t->c, party, 0, t->until_s));
+    else if (adx_question_of(t->q) == ADX_RELEVANCE)
+        enter(t, party, adx_oracle_distance(t->oracle, t->at, fact->at) + age_s_of(t, fact) * t->q->travel_speed_m_s);
+    else
+        enter(t, party, adx_oracle_distance(t->oracle, t->at, fact->at));
+}
+
+static int by_score(const void *a, const void *b)
+{
+    return (((const entrant *)a)->score > ((const entrant *)b)->score) -
+           (((const entrant *)a)->score < ((const entrant *)b)->score);
+}
+
+static void rank(contest *t)
+{
+    if (t->count > 0)
+        qsort(t->entrants, t->count, sizeof *t->entrants, by_score);
+}
+
+static void enter_within(contest *t, double radius_m)
+{
+    t->count = 0;
+    adx_oracle_scan(t->oracle, adx_oracle_circle(t->oracle, t->at, radius_m), enter_fact, t);
+    rank(t);
+}
+
+static void enter_ways(contest *t)
+{
+    const adx_evidence *evidence = t->oracle->evidence;
+    for (size_t i = 0; i < evidence->way_count; i++) {
+        const adx_way *way = &evidence->ways[i];
+        adx_party party = {&way->fact, way};
+        double from_s = fmax(t->from_s, way->times_s[0]);
+        if (way->fact.categories)
+            enter(t, party,
+                  from_s <= way->gone_s ? adx_meeting_closest(t->c, party, from_s, way->gone_s) : (double)INFINITY);
+    }
+    rank(t);
+}
+
+/* A result of the past is near its object's last fix, and any other is at its object. */
+static entrant *claim(contest *t, const airdex_result *result)
+{
+    uint32_t digest = result->id ? adx_result_digest(result, t->oracle->attributes) : 0;
+    for (entrant *e = t->entrants; e < t->entrants + t->count; e++) {
+        const adx_fact *fact = e->party.fact;
+        bool is_here = fabs(fact->at.x - result->x) + fabs(fact->at.y - result->y) < t->oracle->unit / 4;
+        bool may_repeat = t->q->timeline;
+        if ((may_repeat || !e->found) && (result->id ? fact->digest == digest && (is_here || e->party.way) : is_here)) {
+            e->found = true;
+            return e;
+        }
+    }
+    return NULL;
+}
+
+/* An unknown box holds a missing object where it is at the answer's time, or for the past where it once was. */
+static bool is_owned_up(const contest *t, const entrant *e)
+{
+    const adx_way *way = e->party.way;
+    airdex_box box;
+    for (uint32_t i = 0; airdex_query_unknown(t->c->query, i, &box); i++)
+        if (way || adx_oracle_holds(t->oracle, e->party.fact->at, &box, t->oracle->unit))
+            return true;
+    return false;
+}
+
+static const char *check_missing(const contest *t, double must)
+{
+    for (const entrant *e = t->entrants; e < t->entrants + t->count && e->score < must; e++)
+        if (!e->found && !is_owned_up(t, e))
+            return "an object is missing";
+    return NULL;
+}
+
+/* On air, a trail may begin up to a step early and end up to a step late. */
+static double least_on_air_m(const contest *t, const entrant *e)
+{
+    const adx_way *way = e->party.way;
+    double step_s = t->oracle->evidence->step_s;
+    if (!way)
+        return e->score;
+    return adx_meeting_closest(t->c, e->party, fmax(t->from_s, way->times_s[0] - step_s),
+                               fmin(way->gone_s + step_s, 0));
+}
+
+static const char *check_encounters(contest *t)
+{
+    double limit_m = t->q->knn ? (double)INFINITY : fmax(t->q->approach_m, t->q->radius_m);
+    double last_m = 0;
+    airdex_result result;
+    airdex_encounter found;
+    for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++, last_m = found.closest_m) {
+        const entrant *e = claim(t, &result);
+        if (!e || !airdex_query_encounter(t->c->query, &result, &found))
+            return "a result is not an object that comes near, or is given twice";
+        double slack_m = found.error_m + hair_m(t, found.closest_m);
+        if (found.closest_m > e->score + slack_m || found.closest_m < least_on_air_m(t, e) - slack_m)
+            return "a closest distance is wrong by more than its error";
+        if (fabs(adx_meeting_distance(t->c, e->party, found.closest_at_s) - found.closest_m) > slack_m)
+            return "an object is not at its closest when it is said to be";
+        if (found.closest_m - slack_m > limit_m || found.closest_m < last_m - 1e-3)
+            return "a result is too far, or out of order";
+    }
+    if (t->q->knn && t->count >= t->q->knn)
+        limit_m = t->entrants[t->q->knn - 1].score;
+    limit_m = fmin(limit_m, 1e12);
+    return check_missing(t, limit_m - hair_m(t, limit_m));
+}
+
+static double way_length_m(const contest *t, const adx_way *way)
+{
+    double length_m = 0;
+    for (uint32_t i = 1; i < way->count; i++)
+        length_m += adx_oracle_distance(t->oracle, way->spots[i - 1], way->spots[i]);
+    return length_m;
+}
+
+static bool was_there(const entrant *e, double at_s)
+{
+    return !e->party.way || (e->party.way->times_s[0] <= at_s && at_s <= e->party.way->gone_s);
+}
+
+/* A trail's error is known only for a result. No other's is more than the length of its way. */
+static const char *check_turn(const contest *t, const entrant *nearest, const airdex_turn *turn, double error_m)
+{
+    for (unsigned i = 0; i < TURN_SAMPLES; i++) {
+        double at_s = turn->from_s + (turn->until_s - turn->from_s) * (i + 0.5) / TURN_SAMPLES;
+        double own_m = adx_meeting_distance(t->c, nearest->party, at_s);
+        for (const entrant *e = t->entrants; e < t->entrants + t->count && e->score < own_m; e++) {
+            double slack_m = hair_m(t, own_m) + error_m + (e->party.way ? way_length_m(t, e->party.way) : 0);
+            if (was_there(e, at_s) && adx_meeting_distance(t->c, e->party, at_s) < own_m - slack_m &&
+                !is_owned_up(t, e))
+                return "another object is nearer during a turn";
+        }
+    }
+    return NULL;
+}
+
+static const char *check_timeline(contest *t)
+{
+    airdex_result result;
+    airdex_encounter found;
+    double end_s = t->from_s;
+    bool is_whole = t->c->answer->unknown == 0 && adx_question_of(t->q) == ADX_APPROACH && t->count > 0;
+    for (airdex_turn turn = {0}; airdex_query_next_turn(t->c->query, &turn, &result); end_s = turn.until_s) {
+        const entrant *e = claim(t, &result);
+        if (!e || !airdex_query_encounter(t->c->query, &result, &found))
+            return "a turn is of no object";
+        if (turn.from_s < end_s || turn.until_s <= turn.from_s || (is_whole && turn.from_s > end_s))
+            return "the turns do not follow each other";
+        if (check_turn(t, e, &turn, found.error_m))
+            return check_turn(t, e, &turn, found.error_m);
+    }
+    return end_s > t->until_s || (is_whole && end_s < t->until_s) ? "the turns do not fill the time" : NULL;
+}
+
+static double farthest_result_m(const contest *t)
+{
+    airdex_result result;
+    double farthest_m = 0;
+    for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++)
+        farthest_m = fmax(farthest_m, result.distance_m);
+    return farthest_m;
+}
+
+static const char *judge_meetings(contest *t)
+{
+    double closing_m_s = t->oracle->evidence->fastest_m_s + fmax(t->q->own_speed_m_s, 0);
+    if (adx_question_of(t->q) == ADX_PAST) {
+        t->from_s = -t->q->past_s;
+        enter_ways(t);
+    } else {
+        t->until_s = t->q->ahead_s;
+        double near_m = !t->q->timeline         ? t->q->approach_m
+                        : t->c->answer->results ? farthest_result_m(t) + closing_m_s * t->until_s
+                                                : 1e12;
+        enter_within(t, (near_m + closing_m_s * t->until_s) * (1 + FLAT_SHARE) + hair_m(t, 0));
+    }
+    return t->q->timeline ? check_timeline(t) : check_encounters(t);
+}
+
+static const char *judge_relevance(contest *t)
+{
+    double scale_m = t->q->lifetime_s * t->q->travel_speed_m_s;
+    double worst_m = 0;
+    double relevance;
+    airdex_result result;
+    airdex_motion motion;
+    for (uint32_t i = 0;
+         airdex_query_result(t->c->query, i, &result) && airdex_query_motion(t->c->query, &result, &motion); i++) {
+        double score_m = result.distance_m + motion.age_s * t->q->travel_speed_m_s;
+        if (!airdex_query_relevance(t->c->query, &result, &relevance) ||
+            fabs(relevance - exp(-score_m / scale_m)) > 1e-9)
+            return "a relevance is wrong";
+        if (score_m < worst_m - 2e-3)
+            return "the results are not the most relevant first";
+        worst_m = score_m;
+    }
+    if (t->c->answer->results < t->q->knn)
+        worst_m = 1e12;
+    enter_within(t, worst_m + 1);
+    for (uint32_t i = 0;
+         airdex_query_result(t->c->query, i, &result) && airdex_query_motion(t->c->query, &result, &motion); i++) {
+        const entrant *e = claim(t, &result);
+        if (!e)
+            return "a result is not an object, or is given twice";
+        double age_s = age_s_of(t, e->party.fact);
+        if (fabs(motion.age_s - age_s) > AGE_SHARE * age_s + 1)
+            return "an age is wrong";
+    }
+    /* What was lost may be among the best, and then the results that take its place prove nothing. */
+    if (t->c->answer->unknown > 0 && t->count >= t->q->knn)
+        worst_m = fmin(worst_m, (1 - AGE_SHARE) * t->entrants[t->q->knn - 1].score - t->q->travel_speed_m_s);
+    for (entrant *e = t->entrants; e < t->entrants + t->count; e++)
+        e->score += (AGE_SHARE * age_s_of(t, e->party.fact) + 1) * t->q->travel_speed_m_s;
+    rank(t);
+    return t->c->answer->results > t->q->knn ? "there are more than k results" : check_missing(t, worst_m - 2e-3);
+}
+
+static double confidence_of(const contest *t, const entrant *e)
+{
+    return t->oracle->evidence->traits[e->party.fact->object].confidence;
+}
+
+/* The chance that this entrant is the nearest, if those that tie with it count as nearer, or else as farther. */
+static double chance_of(const contest *t, const entrant *own, bool loses_ties)
+{
+    double chance = confidence_of(t, own);
+    double limit_m = own->score + (loses_ties ? 1 : -1) * (2e-3 + own->score * 1e-7);
+    for (const entrant *e = t->entrants; e < t->entrants + t->count && e->score < limit_m && chance > CHANCE_HAIR / 2;
+         e++)
+        chance *= e == own ? 1 : 1 - confidence_of(t, e);
+    return chance;
+}
+
+/* Widens the circle until nothing beyond it has a chance. */
+static void enter_likely(contest *t)
+{
+    for (double radius_m = farthest_result_m(t) + 1;; radius_m *= 2) {
+        double none_nearer = 1;
+        enter_within(t, radius_m);
+        for (const entrant *e = t->entrants; e < t->entrants + t->count && e->score < radius_m; e++)
+            none_nearer *= 1 - confidence_of(t, e);
+        if (none_nearer < t->q->likely || radius_m > 1e12)
+            return;
+    }
+}
+
+static const char *judge_likely_nearest(contest *t)
+{
+    bool is_whole = t->c->answer->unknown == 0;
+    airdex_result result;
+    double chance;
+    enter_likely(t);
+    for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++) {
+        const entrant *e = claim(t, &result);
+        if (!e || !airdex_query_probability(t->c->query, &result, &chance) || chance < t->q->likely - CHANCE_HAIR)
+            return "a result is not a likely object, or is given twice";
+        if (chance < chance_of(t, e, true) - CHANCE_HAIR || (is_whole && chance > chance_of(t, e, false) + CHANCE_HAIR))
+            return "a probability is wrong";
+    }
+    for (const entrant *e = t->entrants; e < t->entrants + t->count; e++)
+        if (!e->found && chance_of(t, e, true) >= t->q->likely + CHANCE_HAIR && !is_owned_up(t, e))
+            return "an object is missing";
+    return NULL;
+}
+
+/* Scores are 0 inside the region, 1 at its edge and 2 outside. */
+static void enter_region(contest *t)
+{
+    airdex_box box = adx_query_box(t->oracle, t->q, t->at);
+    double radius_m = t->q->radius_m;
+    double unit = t->oracle->unit;
+    airdex_box around = {box.x0 > box.x1 ? -180 : box.x0 - unit, box.y0 - unit, box.x1 + unit, box.y1 + unit};
+    adx_oracle_scan(t->oracle, radius_m >= 0 ? adx_oracle_circle(t->oracle, t->at, radius_m + 1) : around, enter_fact,
+                    t);
+    for (entrant *e = t->entrants; e < t->entrants + t->count; e++) {
+        if (radius_m >= 0)
+            e->score = (e->score > radius_m - hair_m(t, 0)) + (e->score > radius_m + hair_m(t, 0));
+        else
+            e->score = !adx_oracle_holds(t->oracle, e->party.fact->at, &box, -unit) +
+                       !adx_oracle_holds(t->oracle, e->party.fact->at, &box, unit);
+        if (t->q->likely >= 0 && confidence_of(t, e) < t->q->likely * (1 - CHANCE_HAIR))
+            e->score = 2;
+    }
+}
+
+/* An overview is approximate. It promises objects of the region, and as many as asked for where it is everywhere. */
+static const char *judge_region(contest *t)
+{
+    airdex_result result;
+    uint32_t count;
+    double chance;
+    enter_region(t);
+    for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++) {
+        const entrant *e = claim(t, &result);
+        if (!e || e->score > 1)
+            return "a result is not an object in the region, or is given twice";
+        if (t->q->overview && (!airdex_query_represents(t->c->query, &result, &count) || count == 0))
+            return "a medoid stands for nothing";
+        if (!t->q->overview &&
+            (!airdex_query_probability(t->c->query, &result, &chance) || chance != confidence_of(t, e)))
+            return "a probability is wrong";
+    }
+    size_t inside = 0;
+    for (const entrant *e = t->entrants; e < t->entrants + t->count; e++)
+        inside += e->score == 0;
+    if (t->q->overview) {
+        size_t least = ADX_MIN(inside, adx_query_spec_regions(t->q) ? 1 : t->q->overview);
+        bool is_short = t->c->answer->status == AIRDEX_OK && t->c->answer->results < least;
+        return is_short || t->c->answer->results > t->q->overview ? "there are not k medoids" : NULL;
+    }
+    rank(t);
+    return check_missing(t, 1);
+}
+
+const char *adx_judge_question(const adx_case *c)
+{
+    const adx_oracle *oracle = c->oracles[0];
+    contest t = {c, c->query_spec, oracle, adx_oracle_round(oracle, c->at),
+                 .unit_m = oracle->globe ? oracle->unit * ADX_PI / 180 * ADX_EARTH_M : oracle->unit};
+    t.entrants = adx_grow(NULL, 0, &t.capacity, sizeof *t.entrants); /* C forbids adding even 0 to NULL. */
+    adx_question question = adx_question_of(t.q);
+    const char *verdict;
+    if (question == ADX_APPROACH || question == ADX_PAST)
+        verdict = judge_meetings(&t);
+    else if (question == ADX_RELEVANCE)
+        verdict = judge_relevance(&t);
+    else
+        verdict = adx_query_spec_seeks_likely_nearest(t.q) ? judge_likely_nearest(&t) : judge_region(&t);
+    free(t.entrants);
+    return verdict;
+}

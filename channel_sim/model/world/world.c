@@ -1,0 +1,307 @@
+#include "channel_sim/model/world/world.h"
+
+#include "channel_sim/model/judge/evidence.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char *names_asked(const adx_sim_options *options)
+{
+    return options->query_spec.trip ? options->query_spec.trip : options->query_spec.category;
+}
+
+/* How far past the edition's time the answers of the cycle at hand are. */
+static uint32_t ahead_ms(const adx_sim_world *world)
+{
+    const adx_cycle *cycle = &world->cycles[0];
+    double at_s = world->options->query_spec.at_s;
+    adx_search search = {.header = adx_cycle_header(cycle)};
+    if (adx_station_moves(&world->source))
+        world->source.settings.format->reader->choose_moment(&search, cycle->stamp.age,
+                                                             at_s < 0 ? ADX_NEVER : (uint32_t)(at_s * 1e3 + 0.5));
+    return search.ahead_ms;
+}
+
+/* Several stations are simulated only with editions that stand for ever. */
+static bool check_standing(const adx_station *station, const char *source, adx_fault *fault)
+{
+    if (adx_station_moves(station) && station->table.has_movers)
+        return adx_fault_set(
+            fault,
+            "%s has objects that move, and --index motion is simulated on several stations only for objects at rest",
+            source);
+    return true;
+}
+
+/* A held edition is of the objects as they were, so their provenances stay. */
+static void note_truth(adx_sim_world *world, bool is_fresh)
+{
+    const adx_world *aired = &world->source.world;
+    const char *names = names_asked(world->options);
+    adx_oracle *oracle = adx_oracle_new(aired, names, ahead_ms(world));
+    if (is_fresh) {
+        oracle->provenances = adx_reality_provenances(&world->reality);
+    } else {
+        const adx_oracle *before = world->truths[world->truth_count - 1].oracle;
+        oracle->provenances = adx_alloc(aired->count, sizeof *oracle->provenances);
+        memcpy(oracle->provenances, before->provenances, aired->count * sizeof *oracle->provenances);
+    }
+    if (adx_question_of(&world->options->query_spec) != ADX_PLAIN)
+        oracle->evidence = adx_evidence_new(aired, names, world->source.edition_ms);
+    world->truths = adx_grow(world->truths, world->truth_count, &world->truth_capacity, sizeof *world->truths);
+    world->truths[world->truth_count++] = (adx_truth){oracle, world->cycles[0].stamp.cycle};
+}
+
+static bool next_cycle(adx_sim_world *world, adx_fault *fault)
+{
+    adx_next_cycle next_cycle;
+    if (!adx_station_prepare_cycle(&world->source, &next_cycle, fault))
+        return false;
+    adx_cycle_advance(&world->cycles[0], &next_cycle);
+    world->is_final = next_cycle.is_final;
+    if (next_cycle.fresh || world->source.table.has_movers)
+        note_truth(world, next_cycle.fresh != NULL);
+    const adx_header *header = adx_cycle_header(&world->cycles[0]);
+    double air_s = (double)header->slot_ns * header->layout.slots / 1e9;
+    adx_buffer_append(&world->air_times, &air_s, sizeof air_s);
+    world->total_objects += header->objects;
+    world->total_slots += header->layout.slots;
+    return true;
+}
+
+static double air_s_of(const adx_sim_world *world, uint32_t cycle)
+{
+    size_t last = world->air_times.size / sizeof(double) - 1;
+    return ((const double *)(const void *)world->air_times.bytes)[ADX_MIN(cycle, last)];
+}
+
+static void begin_step(adx_sim_world *world)
+{
+    double step_s = world->source.options.step_s;
+    adx_reality_begin_step(&world->reality, step_s >= 0 ? step_s : air_s_of(world, UINT32_MAX), world->spots,
+                           world->spot_count);
+    adx_world_plan_looks(world);
+}
+
+/* Where objects are moving: at moments all over a trace, or else as the world begins. */
+static bool find_busy_spots(adx_sim_world *world, adx_fault *fault)
+{
+    enum { MOMENTS = 16 };
+    bool is_trace = world->reality.kind == ADX_TRACE;
+    double length_s = adx_world_end_s(world);
+    size_t capacity = 0;
+    if (world->options->cycles > 0)
+        length_s =
+            fmin(length_s, world->options->cycles * fmax(world->reality.until_s, world->options->query_spec.every_s));
+    for (unsigned moment = 0; moment < (is_trace ? MOMENTS : 1); moment++) {
+        adx_scene scene =
+            is_trace ? adx_reality_scene(&world->reality, length_s * (moment + 0.5) / MOMENTS) : world->scenes[0];
+        for (uint32_t i = 0; i < world->reality.count; i++) {
+            world->busy_spots = adx_grow(world->busy_spots, world->busy_spot_count, &capacity, sizeof(adx_spot));
+            if (scene.are_moving[i])
+                world->busy_spots[world->busy_spot_count++] = scene.places[i];
+        }
+        if (is_trace)
+            adx_scene_free(&scene);
+    }
+    return world->busy_spot_count > 0 ||
+           adx_fault_set(fault, "--places movers: nothing moves in %s", world->options->source);
+}
+
+static void survey(adx_sim_world *world)
+{
+    const adx_world *own = &world->source.world;
+    world->globe = adx_is_globe(&own->space);
+    world->spot_count = own->count;
+    world->spots = adx_alloc(own->count, sizeof *world->spots);
+    world->extent = (airdex_box){INFINITY, INFINITY, -INFINITY, -INFINITY};
+    for (uint32_t i = 0; i < own->count; i++) {
+        adx_spot spot = world->spots[i] = adx_spot_of(&own->space, own->objects[i].at);
+        world->extent = (airdex_box){fmin(world->extent.x0, spot.x), fmin(world->extent.y0, spot.y),
+                                     fmax(world->extent.x1, spot.x), fmax(world->extent.y1, spot.y)};
+    }
+    world->record_max = world->source.replay.count ? ADX_RECORD_MAX : ADX_MAX(world->source.before.record_max, 4);
+}
+
+static bool open_joined(adx_sim_world *world, uint32_t channel, bool quiet, adx_fault *fault)
+{
+    const adx_sim_options *options = world->options;
+    const char *source = options->join.items[channel - 1];
+    adx_station_options own = options->station;
+    adx_station station;
+    adx_next_cycle next_cycle;
+    memset(own.feed.columns, 0, sizeof own.feed.columns);
+    own.feed.keep = NULL;
+    own.step_s = 0;
+    own.motion.details_share = 0;
+    bool fine = adx_station_init(&station, &own, fault) &&
+                adx_workload_load(&station, source, 0, adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, channel),
+                                  quiet, fault) &&
+                adx_station_prepare_cycle(&station, &next_cycle, fault);
+    if (fine) {
+        adx_cycle_advance(&world->cycles[channel], &next_cycle);
+        world->joined[channel] = adx_oracle_new(&station.world, NULL, 0);
+        world->record_max = ADX_MAX(world->record_max, station.before.record_max);
+        fine = station.space.half == world->source.space.half ||
+               adx_fault_set(fault, "%s and %s are in different spaces", options->source, source);
+        fine = fine && check_standing(&station, source, fault);
+    }
+    adx_station_free(&station);
+    return fine;
+}
+
+static bool check_query(const adx_sim_world *world, adx_fault *fault)
+{
+    const adx_sim_options *options = world->options;
+    const adx_query_spec *query_spec = &options->query_spec;
+    const struct airdex_format *format = world->source.settings.format->reader;
+    adx_question question = adx_question_of(query_spec);
+    if (options->separate && format->moves)
+        return adx_fault_set(fault, "--separate does not apply to --index motion");
+    bool is_lacking = (question == ADX_PAST && query_spec->past_s > options->station.motion.trail_s) ||
+                      (question == ADX_LIKELY && !options->station.feed.confidence_column) ||
+                      (question == ADX_OVERVIEW && !format->moves && strcmp(format->name, "pack") != 0);
+    if (is_lacking)
+        return adx_fault_set(fault, "%s needs %s", adx_question_option(query_spec), adx_question_needs(query_spec));
+    if (adx_query_spec_needs_motion(query_spec) && !format->moves)
+        return adx_fault_set(fault, "%s needs --index motion", adx_query_spec_needs_motion(query_spec));
+    return true;
+}
+
+static bool open_source(adx_sim_world *world, bool quiet, adx_fault *fault)
+{
+    const adx_sim_options *options = world->options;
+    adx_station_options own = options->station;
+    adx_station *station = &world->source;
+    bool moves_objects = adx_sim_motion(options, true).agility > 0 || adx_is_fleet(options->source);
+    if (options->stations > 0 || options->separate || world->stations > 1)
+        own.step_s = own.motion.details_share = 0;
+    if (!adx_station_init(station, &own, fault) || !check_query(world, fault))
+        return false;
+    station->chooses_begin = true;
+    station->is_simulated = adx_station_estimates(station) || moves_objects;
+    if (!adx_workload_load(station, options->source, options->relations,
+                           adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, 0), quiet, fault))
+        return false;
+    if (moves_objects && station->replay.count > 0)
+        return adx_fault_set(
+            fault, "%s has times and moves its own objects, so it excludes --object-agility and --object-speed",
+            options->source);
+    if (moves_objects)
+        station->options.step_s = adx_sim_step_s(options);
+    station->options.ttl_s = station->replay.count ? own.ttl_s : -1;
+    station->live = moves_objects;
+    adx_reality_open(&world->reality, options, station, names_asked(options));
+    return true;
+}
+
+bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool quiet, adx_fault *fault)
+{
+    bool split = options->stations > 0 || options->separate;
+    *world = (adx_sim_world){.options = options, .stations = adx_sim_station_count(options)};
+    if (!open_source(world, quiet, fault) || !next_cycle(world, fault))
+        return false;
+    if (world->source.world.count == 0)
+        return adx_fault_set(fault, "%s: the first cycle has no object; see --begin and --area", options->source);
+    if (options->station.compress && !(world->source.before.flags & ADX_COMPRESSED))
+        return adx_fault_set(fault, "--compress does not apply to --index %s", options->station.index);
+    if ((split || world->stations > 1) && !check_standing(&world->source, options->source, fault))
+        return false;
+    world->unchanging = world->is_final;
+    survey(world);
+    for (uint32_t channel = 1; channel <= options->join.count; channel++)
+        if (!open_joined(world, channel, quiet, fault))
+            return false;
+    if (split && !adx_world_split(world, fault))
+        return false;
+    begin_step(world);
+    return options->places != ADX_PLACES_MOVERS || find_busy_spots(world, fault);
+}
+
+bool adx_world_advance(adx_sim_world *world, uint32_t needed, adx_fault *fault)
+{
+    while (world->truth_count > 1 && world->truths[1].cycle <= needed) {
+        adx_oracle_free(world->truths[0].oracle);
+        memmove(world->truths, world->truths + 1, --world->truth_count * sizeof *world->truths);
+    }
+    adx_reality_end_step(&world->reality);
+    world->start = adx_world_horizon(world);
+    if (!next_cycle(world, fault))
+        return false;
+    begin_step(world);
+    return true;
+}
+
+void adx_world_skip_to(adx_sim_world *world, double time_s)
+{
+    if (world->reality.kind == ADX_TRACE && world->source.held_cycles == 0)
+        world->reality.until_s = fmax(world->reality.until_s, time_s);
+}
+
+double adx_world_client_step_s(const adx_sim_world *world, uint32_t cycle)
+{
+    double step_s = adx_sim_step_s(world->options);
+    return step_s >= 0 ? step_s : air_s_of(world, cycle);
+}
+
+double adx_world_end_s(const adx_sim_world *world)
+{
+    return fmax((double)(world->source.replay.last_ms - world->reality.epoch_ms) / 1e3, 0);
+}
+
+void adx_world_free(adx_sim_world *world)
+{
+    for (uint32_t i = 0; i < world->stations; i++)
+        adx_edition_release(world->cycles[i].shared);
+    for (size_t i = 0; i < world->truth_count; i++)
+        adx_oracle_free(world->truths[i].oracle);
+    for (size_t i = 0; i < AIRDEX_JOIN_MAX; i++)
+        adx_oracle_free((adx_oracle *)world->joined[i]);
+    adx_station_free(&world->source);
+    free(world->truths);
+    free(world->spots);
+    free(world->areas);
+    free(world->busy_spots);
+    for (size_t i = 0; i < ADX_LOOKS_MAX; i++)
+        adx_scene_free(&world->scenes[i]);
+    adx_reality_free(&world->reality);
+    adx_buffer_free(&world->air_times);
+}
+
+uint64_t adx_world_horizon(const adx_sim_world *world)
+{
+    return world->unchanging ? UINT64_MAX : world->start + adx_cycle_header(&world->cycles[0])->layout.slots;
+}
+
+uint32_t adx_world_cycle_at(const adx_sim_world *world, uint64_t slot, uint64_t *end)
+{
+    uint32_t slots = adx_cycle_header(&world->cycles[0])->layout.slots;
+    *end = world->unchanging ? (slot / slots + 1) * slots : adx_world_horizon(world);
+    return world->unchanging ? (uint32_t)(slot / slots) : world->cycles[0].stamp.cycle;
+}
+
+size_t adx_world_bucket(const adx_sim_world *world, uint32_t station, uint64_t slot, uint8_t *bucket)
+{
+    const adx_cycle *cycle = &world->cycles[station];
+    const adx_header *header = adx_cycle_header(cycle);
+    adx_stamp stamp = cycle->stamp;
+    stamp.run = station + 1;
+    if (world->unchanging) {
+        stamp.cycle = (uint32_t)(slot / header->layout.slots);
+        stamp.age = (uint16_t)ADX_MIN(stamp.cycle, UINT16_MAX);
+        if (adx_station_moves(&world->source))
+            stamp.time_ms += stamp.cycle * adx_cycle_ms(header);
+    }
+    adx_edition_bucket(&cycle->shared->edition, &stamp, &(adx_seal){0},
+                       (uint32_t)((slot - world->start) % header->layout.slots), bucket);
+    return header->payload + (size_t)ADX_FRAMING;
+}
+
+const adx_oracle *adx_world_oracle(const adx_sim_world *world, uint32_t cycle)
+{
+    size_t i = world->truth_count - 1;
+    while (i > 0 && world->truths[i].cycle > cycle)
+        i--;
+    return world->truths[i].oracle;
+}

@@ -1,0 +1,63 @@
+#include "index_formats/air/wire/kiss.h"
+
+#include "index_formats/air/wire/frame.h"
+
+enum {
+    BEFORE_FRAME, /* The stream may have been joined in mid-frame. */
+    IN_FRAME,
+    AFTER_ESCAPE,
+    IN_BROKEN_FRAME,
+};
+
+enum { AX25_POLL_BIT = 0x10 };
+
+/* Where a UI frame's information starts, or else its size. Its last address, after any repeaters', ends in an odd byte.
+ */
+static size_t skip_ax25_header(const uint8_t *frame, size_t size)
+{
+    size_t at = 2 * (size_t)ADX_AX25_ADDRESS_BYTES;
+    while (at + 2 <= size && frame[at - 1] % 2 == 0)
+        at += ADX_AX25_ADDRESS_BYTES;
+    return at + 2 <= size && (frame[at] & ~AX25_POLL_BIT) == ADX_AX25_UI ? at + 2 : size;
+}
+
+/* A bucket's first byte is odd, and so cannot be that of an AX.25 address. */
+static adx_kiss_event unwrap(const uint8_t *frame, size_t frame_size, const uint8_t **bucket, size_t *size)
+{
+    if (frame_size == 0 || frame[0] % 16 != ADX_KISS_DATA)
+        return ADX_KISS_NOTHING;
+    size_t at = 1;
+    if (frame_size > 1 && frame[1] != ADX_SYNC)
+        at += skip_ax25_header(frame + 1, frame_size - 1);
+    *bucket = frame + at;
+    *size = frame_size - at;
+    return *size >= ADX_BUCKET_MIN && *size <= ADX_BUCKET_MAX && **bucket == ADX_SYNC ? ADX_KISS_BUCKET : ADX_KISS_JUNK;
+}
+
+static adx_kiss_event end_frame(adx_kiss_reader *reader, const uint8_t **bucket, size_t *size)
+{
+    bool is_broken = reader->state == AFTER_ESCAPE || reader->state == IN_BROKEN_FRAME;
+    size_t used = reader->used;
+    reader->state = IN_FRAME;
+    reader->used = 0;
+    return is_broken ? ADX_KISS_JUNK : unwrap(reader->buffer, used, bucket, size);
+}
+
+adx_kiss_event adx_kiss_read(adx_kiss_reader *reader, uint8_t byte, const uint8_t **bucket, size_t *size)
+{
+    if (byte == ADX_KISS_END)
+        return end_frame(reader, bucket, size);
+    if (reader->state == AFTER_ESCAPE) {
+        reader->state = byte == ADX_KISS_ESCAPED_END || byte == ADX_KISS_ESCAPED_ESCAPE ? IN_FRAME : IN_BROKEN_FRAME;
+        byte = byte == ADX_KISS_ESCAPED_END ? ADX_KISS_END : ADX_KISS_ESCAPE;
+    } else if (reader->state == IN_FRAME && byte == ADX_KISS_ESCAPE) {
+        reader->state = AFTER_ESCAPE;
+    }
+    if (reader->state != IN_FRAME)
+        return ADX_KISS_NOTHING;
+    if (reader->used == reader->capacity)
+        reader->state = IN_BROKEN_FRAME;
+    else
+        reader->buffer[reader->used++] = byte;
+    return ADX_KISS_NOTHING;
+}
