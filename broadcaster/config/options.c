@@ -169,10 +169,10 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
     unsigned fast_count = 1;
     for (const char *at = motion->fast; at && *at; at++)
         fast_count += *at == ',';
-    if (!format->moves && option_for_moving_only(options))
+    if (!format->moving && option_for_moving_only(options))
         return adx_fault_set(fault, "%s does not apply to --index %s; it is for --index motion",
                              option_for_moving_only(options), format->name);
-    if (format->moves && (motion->predict || options->record || options->compress))
+    if (format->moving && (motion->predict || options->record || options->compress))
         return adx_fault_set(fault, "%s does not apply to --index %s",
                              motion->predict   ? "--predict"
                              : options->record ? "--record"
@@ -193,7 +193,7 @@ bool adx_feed_options_check(const adx_feed_options *feed, const adx_station_opti
         if (!strchr(test, '=') || strcspn(test, "!=") == 0)
             return adx_fault_set(fault, "--where takes NAME=VALUE or NAME!=VALUE, not \"%s\"", test);
     }
-    if (!format->moves && !options->motion.predict && (feed->speed_column || feed->course_column || feed->speed_unit))
+    if (!format->moving && !options->motion.predict && (feed->speed_column || feed->course_column || feed->speed_unit))
         return adx_fault_set(fault,
                              "--speed-column, --course-column and --speed-unit go with --index motion or --predict");
     if ((columns[ADX_LON] || columns[ADX_LAT]) && (columns[ADX_X] || columns[ADX_Y]))

@@ -170,7 +170,8 @@ void adx_station_note_moving_build(adx_station *station, const adx_edition *edit
 {
     const adx_world *world = &station->world;
     const adx_build_notes *notes = &edition->notes;
-    station->rotates = edition->header.parameters[ADX_ROTATION_PARAMETER] > 1 || world->moving.keeps_trails;
+    station->rotates = adx_moving_traits_of(station->settings.format->reader, &edition->header).details_cycles > 1 ||
+                       world->moving.keeps_trails;
     if (notes->trail_buckets > 0) {
         uint32_t others = edition->header.layout.slots - notes->trail_buckets;
         uint32_t cycles = adx_ceil_div((TRAIL_SHARE_OF_AIR - 1) * notes->trail_buckets, others);

@@ -120,7 +120,7 @@ void adx_station_note_moving_build(adx_station *station, const adx_edition *edit
 
 static inline bool adx_station_moves(const adx_station *station)
 {
-    return station->settings.format->reader->moves;
+    return station->settings.format->reader->moving;
 }
 
 /* Below 0, its objects never expire. */

@@ -4,7 +4,7 @@
 #define FARTHEST_M 1e12
 
 typedef struct {
-    adx_hooks hooks;
+    adx_ranking ranking;
     double speed_m_s, ahead_s;
 } look_ahead;
 
@@ -18,9 +18,10 @@ static void drop_outside_region(airdex_query *query)
     }
 }
 
-static void narrow(airdex_query *query)
+static void narrow(adx_search *search)
 {
-    const look_ahead *ahead = (const look_ahead *)adx_query_hooks(query);
+    airdex_query *query = adx_search_query(search);
+    const look_ahead *ahead = adx_search_ranking(search);
     const adx_query_settings *settings = adx_query_settings_of(query);
     adx_region *region = adx_query_region(query);
     adx_origin searched_from = region->origin;
@@ -38,13 +39,13 @@ static void narrow(airdex_query *query)
     double spent_m = ADX_MAX(waited_s * ahead->speed_m_s, gone_m);
     adx_region_shrink(region, adx_key_of_metres(region->space, settings->size_m - ADX_MIN(spent_m, range_m)));
     drop_outside_region(query);
-    if (gone_m > range_m) {
-        adx_box all = adx_space_all(region->space);
-        adx_query_add_unknown(query, &all, AIRDEX_UNHEARD);
-    }
+    if (gone_m > range_m)
+        adx_query_all_unknown(query, AIRDEX_UNHEARD);
     adx_query_findings(query)->cycle = adx_query_last_cycle(query);
-    adx_query_settle(query);
+    adx_results_sort(adx_search_results(search), adx_by_key);
 }
+
+static const adx_ranker ranker = {.score = adx_score_by_position, .finish = narrow, .goes_by_position = true};
 
 airdex_status airdex_query_look_ahead(airdex_query *query, double ahead_s, double max_speed_m_s)
 {
@@ -52,10 +53,11 @@ airdex_status airdex_query_look_ahead(airdex_query *query, double ahead_s, doubl
     bool is_in_range = ahead_s >= 0 && max_speed_m_s >= 0 && ahead_s * max_speed_m_s < FARTHEST_M;
     if (adx_query_settings_of(query)->kind != AIRDEX_RADIUS || !is_in_range)
         return AIRDEX_BAD_CALL;
-    look_ahead *ahead = (look_ahead *)adx_query_add_hooks(query, sizeof *ahead, &status);
+    look_ahead *ahead = adx_query_add_ranker(query, &ranker, sizeof *ahead, &status);
     if (!ahead)
         return status;
-    *ahead = (look_ahead){{.revise = narrow}, max_speed_m_s, ahead_s};
+    ahead->speed_m_s = max_speed_m_s;
+    ahead->ahead_s = ahead_s;
     adx_query_widen(query, ahead_s * max_speed_m_s);
     return AIRDEX_OK;
 }

@@ -122,14 +122,20 @@ airdex_status airdex_query_find_hotspots(airdex_query *query, uint32_t k, double
     uint32_t capacity = (uint32_t)ADX_MIN(table_size / sizeof(cell), 2U * ADX_OBJECTS_MAX);
     cell *cells = adx_query_reserve(query, capacity * sizeof *cells);
     ADX_ASSERT(cells && capacity >= 2);
-    *h = (hotspots){{open_table, take, absorb, NULL, rank}, cell_m, cells, k, capacity, 0, false};
+    *h = (hotspots){{.open = open_table, .take = take, .absorb = absorb, .close = rank, .finds_hotspots = true},
+                    cell_m,
+                    cells,
+                    k,
+                    capacity,
+                    0,
+                    false};
     return AIRDEX_OK;
 }
 
 bool airdex_query_hotspot(const airdex_query *query, uint32_t index, airdex_hotspot *hotspot)
 {
     const hotspots *h = (const hotspots *)adx_query_sink(query);
-    if (!h || h->sink.close != rank || !h->ranked || index >= h->used)
+    if (!h || !h->sink.finds_hotspots || !h->ranked || index >= h->used)
         return false;
     adx_box box = cell_of(query, h->cells[index].corner);
     *hotspot = (airdex_hotspot){adx_box_real(adx_query_region(query)->space, &box), h->cells[index].count};

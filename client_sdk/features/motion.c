@@ -9,7 +9,7 @@ enum { FRACTION_BITS = 20, COURSE_BITS = 40 };
 static const adx_entry *moving_entry(const airdex_result *result)
 {
     const adx_entry *entry = adx_result_entry(result);
-    return entry && entry->placement == ADX_IN_LEAF ? entry : NULL;
+    return adx_entry_moves(entry) ? entry : NULL;
 }
 
 /* Clockwise from north, given the squares of the speed to the east and of the whole speed. */
@@ -28,7 +28,7 @@ static double course_of(adx_velocity velocity, uint64_t east_square, uint64_t sq
 
 static void describe_velocity(const adx_space *space, const adx_entry *entry, airdex_motion *motion)
 {
-    adx_velocity velocity = entry->address;
+    adx_velocity velocity = entry->velocity;
     int64_t east_scale = INT64_C(1) << FRACTION_BITS;
     if (adx_is_globe(space))
         east_scale = (int64_t)(adx_origin_at(space, entry->at).cosine >> (ADX_FIXED_BITS - FRACTION_BITS));
@@ -49,7 +49,7 @@ bool airdex_query_motion(const airdex_query *query, const airdex_result *result,
     if (!entry)
         return false;
     const airdex_client *client = adx_result_client(result);
-    *motion = (airdex_motion){.age_s = adx_age_unpack(entry->offset)};
+    *motion = (airdex_motion){.age_s = adx_age_unpack(entry->age)};
     describe_velocity(&adx_client_link(client)->header.space, entry, motion);
     motion->has_details = adx_details_time(client, result->id, &details_ms);
     if (motion->has_details)
@@ -65,7 +65,7 @@ void airdex_result_position_after(const airdex_result *result, uint32_t after_ms
     if (!entry)
         return;
     const adx_space *space = &adx_client_link(adx_result_client(result))->header.space;
-    adx_point at = adx_move(space, entry->at, entry->address, after_ms);
+    adx_point at = adx_move(space, entry->at, entry->velocity, after_ms);
     *x = adx_space_real(space, at.x);
     *y = adx_space_real(space, at.y);
 }

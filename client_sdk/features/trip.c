@@ -8,8 +8,8 @@ enum {
 };
 
 typedef struct {
-    adx_hooks hooks;
-    adx_metric metric;
+    adx_ranking ranking;
+    void (*answered)(void *context, airdex_query *query, const airdex_answer *answer); /* The caller's. */
     adx_origin to;
     double to_x, to_y;
     airdex_query *const *legs;
@@ -24,7 +24,7 @@ _Static_assert(sizeof(leg) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too s
 
 static leg *leg_of(const airdex_query *query)
 {
-    return (leg *)adx_query_hooks(query);
+    return adx_search_ranking(adx_query_search(query));
 }
 
 /* The distance in metres gives a guess, and the keys' own arithmetic settles the last millimetre. */
@@ -36,9 +36,10 @@ static uint64_t millimetres(const adx_space *space, uint64_t key)
     return mm;
 }
 
-static uint64_t detour(const adx_region *region, const adx_box *box, adx_key_kind kind)
+static uint64_t detour(const adx_region *region, const adx_box *box, const adx_cell *cell, adx_key_kind kind)
 {
-    const leg *l = (const leg *)(const void *)((const char *)region->metric - offsetof(leg, metric));
+    const leg *l = (const leg *)(const void *)region->ranking;
+    (void)cell;
     uint64_t mm = millimetres(region->space, adx_key(region->space, &region->origin, box, kind)) +
                   millimetres(region->space, adx_key(region->space, &l->to, box, kind));
     if (kind == ADX_EXACT)
@@ -52,16 +53,25 @@ static uint64_t farthest_stop(const adx_region *region)
     return adx_key_of_metres(region->space, (double)region->reach / 1e3 + 0.01);
 }
 
-static void aim(airdex_query *query)
+static bool aim(adx_search *search)
 {
+    airdex_query *query = adx_search_query(search);
     leg *l = leg_of(query);
     const adx_space *space = adx_query_region(query)->space;
     l->to = adx_origin_at(space, adx_space_round(space, l->to_x, l->to_y));
     l->edition_cycle = adx_query_link(query)->edition_cycle;
     l->run_changes = adx_query_link(query)->run_changes;
     l->done = false;
-    adx_query_region(query)->metric = &l->metric;
+    return true;
 }
+
+static const adx_ranker ranker = {.aim = aim,
+                                  .bound = detour,
+                                  .radius = farthest_stop,
+                                  .score = adx_score_by_position,
+                                  .threshold = adx_threshold_at_kth,
+                                  .finish = adx_finish_at_kth,
+                                  .goes_by_position = true};
 
 static uint64_t key_between(const adx_space *space, adx_point a, adx_point b)
 {
@@ -121,16 +131,18 @@ static void deliver(airdex_query *lead, airdex_answer *answer)
     answer->time_ms = adx_query_findings(lead)->time_ms;
     first->spent = (airdex_cost){0};
     first->tries = 0;
-    adx_query_settings_of(lead)->answered(adx_query_settings_of(lead)->context, lead, answer);
+    first->answered(adx_query_settings_of(lead)->context, lead, answer);
 }
 
-static void answered(airdex_query *query, airdex_answer *answer)
+static void leg_answered(void *context, airdex_query *query, const airdex_answer *own_answer)
 {
+    airdex_answer answer = *own_answer;
+    (void)context;
     leg *own = leg_of(query);
     airdex_query *lead = own->legs[0];
     leg *first = leg_of(lead);
     own->done = true;
-    own->status = (uint8_t)answer->status;
+    own->status = (uint8_t)answer.status;
     bool alike = true;
     uint32_t others_paid = 0;
     for (unsigned i = 0; i < own->count; i++) {
@@ -142,18 +154,18 @@ static void answered(airdex_query *query, airdex_answer *answer)
         alike = alike && leg_of(other)->edition_cycle == first->edition_cycle &&
                 leg_of(other)->run_changes == first->run_changes;
         others_paid += other != query && adx_query_findings(other)->results.count > 0
-                           ? adx_query_findings(other)->results.entries[0].record_buckets
+                           ? adx_entry_record_buckets(&adx_query_findings(other)->results.entries[0])
                            : 0;
     }
     /* The last leg to answer has counted what the client heard for all of them. */
-    airdex_cost *cost = &answer->cost;
+    airdex_cost *cost = &answer.cost;
     *cost = (airdex_cost){first->spent.tuning + cost->tuning,
                           first->spent.index_tuning + cost->index_tuning - ADX_MIN(others_paid, cost->index_tuning),
                           first->spent.guard + cost->guard, first->spent.latency + cost->latency};
     for (unsigned i = 0; i < own->count && adx_query_is_asked(query); i++)
         adx_query_resume_with(own->legs[i], query);
     if (alike || adx_query_settings_of(query)->follow || adx_query_is_ending(query) || ++first->tries == TRIES_MAX) {
-        deliver(lead, answer);
+        deliver(lead, &answer);
         return;
     }
     first->spent = *cost;
@@ -163,34 +175,41 @@ static void answered(airdex_query *query, airdex_answer *answer)
     }
 }
 
+static airdex_status check_leg(airdex_query *const *legs, uint32_t index)
+{
+    const adx_query_settings *settings = adx_query_settings_of(legs[index]);
+    if (settings->k != 1 || !adx_query_filter(legs[index]) ||
+        settings->follow != adx_query_settings_of(legs[0])->follow)
+        return AIRDEX_BAD_CALL;
+    for (uint32_t earlier = 0; earlier < index; earlier++)
+        if (legs[earlier] == legs[index])
+            return AIRDEX_BAD_CALL;
+    return adx_query_check_ranker(legs[index], 0);
+}
+
 airdex_status airdex_trip_plan(airdex_query *const *legs, uint32_t count, double to_x, double to_y)
 {
     if (!legs || count == 0 || count > AIRDEX_LEGS_MAX || !(to_x > -1e12 && to_x < 1e12 && to_y > -1e12 && to_y < 1e12))
         return AIRDEX_BAD_CALL;
-    for (uint32_t i = 0; i < count; i++)
-        if (adx_query_settings_of(legs[i])->k != 1 || !adx_query_filter(legs[i]) || adx_query_hooks(legs[i]) ||
-            adx_query_link(legs[i]) || adx_query_sink(legs[i]) ||
-            adx_query_settings_of(legs[i])->follow != adx_query_settings_of(legs[0])->follow)
-            return AIRDEX_BAD_CALL;
-    for (uint32_t i = 0; i < count; i++) {
-        airdex_status status;
-        leg *l = (leg *)adx_query_add_hooks(legs[i], sizeof *l, &status);
-        if (!l)
-            return status;
-        *l = (leg){.hooks = {.aim = aim, .answered = answered},
-                   .metric = {detour, farthest_stop},
-                   .to_x = to_x,
-                   .to_y = to_y,
-                   .legs = legs,
-                   .count = (uint8_t)count};
+    /* All legs are checked before any is changed, so that a call that failed can be made again. */
+    airdex_status status = AIRDEX_OK;
+    for (uint32_t i = 0; i < count && status == AIRDEX_OK; i++)
+        status = check_leg(legs, i);
+    for (uint32_t i = 0; i < count && status == AIRDEX_OK; i++) {
+        leg *l = adx_query_add_ranker(legs[i], &ranker, sizeof *l, &status);
+        l->answered = adx_query_settings_of(legs[i])->answered;
+        l->to_x = to_x;
+        l->to_y = to_y;
+        l->legs = legs;
+        l->count = (uint8_t)count;
+        adx_query_redirect_answers(legs[i], leg_answered);
     }
-    return AIRDEX_OK;
+    return status;
 }
 
 static const leg *trip_of(const airdex_query *query)
 {
-    return adx_query_hooks(query) && adx_query_hooks(query)->aim == aim && adx_query_has_answer(query) ? leg_of(query)
-                                                                                                       : NULL;
+    return adx_query_has_answer(query) ? adx_query_ranking(query, &ranker) : NULL;
 }
 
 bool airdex_trip_stop(const airdex_query *first_leg, uint32_t index, airdex_result *stop)

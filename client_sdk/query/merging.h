@@ -7,6 +7,20 @@
 
 #include "client_sdk/query/query.h"
 
+/* How a part is steered. It is the first member of the state of the part's station. Each call may be NULL. */
+typedef struct adx_hooks {
+    /* The region has been set for a round, and may be changed. */
+    void (*aim)(airdex_query *query);
+    /* False if nothing in the box is wanted, although it meets the region. */
+    bool (*admits)(const airdex_query *query, const adx_box *box);
+    /* Reads a bucket that `aim` pushed at the dictionary's level, for a part without a filter. */
+    void (*read)(airdex_query *query, uint32_t address, const uint8_t *payload);
+    /* It is called in place of the caller's `answered`. */
+    void (*answered)(airdex_query *query, airdex_answer *answer);
+} adx_hooks;
+
+adx_hooks *adx_query_hooks(const airdex_query *query);
+
 /* Makes a query a part, whose region its hooks set. False if it has a feature that a part cannot have, or no room. */
 bool adx_part_init(airdex_query *part, adx_hooks *hooks);
 

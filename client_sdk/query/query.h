@@ -36,8 +36,8 @@ typedef struct {
     int64_t time_ms;
 } adx_findings;
 
-/* A feature joins a query through one of the next three structs, so a device links none that it does not call. Each is
- * the first member of the feature's own state. */
+/* A feature joins a query as a filter, as a sink, or as an adx_ranking, so a device links none that it does not call.
+ * That struct is the first member of the feature's own state. */
 
 /* Keeps only the objects in some categories. */
 typedef struct {
@@ -60,21 +60,8 @@ typedef struct {
     /* An entry's record is in, and the next one starts at `end`. True to use the entry again for that one. */
     bool (*recorded)(airdex_query *query, adx_entry *entry, uint32_t end);
     void (*close)(airdex_query *query);
+    bool finds_hotspots;
 } adx_sink;
-
-/* Shapes the region, and finishes the answer. Each may be NULL. */
-typedef struct {
-    /* The region has been set for a round, and may be changed. */
-    void (*aim)(airdex_query *query);
-    /* False if nothing in the box is wanted, although it meets the region. */
-    bool (*admits)(const airdex_query *query, const adx_box *box);
-    /* Reads a bucket that `aim` pushed at the dictionary's level, for a query without a filter. */
-    void (*read)(airdex_query *query, uint32_t address, const uint8_t *payload);
-    /* The findings are settled, and may be changed before they are compared with the last answer. */
-    void (*revise)(airdex_query *query);
-    /* It is called in place of the caller's `answered`. */
-    void (*answered)(airdex_query *query, airdex_answer *answer);
-} adx_hooks;
 
 /* The first address in `memory` that suits any type. `*size` loses what that skips. */
 static inline void *adx_align(void *memory, size_t *size)
@@ -99,10 +86,26 @@ adx_region *adx_query_region(const airdex_query *query);
 adx_link *adx_query_link(const airdex_query *query);
 adx_filter *adx_query_filter(const airdex_query *query);
 adx_sink *adx_query_sink(const airdex_query *query);
-adx_hooks *adx_query_hooks(const airdex_query *query);
+/* The state of the query's ranker, if the query has this ranker; otherwise NULL. */
+void *adx_query_ranking(const airdex_query *query, const adx_ranker *ranker);
+/* Likewise, but also NULL unless the result is one of the query's latest answer. */
+const void *adx_result_ranking(const airdex_query *query, const adx_ranker *ranker, const airdex_result *result);
 
 /* The query that a search belongs to. */
 airdex_query *adx_search_query(const adx_search *search);
+/* The search that a region belongs to. It must not be the region of an earlier answer. */
+const adx_search *adx_region_search(const adx_region *region);
+
+static inline adx_results *adx_search_results(const adx_search *search)
+{
+    return &adx_query_findings(adx_search_query(search))->results;
+}
+
+/* The state of the search's ranker, for that ranker's own calls. */
+static inline void *adx_search_ranking(const adx_search *search)
+{
+    return (void *)search->region.ranking;
+}
 
 /* Whether a round is under way. It is not if the query must answer without one. */
 bool adx_query_has_round(const airdex_query *query);
@@ -121,35 +124,53 @@ bool adx_query_is_ending(const airdex_query *query);
  * say why, if there is too little or the feature does not go with those already added. */
 adx_filter *adx_query_add_filter(airdex_query *query, size_t size, airdex_status *status);
 adx_sink *adx_query_add_sink(airdex_query *query, size_t size, airdex_status *status);
-adx_hooks *adx_query_add_hooks(airdex_query *query, size_t size, airdex_status *status);
+void *adx_query_add_ranker(airdex_query *query, const adx_ranker *ranker, size_t size, airdex_status *status);
+/* Whether a ranker could be added, with `more` bytes of working memory left for it to reserve. It changes nothing. */
+airdex_status adx_query_check_ranker(const airdex_query *query, size_t more);
+/* Puts a callback in place of the caller's `answered`, with the caller's context. */
+void adx_query_redirect_answers(airdex_query *query,
+                                void (*answered)(void *context, airdex_query *query, const airdex_answer *answer));
 /* Takes more zeroed working memory; NULL if there is too little. */
 void *adx_query_reserve(airdex_query *query, size_t size);
 /* Likewise, but it is not zeroed, so that a host's pages stay untouched until they are used. */
 void *adx_query_reserve_untouched(airdex_query *query, size_t size);
 /* Lets a round begin only with a header that passes. It takes ADX_PACING_SIZE unless the query has a pace. */
 enum { ADX_PACING_SIZE = 64 };
-void adx_query_await_header(airdex_query *query, bool (*passes)(const adx_header *header));
+void adx_query_await_header(airdex_query *query, bool (*passes)(const adx_link *link));
 size_t adx_query_spare_bytes(const airdex_query *query);
 /* Makes a circle's radius larger. */
 void adx_query_widen(airdex_query *query, double metres);
 /* Lets each round share out the room for records between as many results as the channel's records leave room for. */
 airdex_status adx_query_fit_room_to_records(airdex_query *query);
 
+/* ---- The calls of the rankers for the nearest and for a range, on which other rankers build ---- */
+
+/* Keeps a candidate that is within the region, by the key of its position. */
+void adx_score_by_position(adx_search *search, const adx_candidate *candidate);
+/* Lowers the reach to the k-th key among the results and the frontier's counts. */
+void adx_threshold_at_kth(adx_search *search, bool is_mid_bucket);
+/* Keeps the k results with the least keys, and makes the last one's key the reach. */
+void adx_finish_at_kth(adx_search *search);
+
 /* ---- Working on the findings ---- */
 
-/* What becomes of a format's boxes and objects, unless a feature's `aim` gives the search another searcher. */
-extern const adx_searcher adx_gatherer;
-/* In `aim`: the round makes no use of the answer before, except to tell what has changed. */
-void adx_query_search_afresh(airdex_query *query);
-/* Notes that what of the box is in the region may hold further results. */
+/* Offers a candidate whose key is within the reach to the results, or to the sink. Returns its entry if it is now among
+ * the results and was not before. If the results are full, a query with a k turns its worst object away. */
+adx_entry *adx_query_keep(airdex_query *query, const adx_candidate *candidate, uint64_t key);
+/* Drops the results whose keys are beyond the reach. */
+void adx_query_drop_distant(airdex_query *query);
+/* A threshold takes time in proportion to the results, and ties can make those many more than k. This says whether to
+ * work it out after the bucket at hand, so that a round's time stays in proportion to its buckets. */
+bool adx_query_threshold_is_due(const airdex_query *query);
+/* Notes that the part of the box that is in the region may hold further results. */
 void adx_query_add_unknown(airdex_query *query, const adx_box *box, airdex_status why);
+/* Notes that all of the region may hold further results. */
+void adx_query_all_unknown(airdex_query *query, airdex_status why);
 /* Adds an entry whose record is awaited. There must be room. */
 void adx_query_await_record(airdex_query *query, uint32_t index, const adx_entry *entry);
 /* Gives an entry among the results the record that came with the candidate being offered. */
 void adx_query_spell_record(airdex_query *query, const adx_candidate *candidate, adx_entry *entry);
 void adx_query_drop_result(airdex_query *query, uint32_t index);
-/* Orders the results, and clips them and the unknown boxes to the final region. */
-void adx_query_settle(airdex_query *query);
 /* Sets the region anew, for where the client is in the last cycle in which the round's edition was heard. */
 void adx_query_aim_again(airdex_query *query);
 /* That cycle, by the station's count. */

@@ -2,7 +2,7 @@
 #ifndef ADX_RESULTS_H
 #define ADX_RESULTS_H
 
-#include "index_formats/search/search.h"
+#include "index_formats/search/ranker.h"
 
 typedef enum {
     ADX_PENDING, /* its record is still to be heard */
@@ -11,29 +11,54 @@ typedef enum {
     ADX_MISSING,   /* it will not be heard */
 } adx_record_state;
 
-enum { ADX_CELL_MAX = 0xFFFFFF };
-enum { ADX_STRIDE_MIN = 4 }; /* A free cell holds the number of the next, so a smaller one cannot be used. */
+enum { ADX_BIN_MAX = 0xFFFFFF };
+enum { ADX_STRIDE_MIN = 4 }; /* A free bin holds the number of the next, so a smaller one cannot be used. */
 
-/* One object. AIRDEX_QUERY_SIZE allows it 32 bytes. */
+/* One object. AIRDEX_QUERY_SIZE allows it 32 bytes, so a record that came with its position, as ADX_IN_LEAF says, has
+ * the second member of each union, and any other has the first. */
 typedef struct {
     uint64_t key;
     adx_point at;
-    unsigned confidence : 8;     /* As in adx_candidate. */
-    unsigned cell : 24;          /* Where its record is kept. */
-    unsigned ordinal : 24;       /* Its place in the order on air. */
-    unsigned record_buckets : 7; /* How many were heard for its record alone. */
-    unsigned carried : 1;        /* It comes from the answer before. */
-    unsigned address : 25;       /* Of the next part of its record. With ADX_IN_LEAF, its velocity. */
-    unsigned placement : 2;      /* An adx_placement, which says what `offset` counts. */
-    unsigned unverified : 1;     /* It may not pass the filter. */
+    union {
+        struct {
+            unsigned address : 25;       /* Of the next part of its record. */
+            unsigned record_buckets : 7; /* How many were heard for its record alone. */
+        };
+        struct {
+            unsigned velocity : 24;  /* An adx_velocity. */
+            unsigned confidence : 8; /* As in adx_candidate. */
+        };
+    };
+    union {
+        uint16_t offset; /* Where its record starts in that bucket, as the placement counts that. */
+        uint16_t age;    /* Of its last fix, through adx_age_pack. */
+    };
+    uint16_t size : 13;         /* The bytes of its record heard so far. */
+    uint16_t is_from_trail : 1; /* It has no velocity, age or confidence. */
+    uint16_t is_marked : 1;     /* The ranker's own. */
+    unsigned bin : 24;          /* The number of the bin that has its record. */
+    unsigned station : 6;
+    unsigned change : 2;        /* An airdex_change. */
+    unsigned ordinal : 24;      /* Its place in the order on air. */
+    unsigned placement : 2;     /* An adx_placement. */
+    unsigned state : 2;         /* An adx_record_state. */
+    unsigned carried : 1;       /* It comes from the answer before. */
+    unsigned unverified : 1;    /* It may not pass the filter. */
     unsigned may_have_twin : 1; /* Of a previous result: an object that was not in the answer may share its position. */
     unsigned outdated : 1;      /* Of a previous result: it may have changed since. */
-    unsigned state : 2;         /* An adx_record_state. */
-    unsigned offset : 11;       /* Where its record starts in that bucket. With ADX_IN_LEAF, its age. */
-    unsigned change : 2;        /* An airdex_change. */
-    unsigned station : 6;
-    unsigned size : 13; /* The bytes of its record heard so far. */
 } adx_entry;
+
+/* How many buckets were heard for the entry's record alone. */
+static inline uint32_t adx_entry_record_buckets(const adx_entry *entry)
+{
+    return entry->placement == ADX_IN_LEAF ? 0 : entry->record_buckets;
+}
+
+/* Whether the entry has a velocity, an age and a confidence. It may be NULL. */
+static inline bool adx_entry_moves(const adx_entry *entry)
+{
+    return entry && entry->placement == ADX_IN_LEAF && !entry->is_from_trail;
+}
 
 /* During a search, entries are in their order on air, after any carried ones. They arrive in long ascending
  * stretches, so the array has a gap where the last one went in. */
@@ -41,8 +66,8 @@ typedef struct {
     adx_entry *entries;
     uint8_t *records;
     uint32_t capacity, count, gap;
-    uint32_t stride;           /* bytes in a cell */
-    uint32_t cells, free_cell; /* handed out so far; the first given back, plus one */
+    uint32_t stride;         /* The bytes in one bin, which is the room for one record. */
+    uint32_t bins, free_bin; /* How many have been handed out; the first given back, plus one. */
 } adx_results;
 
 typedef int (*adx_compare)(const adx_results *results, const adx_entry *a, const adx_entry *b);
@@ -54,7 +79,7 @@ bool adx_entry_has_id(const adx_entry *entry);
 adx_entry adx_entry_of(const adx_candidate *candidate, uint64_t key);
 
 void adx_results_clear(adx_results *results, uint32_t stride);
-/* There must be room. The entry gets a cell, and is otherwise a copy of `entry`. */
+/* There must be room. The entry gets a bin, and is otherwise a copy of `entry`. */
 adx_entry *adx_results_insert(adx_results *results, uint32_t index, const adx_entry *entry);
 void adx_results_remove(adx_results *results, uint32_t index);
 /* Keeps the first `count` entries. The results must be sorted, which closes the gap. */

@@ -2,7 +2,7 @@
 #ifndef ADX_QUERY_STATE_H
 #define ADX_QUERY_STATE_H
 
-#include "client_sdk/query/query.h"
+#include "client_sdk/query/merging.h"
 
 enum {
     ADX_WORK_MIN = 576,              /* Bytes of working memory. */
@@ -92,6 +92,7 @@ struct adx_variant {
     /* Whether a round may begin with this cycle. It may be NULL. */
     bool (*is_due)(airdex_query *query);
     uint32_t at_ms; /* How far past the cycle's time to answer for, or ADX_NEVER to leave that to the format. */
+    bool is_paced;  /* It is the first member of the state of pacing.c. */
 };
 
 /* Shares out the room of the results for records of this size; see room.c. */
@@ -105,9 +106,11 @@ struct airdex_query {
     uint8_t relation;
     uint8_t run_changes; /* The link's, when the round began. */
 
-    bool is_merged; /* It answers for several stations, and is on no client's list. */
+    bool is_merged;      /* It answers for several stations, and is on no client's list. */
+    bool has_own_ranker; /* A feature has replaced the ranker for the nearest or for a range. */
 
     /* The round. */
+    bool is_on_air;      /* The station has what the ranker needs. */
     bool just_asked;     /* It must not answer within the call in whose callback it was asked. */
     bool wants_record;   /* The slot that it last asked for is for a record. */
     bool leaves_records; /* It finds positions only, although it has room for records. */
@@ -123,7 +126,7 @@ struct airdex_query {
     airdex_client *client;
     adx_filter *filter;
     adx_sink *sink;
-    adx_hooks *hooks;
+    adx_hooks *hooks; /* NULL unless it is a part. */
     union {
         airdex_query *next;            /* Among its client's. */
         airdex_client *const *sources; /* If `is_merged`: each station's client. */
@@ -188,17 +191,28 @@ uint32_t adx_within_deadline(airdex_query *query, uint32_t slot);
 uint32_t adx_round_plan(airdex_query *query);
 
 /* answer.c */
+
+/* Lets the ranker finish the results, and clips the unknown boxes to the final region. */
+void adx_query_settle(airdex_query *query);
 void adx_answer_of(const airdex_query *query, airdex_answer *answer);
 
-/* gather.c */
+/* Whether it has a feature that excludes a ranker, a sink and several stations. */
+static inline bool adx_query_has_main_feature(const airdex_query *query)
+{
+    return query->has_own_ranker || query->sink || query->hooks;
+}
+
+/* rankers.c */
+
+extern const adx_ranking adx_ranking_of_nearest, adx_ranking_of_range;
 /* Lowers the reach to the k-th key among these entries and the frontier's counts. */
-void adx_gather_bound(airdex_query *query, const adx_results *results);
-void adx_gather_drop_distant(airdex_query *query);
+void adx_bound_at_kth(airdex_query *query, const adx_results *results);
+
+/* gather.c */
+
+extern const adx_searcher adx_gatherer;
 /* Notes that one position may hold a further result. */
 void adx_gather_unknown_at(airdex_query *query, adx_point at, airdex_status why);
-/* Notes that all of the region may. */
-void adx_gather_all_unknown(airdex_query *query, airdex_status why);
-
 /* records.c */
 /* Feeds a bucket to the entries that wait for it. If `charged`, it was heard for records alone. */
 void adx_records_hear(airdex_query *query, uint32_t address, const uint8_t *payload, bool charged);

@@ -2,7 +2,6 @@
  * how far each cell can spread. */
 #include "client_sdk/questions/encounters.h"
 #include "index_formats/air/numbers/fixed.h"
-#include "index_formats/motion/layout.h"
 
 #define FASTEST_M_S 1e5
 #define MOST_DEGREES 1e6
@@ -12,15 +11,15 @@ enum { GLOBE_CORNERS = 8 }; /* On the globe, the scale of longitude changes on t
 typedef struct {
     adx_encounters encounters;
     const airdex_approach *approach;
-    adx_place rate; /* The client's, in units a second. */
+    adx_offset rate; /* The client's, in units a second. */
 } approach_state;
 
 _Static_assert(sizeof(approach_state) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
 
-static adx_place client_at(const adx_encounters *e, double at_s)
+static adx_offset client_at(const adx_encounters *e, double at_s)
 {
-    adx_place rate = ((const approach_state *)e)->rate;
-    return (adx_place){rate.x * at_s, rate.y * at_s};
+    adx_offset rate = ((const approach_state *)e)->rate;
+    return (adx_offset){rate.x * at_s, rate.y * at_s};
 }
 
 static const void *object_of(const adx_encounters *e, const adx_entry *entry)
@@ -29,18 +28,18 @@ static const void *object_of(const adx_encounters *e, const adx_entry *entry)
     return entry;
 }
 
-static adx_place object_at(const adx_encounters *e, const void *object, double at_s)
+static adx_offset object_at(const adx_encounters *e, const void *object, double at_s)
 {
     const adx_entry *entry = object;
-    adx_velocity velocity = entry->address;
+    adx_velocity velocity = entry->velocity;
     double grains = at_s * 1e3 / (UINT32_C(1) << (ADX_EXPONENT_MAX - adx_velocity_exponent(velocity)));
-    adx_place from = adx_place_of(e, entry->at);
-    return (adx_place){from.x + adx_velocity_axis(velocity, true) * grains,
-                       from.y + adx_velocity_axis(velocity, false) * grains};
+    adx_offset from = adx_offset_of(e, entry->at);
+    return (adx_offset){from.x + adx_velocity_axis(velocity, true) * grains,
+                        from.y + adx_velocity_axis(velocity, false) * grains};
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): the past narrows the time.
-static double limit(const adx_encounters *e, const void *object, double *from_s, double *until_s)
+static double presence(const adx_encounters *e, const void *object, double *from_s, double *until_s)
 {
     (void)e, (void)object, (void)from_s, (void)until_s;
     return 0;
@@ -52,19 +51,18 @@ static double next_corner(const adx_encounters *e, double after_s)
 }
 
 /* Where there is no cell, as beyond the station's area, objects are taken to be as fast as the fastest on air. */
-static void spread(const adx_encounters *e, adx_box *box, double until_s)
+static void spread(const adx_encounters *e, adx_box *box, const adx_cell *cell, double until_s)
 {
-    const adx_cell *cell = e->steering.cell;
-    adx_speed_bound bound = cell ? cell->speed_bound : motion_speed_bound(adx_region_search(e->region)->header);
-    if (e->steering.is_on_air)
-        adx_spread(e->region->space, box, bound, (uint32_t)(until_s * 1e3) + 1);
+    const adx_search *search = adx_region_search(e->region);
+    adx_speed_bound bound = cell ? cell->speed_bound : adx_moving_traits_of(search->format, search->header).speed_bound;
+    adx_spread(e->region->space, box, bound, (uint32_t)(until_s * 1e3) + 1);
 }
 
-static void offer(adx_search *search, const adx_candidate *candidate)
+static void score(adx_search *search, const adx_candidate *candidate)
 {
     adx_entry entry = adx_entry_of(candidate, 0);
     adx_box spot = adx_box_at(candidate->position);
-    adx_encounters_offer(adx_search_query(search), candidate, &entry, &spot);
+    adx_encounters_score(search, candidate, &entry, &spot);
 }
 
 static double sine_of(double degrees)
@@ -87,24 +85,32 @@ static bool has_velocity(const airdex_approach *approach)
 }
 
 /* A velocity that is out of range is ignored, as a position is. */
-static void aim(airdex_query *query)
+static bool aim(adx_search *search)
 {
     const double least_cosine = 1e-4;
-    approach_state *a = (approach_state *)adx_query_hooks(query);
-    const adx_region *region = adx_query_region(query);
-    adx_steering_aim(query, adx_hears_motion(query));
+    approach_state *a = adx_search_ranking(search);
+    const adx_region *region = &search->region;
     if (has_velocity(a->approach)) {
         double units = a->approach->speed_m_s / adx_space_unit_m(region->space);
         double cosine = adx_is_globe(region->space) ? (double)region->origin.cosine / (double)ADX_ONE : 1;
-        a->rate = (adx_place){units * sine_of(a->approach->course_degrees) / ADX_MAX(cosine, least_cosine),
-                              units * sine_of(a->approach->course_degrees + 90)};
+        a->rate = (adx_offset){units * sine_of(a->approach->course_degrees) / ADX_MAX(cosine, least_cosine),
+                               units * sine_of(a->approach->course_degrees + 90)};
     }
-    adx_encounters_aim(query);
+    adx_encounters_aim(search);
+    return search->format && search->format->moving;
 }
+
+static const adx_ranker ranker = {.aim = aim,
+                                  .bound = adx_encounters_bound,
+                                  .radius = adx_encounters_radius,
+                                  .score = score,
+                                  .threshold = adx_encounters_threshold,
+                                  .finish = adx_encounters_finish,
+                                  .finds_encounters = true};
 
 airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *approach)
 {
-    static const adx_paths paths = {client_at, object_at, object_of, limit, next_corner, spread};
+    static const adx_paths paths = {client_at, object_at, object_of, presence, next_corner, spread};
     const adx_query_settings *settings = adx_query_settings_of(query);
     airdex_status status;
     if (!approach || !(approach->ahead_s >= 0 && approach->ahead_s * 1e3 <= ADX_AHEAD_MS_MAX) ||
@@ -112,11 +118,10 @@ airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *
         return AIRDEX_BAD_CALL;
     if (settings->kind != AIRDEX_RADIUS && (settings->k != 1 || approach->ahead_s * 1e3 < 1))
         return AIRDEX_BAD_CALL;
-    approach_state *a = (approach_state *)adx_encounters_add(query, sizeof *a, &paths, &status);
+    approach_state *a = (approach_state *)adx_encounters_add(query, &ranker, sizeof *a, &paths, &status);
     if (!a)
         return status;
-    a->encounters.steering.hooks.aim = aim;
-    a->encounters.steering.searcher.offer = offer;
+
     a->encounters.until_s = approach->ahead_s * 1e3 < 1 ? 0 : approach->ahead_s;
     a->encounters.is_timeline = settings->k == 1;
     a->approach = approach;

@@ -21,18 +21,18 @@ uint64_t adx_groups_gap(const adx_groups *groups, adx_point a, adx_point b)
     return (uint64_t)(across * across) + (uint64_t)(up * up);
 }
 
-static uint64_t cost_of(const adx_weighed *cell, uint64_t gap)
+static uint64_t cost_of(const adx_weighted_cell *cell, uint64_t gap)
 {
     return cell->weight * adx_root(gap, 0);
 }
 
 static void draw_cells_to(adx_groups *groups, uint32_t group)
 {
-    for (adx_weighed *cell = groups->cells; cell < groups->cells + groups->count; cell++) {
+    for (adx_weighted_cell *cell = groups->cells; cell < groups->cells + groups->count; cell++) {
         uint64_t gap = adx_groups_gap(groups, cell->centre, groups->centres[group]);
         if (group == 0 || gap < cell->gap) {
             cell->gap = gap;
-            cell->group = group;
+            cell->group = group & 0xFFFFFF;
         }
     }
 }
@@ -41,7 +41,7 @@ static void draw_cells_to(adx_groups *groups, uint32_t group)
 static uint64_t gain_at(const adx_groups *groups, adx_point centre)
 {
     uint64_t gain = 0;
-    for (const adx_weighed *cell = groups->cells; cell < groups->cells + groups->count; cell++) {
+    for (const adx_weighted_cell *cell = groups->cells; cell < groups->cells + groups->count; cell++) {
         uint64_t gap = adx_groups_gap(groups, cell->centre, centre);
         if (gap < cell->gap)
             gain += cost_of(cell, cell->gap) - cost_of(cell, gap);
@@ -53,14 +53,14 @@ static uint64_t gain_at(const adx_groups *groups, adx_point centre)
 static adx_point choose_seed(const adx_groups *groups)
 {
     uint64_t total = 0;
-    for (const adx_weighed *cell = groups->cells; cell < groups->cells + groups->count; cell++)
+    for (const adx_weighted_cell *cell = groups->cells; cell < groups->cells + groups->count; cell++)
         total += cost_of(cell, cell->gap);
     adx_point best = groups->cells[0].centre;
     uint64_t most = 0;
     uint64_t passed = 0;
     uint64_t step = total / SEED_TRIALS + 1;
     uint64_t next = step / 2;
-    for (const adx_weighed *cell = groups->cells; cell < groups->cells + groups->count; cell++) {
+    for (const adx_weighted_cell *cell = groups->cells; cell < groups->cells + groups->count; cell++) {
         passed += cost_of(cell, cell->gap);
         uint64_t gain = passed > next ? gain_at(groups, cell->centre) : 0;
         while (next < passed)
@@ -81,7 +81,7 @@ static void move_to_median(adx_groups *groups, uint32_t group)
     double across = 0;
     double up = 0;
     double total = 0;
-    for (const adx_weighed *cell = groups->cells; cell < groups->cells + groups->count; cell++) {
+    for (const adx_weighted_cell *cell = groups->cells; cell < groups->cells + groups->count; cell++) {
         if (cell->group != group)
             continue;
         uint32_t side = ADX_MAX((uint32_t)(cell->box.x1 - cell->box.x0), (uint32_t)(cell->box.y1 - cell->box.y0));
@@ -95,26 +95,27 @@ static void move_to_median(adx_groups *groups, uint32_t group)
             adx_point_beside(groups->space, from, (int64_t)(across / total), (int64_t)(up / total));
 }
 
-/* Moves a group's medoid to the place of its number, among the cells that are not yet medoids. A group that has no cell
- * left takes the first of those. */
+/* Moves a group's medoid to the index of the group's number, among the cells that are not yet medoids. A group that has
+ * no cell left takes the first of those. */
 static void raise_medoid(adx_groups *groups, uint32_t group)
 {
-    adx_weighed *place = &groups->cells[group];
-    adx_weighed *best = place;
-    for (adx_weighed *cell = place; cell < groups->cells + groups->count; cell++)
+    adx_weighted_cell *home = &groups->cells[group];
+    adx_weighted_cell *best = home;
+    for (adx_weighted_cell *cell = home; cell < groups->cells + groups->count; cell++)
         if (cell->group == group && (best->group != group || cell->gap < best->gap))
             best = cell;
-    adx_weighed medoid = *best;
-    *best = *place;
-    *place = medoid;
+    adx_weighted_cell medoid = *best;
+    *best = *home;
+    *home = medoid;
     if (medoid.group == group && medoid.level != ADX_LEVEL_NONE)
-        place->centre = groups->centres[group];
+        home->centre = groups->centres[group];
 }
 
 void adx_groups_reduce(adx_groups *groups, uint32_t k)
 {
     if (groups->count <= k)
         return;
+    ADX_ASSERT(k > 0);
     for (uint32_t group = 0; group < k; group++) {
         groups->centres[group] = group == 0 ? groups->cells[groups->count / 2].centre : choose_seed(groups);
         draw_cells_to(groups, group);
@@ -127,7 +128,7 @@ void adx_groups_reduce(adx_groups *groups, uint32_t k)
     }
     for (uint32_t group = 0; group < k; group++)
         raise_medoid(groups, group);
-    for (const adx_weighed *cell = groups->cells + k; cell < groups->cells + groups->count; cell++)
+    for (const adx_weighted_cell *cell = groups->cells + k; cell < groups->cells + groups->count; cell++)
         groups->cells[cell->group].weight += cell->weight;
     groups->count = k;
 }

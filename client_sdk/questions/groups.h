@@ -9,15 +9,15 @@ typedef struct {
     adx_box box;
     adx_point centre; /* Of all that it stands for. */
     uint32_t weight;
-    uint32_t address; /* Of its bucket, or an object's order on air. */
-    uint32_t local;
-    uint32_t group;
-    uint64_t gap;  /* The squared distance to its group's centre. */
-    uint8_t level; /* ADX_LEVEL_NONE for an object. */
-} adx_weighed;
+    uint32_t address, local; /* Of a part of the index, as in adx_span. */
+    uint32_t ordinal;        /* That of the object that stands for it, or ADX_NEVER. */
+    unsigned group : 24;
+    unsigned level : 8; /* ADX_LEVEL_NONE for an object. */
+    uint64_t gap;       /* The squared distance to its group's centre. */
+} adx_weighted_cell;
 
 typedef struct {
-    adx_weighed *cells;
+    adx_weighted_cell *cells;
     adx_point *centres; /* Room for the centre of each group. */
     uint32_t count;
     const adx_space *space;

@@ -2,16 +2,13 @@
  * its record. */
 #include "client_sdk/questions/encounters.h"
 #include "index_formats/air/geometry/trail.h"
-#include "index_formats/motion/layout.h"
 
 #define ROUNDING_UNITS 2
 #define LEAST_PAST_S 1e-3
 
 typedef struct {
-    motion_trails head;
-    adx_trail offered;
-    bool has_begun, has_head;
-    adx_trail trails[]; /* One for each cell of the results. */
+    adx_trail_search search;
+    adx_trail trails[]; /* One for each bin of the results. */
 } trail_store;
 
 typedef struct {
@@ -26,7 +23,7 @@ _Static_assert(sizeof(adx_trail) <= AIRDEX_PAST_SIZE(1) - AIRDEX_PAST_SIZE(0), "
 
 static past_state *state_of(const adx_search *search)
 {
-    return (past_state *)adx_steering_of(search);
+    return adx_search_ranking(search);
 }
 
 static double seconds_of(const adx_encounters *e, const airdex_fix *fix)
@@ -50,53 +47,53 @@ static uint32_t first_fix_after(const adx_encounters *e, double at_s)
     return low;
 }
 
-static adx_place place_of_fix(const adx_encounters *e, const airdex_fix *fix)
+static adx_offset offset_of_fix(const adx_encounters *e, const airdex_fix *fix)
 {
-    return adx_place_of(e, adx_space_round(e->region->space, fix->x, fix->y));
+    return adx_offset_of(e, adx_space_round(e->region->space, fix->x, fix->y));
 }
 
-static adx_place client_at(const adx_encounters *e, double at_s)
+static adx_offset client_at(const adx_encounters *e, double at_s)
 {
     const airdex_past *past = ((const past_state *)e)->past;
     uint32_t after = first_fix_after(e, at_s);
     if (past->fix_count == 0)
-        return (adx_place){0, 0};
+        return (adx_offset){0, 0};
     if (after == 0 || after == past->fix_count)
-        return place_of_fix(e, &past->fixes[after == 0 ? 0 : after - 1]);
+        return offset_of_fix(e, &past->fixes[after == 0 ? 0 : after - 1]);
     const airdex_fix *fix = &past->fixes[after - 1];
     double share = (at_s - seconds_of(e, fix)) / (seconds_of(e, fix + 1) - seconds_of(e, fix));
-    return adx_place_between(place_of_fix(e, fix), place_of_fix(e, fix + 1), share);
+    return adx_offset_between(offset_of_fix(e, fix), offset_of_fix(e, fix + 1), share);
 }
 
 static double step_s(const adx_encounters *e)
 {
-    return (double)((const past_state *)e)->store->head.length_s / ADX_TRAIL_STEPS;
+    return (double)((const past_state *)e)->store->search.length_s / ADX_TRAIL_STEPS;
 }
 
 static const void *object_of(const adx_encounters *e, const adx_entry *entry)
 {
-    return &((const past_state *)e)->store->trails[entry->cell];
+    return &((const past_state *)e)->store->trails[entry->bin];
 }
 
-static adx_place corner_of(const adx_trail *trail, adx_place centre, unsigned step)
+static adx_offset corner_of(const adx_trail *trail, adx_offset centre, unsigned step)
 {
-    return (adx_place){centre.x + (double)adx_trail_offset(trail, step, 0),
-                       centre.y + (double)adx_trail_offset(trail, step, 1)};
+    return (adx_offset){centre.x + (double)adx_trail_offset(trail, step, 0),
+                        centre.y + (double)adx_trail_offset(trail, step, 1)};
 }
 
-static adx_place object_at(const adx_encounters *e, const void *object, double at_s)
+static adx_offset object_at(const adx_encounters *e, const void *object, double at_s)
 {
     const adx_trail *trail = object;
-    adx_place centre = adx_place_of(e, trail->centre);
+    adx_offset centre = adx_offset_of(e, trail->centre);
     if (trail->term_count == 0)
         return centre;
     double step = ADX_TRAIL_STEPS + at_s / step_s(e);
     step = ADX_MAX(ADX_MIN(step, trail->last), trail->first);
     unsigned before = ADX_MIN((unsigned)step, trail->last - 1U);
-    return adx_place_between(corner_of(trail, centre, before), corner_of(trail, centre, before + 1), step - before);
+    return adx_offset_between(corner_of(trail, centre, before), corner_of(trail, centre, before + 1), step - before);
 }
 
-static double limit(const adx_encounters *e, const void *object, double *from_s, double *until_s)
+static double presence(const adx_encounters *e, const void *object, double *from_s, double *until_s)
 {
     const adx_trail *trail = object;
     *from_s = ADX_MAX(*from_s, (trail->first - ADX_TRAIL_STEPS) * step_s(e));
@@ -104,13 +101,13 @@ static double limit(const adx_encounters *e, const void *object, double *from_s,
     return ((double)trail->deviation + ROUNDING_UNITS) * adx_space_unit_m(e->region->space);
 }
 
-/* The steps of the trails are known only once their head has been heard. */
+/* The steps of the trails are known only once their length has been heard. */
 static double next_corner(const adx_encounters *e, double after_s)
 {
     const past_state *p = (const past_state *)e;
     uint32_t fix = first_fix_after(e, after_s);
     double corner_s = fix < p->past->fix_count ? seconds_of(e, &p->past->fixes[fix]) : 1;
-    if (!p->store->has_head)
+    if (!p->store->search.has_length)
         return corner_s;
     double step_end_s = (double)(int64_t)(after_s / step_s(e)) * step_s(e);
     if (step_end_s <= after_s)
@@ -118,102 +115,82 @@ static double next_corner(const adx_encounters *e, double after_s)
     return ADX_MIN(corner_s, step_end_s);
 }
 
-static void read_trail(adx_search *search, adx_bits *bits, adx_point centre)
+static adx_trail_search *trails_of(adx_search *search)
 {
-    adx_trail *trail = &state_of(search)->store->offered;
-    trail->centre = centre;
-    adx_trail_read(bits, trail);
+    return &state_of(search)->store->search;
 }
 
-/* A result's position is where its trail ends. It has no velocity. */
-static void offer(adx_search *search, const adx_candidate *candidate)
+/* A result's position is where its trail ends. */
+static void score(adx_search *search, const adx_candidate *candidate)
 {
     past_state *p = state_of(search);
-    const adx_trail *trail = &p->store->offered;
+    const adx_trail *trail = &p->store->search.offered;
     adx_box box = adx_trail_box(search->region.space, trail);
     if (!adx_region_meets(&search->region, &box))
         return;
-    adx_entry *kept = adx_encounters_offer(adx_search_query(search), candidate, trail, &box);
+    adx_entry *kept = adx_encounters_score(search, candidate, trail, &box);
     if (!kept)
         return;
-    p->store->trails[kept->cell] = *trail;
+    ADX_ASSERT(kept->bin < adx_search_results(search)->capacity);
+    p->store->trails[kept->bin] = *trail;
     kept->at = adx_point_of(&p->encounters, object_at(&p->encounters, trail, 0));
-    kept->placement = ADX_AT_BYTE;
+    kept->is_from_trail = true;
 }
 
-static void read_head(adx_search *search, const uint8_t *payload)
+/* A round waits for a cycle that has trails. If the station never sends any, it begins at once, to say so. */
+static bool may_begin_with(const adx_link *link)
+{
+    adx_moving_traits traits = adx_moving_traits_of(link->format, &link->header);
+    return !traits.keeps_trails || traits.trail_buckets > 0;
+}
+
+static uint32_t whole_seconds(double seconds)
+{
+    uint32_t whole = (uint32_t)seconds;
+    return whole < seconds ? whole + 1 : whole;
+}
+
+static bool aim(adx_search *search)
 {
     airdex_query *query = adx_search_query(search);
     past_state *p = state_of(search);
-    const motion_trails *head = &p->store->head;
-    p->store->has_head = adx_motion_read_trails(search->header, payload, &p->store->head);
-    if (!p->store->has_head)
-        adx_steering_all_unknown(query, AIRDEX_UNHEARD);
-    else if (-p->encounters.from_s > head->length_s)
-        p->encounters.steering.is_on_air = false;
-    else if (-p->encounters.from_s > head->known_s)
-        adx_steering_all_unknown(query, AIRDEX_UNCOVERED);
-}
-
-static void read_bucket(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
-{
-    trail_store *store = state_of(search)->store;
-    if (address == adx_motion_trails_at(search->header))
-        read_head(search, payload);
-    if (store->has_head && level == ADX_LEVEL_DIRECTORY)
-        adx_motion_read_node(search, &store->head.tree, address, payload);
-    else if (store->has_head)
-        adx_motion_read_leaf(search, &store->head.tree, payload);
-}
-
-/* A search of no objects is never begun, but there may still be trails. So the root is pushed when it resumes. */
-static void begin(adx_search *search)
-{
-    (void)search;
-}
-
-static void resume(adx_search *search)
-{
-    trail_store *store = state_of(search)->store;
-    uint32_t root = adx_motion_trails_at(search->header);
-    adx_span span = {
-        .box = adx_space_all(search->region.space), .first = root, .last = root, .level = ADX_LEVEL_DIRECTORY};
-    if (!store->has_begun)
-        adx_search_push(search, &span);
-    store->has_begun = true;
-}
-
-/* A station that never has trails must be told apart at once. */
-static bool may_begin_with(const adx_header *header)
-{
-    return header->format != airdex_format_motion.id || !motion_has_trails(header) ||
-           adx_motion_trails_at(header) != ADX_NEVER;
-}
-
-static void aim(airdex_query *query)
-{
-    static const struct airdex_format trails = {.name = "motion",
-                                                .moves = true,
-                                                .begin = begin,
-                                                .read = read_bucket,
-                                                .resume = resume,
-                                                .spell = adx_motion_spell};
-    adx_search *search = adx_query_search(query);
-    past_state *p = state_of(search);
-    adx_steering_aim(query, adx_hears_motion(query) && motion_has_trails(search->header));
-    p->store->has_begun = p->store->has_head = false;
-    if (p->encounters.steering.is_on_air && adx_query_has_round(query)) {
+    bool has_trails = adx_moving_traits_of(search->format, search->header).keeps_trails;
+    p->store->search = (adx_trail_search){.wanted_s = whole_seconds(-p->encounters.from_s)};
+    if (has_trails && adx_query_has_round(query)) {
         /* The trails end at the edition's time. */
         adx_query_findings(query)->time_ms -= search->ahead_ms;
         search->ahead_ms = 0;
-        search->format = &trails;
     }
-    adx_encounters_aim(query);
+    adx_encounters_aim(search);
+    return has_trails;
 }
+
+/* A station that was not watching for all of the time cannot say that nobody came by. */
+static void finish(adx_search *search)
+{
+    airdex_query *query = adx_search_query(search);
+    const adx_trail_search *trails = trails_of(search);
+    if (!trails->has_length)
+        adx_query_all_unknown(query, AIRDEX_UNHEARD);
+    else if (trails->wanted_s > trails->length_s)
+        adx_query_all_unknown(query, AIRDEX_NOT_ON_AIR);
+    else if (trails->wanted_s > trails->known_s)
+        adx_query_all_unknown(query, AIRDEX_UNCOVERED);
+    adx_encounters_finish(search);
+}
+
+static const adx_ranker ranker = {.aim = aim,
+                                  .bound = adx_encounters_bound,
+                                  .radius = adx_encounters_radius,
+                                  .score = score,
+                                  .threshold = adx_encounters_threshold,
+                                  .finish = finish,
+                                  .trails = trails_of,
+                                  .finds_encounters = true};
 
 airdex_status airdex_query_past(airdex_query *query, const airdex_past *past)
 {
-    static const adx_paths paths = {client_at, object_at, object_of, limit, next_corner, NULL};
+    static const adx_paths paths = {client_at, object_at, object_of, presence, next_corner, NULL};
     const adx_query_settings *settings = adx_query_settings_of(query);
     uint32_t capacity = adx_query_findings(query)->results.capacity;
     airdex_status status;
@@ -223,18 +200,15 @@ airdex_status airdex_query_past(airdex_query *query, const airdex_past *past)
     if (settings->kind > AIRDEX_RADIUS || settings->record_room < ADX_STRIDE_MIN ||
         (past->timeline && settings->k != 1))
         return AIRDEX_BAD_CALL;
-    if (adx_query_link(query) || adx_query_hooks(query) || adx_query_sink(query))
-        return AIRDEX_BAD_CALL;
-    if (adx_query_spare_bytes(query) < AIRDEX_FEATURE_SIZE + AIRDEX_PAST_SIZE(capacity))
-        return AIRDEX_SHORT_MEMORY;
-    past_state *p = (past_state *)adx_encounters_add(query, sizeof *p, &paths, &status);
-    p->encounters.steering.hooks.aim = aim;
-    p->encounters.steering.searcher.offer = offer;
+    status = adx_query_check_ranker(query, AIRDEX_PAST_SIZE(capacity));
+    if (status != AIRDEX_OK)
+        return status;
+    past_state *p = (past_state *)adx_encounters_add(query, &ranker, sizeof *p, &paths, &status);
     p->encounters.from_s = -past->past_s;
     p->encounters.is_timeline = past->timeline;
     p->past = past;
     p->store = adx_query_reserve_untouched(query, AIRDEX_PAST_SIZE(capacity) - ADX_PACING_SIZE);
-    p->store->head = (motion_trails){.tree.read_trail = read_trail};
+    p->store->search = (adx_trail_search){0};
     adx_query_await_header(query, may_begin_with);
     return status;
 }

@@ -20,20 +20,20 @@ static int64_t rounded(double units)
     return (int64_t)(ADX_MAX(ADX_MIN(units, FARTHEST_UNITS), -FARTHEST_UNITS) + (units < 0 ? -0.5 : 0.5));
 }
 
-adx_place adx_place_of(const adx_encounters *e, adx_point point)
+adx_offset adx_offset_of(const adx_encounters *e, adx_point point)
 {
     adx_point origin = e->region->origin.at;
-    return (adx_place){the_short_way(e->region->space, (double)point.x - origin.x), (double)point.y - origin.y};
+    return (adx_offset){the_short_way(e->region->space, (double)point.x - origin.x), (double)point.y - origin.y};
 }
 
-adx_point adx_point_of(const adx_encounters *e, adx_place place)
+adx_point adx_point_of(const adx_encounters *e, adx_offset offset)
 {
-    return adx_point_beside(e->region->space, e->region->origin.at, rounded(place.x), rounded(place.y));
+    return adx_point_beside(e->region->space, e->region->origin.at, rounded(offset.x), rounded(offset.y));
 }
 
-adx_place adx_place_between(adx_place a, adx_place b, double share)
+adx_offset adx_offset_between(adx_offset a, adx_offset b, double share)
 {
-    return (adx_place){a.x + (b.x - a.x) * share, a.y + (b.y - a.y) * share};
+    return (adx_offset){a.x + (b.x - a.x) * share, a.y + (b.y - a.y) * share};
 }
 
 /* The square is brought between 1 and 4, where Newton's method needs few steps. */
@@ -72,20 +72,20 @@ static double cosine_at(const adx_encounters *e, double up)
     return ADX_MAX(ADX_MIN(cosine, 1), 0);
 }
 
-void adx_paths_apart(const adx_encounters *e, const void *object, double from_s, double until_s, adx_place ends[2])
+void adx_paths_apart(const adx_encounters *e, const void *object, double from_s, double until_s, adx_offset ends[2])
 {
     double whole_turns = 0;
     for (unsigned end = 0; end < 2; end++) {
-        adx_place client = e->paths->client_at(e, end ? until_s : from_s);
-        adx_place other = e->paths->object_at(e, object, end ? until_s : from_s);
+        adx_offset client = e->paths->client_at(e, end ? until_s : from_s);
+        adx_offset other = e->paths->object_at(e, object, end ? until_s : from_s);
         double across = other.x - client.x;
         if (end == 0)
             whole_turns = across - the_short_way(e->region->space, across);
-        ends[end] = (adx_place){(across - whole_turns) * cosine_at(e, (client.y + other.y) / 2), other.y - client.y};
+        ends[end] = (adx_offset){(across - whole_turns) * cosine_at(e, (client.y + other.y) / 2), other.y - client.y};
     }
 }
 
-static double square_of(adx_place way)
+static double square_of(adx_offset way)
 {
     return way.x * way.x + way.y * way.y;
 }
@@ -93,7 +93,7 @@ static double square_of(adx_place way)
 static double metres_apart(const adx_encounters *e, const void *object, double at_s)
 {
     const adx_space *space = e->region->space;
-    adx_place ends[2];
+    adx_offset ends[2];
     adx_paths_apart(e, object, at_s, at_s, ends);
     double flat_m = adx_square_root(square_of(ends[0])) * adx_space_unit_m(space);
     if (!adx_is_globe(space) || flat_m < FLAT_M)
@@ -104,9 +104,9 @@ static double metres_apart(const adx_encounters *e, const void *object, double a
 }
 
 /* The share of the way from one end to the other at which that line is nearest to 0, 0. */
-static double nearest_share(const adx_place ends[2])
+static double nearest_share(const adx_offset ends[2])
 {
-    adx_place way = {ends[1].x - ends[0].x, ends[1].y - ends[0].y};
+    adx_offset way = {ends[1].x - ends[0].x, ends[1].y - ends[0].y};
     double along = -(ends[0].x * way.x + ends[0].y * way.y);
     if (along <= 0)
         return 0;
@@ -117,7 +117,7 @@ bool adx_paths_meet(const adx_encounters *e, const void *object, airdex_encounte
 {
     double from_s = e->from_s;
     double until_s = e->until_s;
-    encounter->error_m = e->paths->limit(e, object, &from_s, &until_s);
+    encounter->error_m = e->paths->presence(e, object, &from_s, &until_s);
     if (from_s > until_s)
         return false;
     bool is_throughout = from_s <= e->from_s && until_s >= e->until_s;
@@ -126,11 +126,12 @@ bool adx_paths_meet(const adx_encounters *e, const void *object, airdex_encounte
     double farthest_at_s = from_s;
     do {
         double corner_s = e->paths->next_corner(e, from_s);
-        adx_place ends[2];
+        adx_offset ends[2];
         corner_s = ADX_MIN(corner_s, until_s);
+        ADX_ASSERT(corner_s >= from_s);
         adx_paths_apart(e, object, from_s, corner_s, ends);
         double share = nearest_share(ends);
-        double square = square_of(adx_place_between(ends[0], ends[1], share));
+        double square = square_of(adx_offset_between(ends[0], ends[1], share));
         if (least < 0 || square < least) {
             least = square;
             encounter->closest_at_s = from_s + (corner_s - from_s) * share;

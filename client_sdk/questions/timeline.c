@@ -2,7 +2,7 @@
  * Theodoridis. Between corners, each squared distance is a quadratic in time, and turns change where two cross. */
 #include "client_sdk/questions/encounters.h"
 
-/* A turn's object is chosen this long after its start, where the two that have just crossed are apart. */
+/* A turn begins when two objects are equally far. The nearer one is chosen this much later. */
 #define MOMENT_S 1e-3
 
 /* a t^2 + b t + c, with t in shares of the time between two corners. */
@@ -23,12 +23,12 @@ static bool squared_distance(const stretch *s, const adx_entry *entry, quadratic
     double middle_s = (s->from_s + s->until_s) / 2;
     double from_s = middle_s;
     double until_s = middle_s;
-    adx_place ends[2];
-    s->e->paths->limit(s->e, object, &from_s, &until_s);
+    adx_offset ends[2];
+    s->e->paths->presence(s->e, object, &from_s, &until_s);
     if (from_s > until_s)
         return false;
     adx_paths_apart(s->e, object, s->from_s, s->until_s, ends);
-    adx_place way = {ends[1].x - ends[0].x, ends[1].y - ends[0].y};
+    adx_offset way = {ends[1].x - ends[0].x, ends[1].y - ends[0].y};
     *q = (quadratic){way.x * way.x + way.y * way.y, 2 * (ends[0].x * way.x + ends[0].y * way.y),
                      ends[0].x * ends[0].x + ends[0].y * ends[0].y};
     return true;
@@ -53,8 +53,8 @@ static adx_entry *nearest_at(const stretch *s, double share, quadratic *own)
     return nearest;
 }
 
-/* The share at which the quadratic falls below 0; 1 if it does not. Of the two ways to write that root, this takes the
- * one that subtracts no nearly equal numbers. */
+/* The share at which the quadratic falls below 0; 1 if it does not. The root can be written in two ways, and this takes
+ * the way that subtracts no nearly equal numbers. */
 static double falling_root(quadratic q)
 {
     double discriminant = q.b * q.b - 4 * q.a * q.c;
@@ -70,6 +70,7 @@ static double falling_root(quadratic q)
 static adx_entry *shorten_to_one_turn(stretch *s)
 {
     double length_s = s->until_s - s->from_s;
+    ADX_ASSERT(length_s > 0);
     double start = ADX_MIN(MOMENT_S / length_s, 1);
     double end = 1;
     quadratic own = {0};
@@ -110,7 +111,7 @@ bool airdex_query_next_turn(const airdex_query *query, airdex_turn *turn, airdex
 {
     if (!airdex_query_result(query, 0, nearest))
         return false;
-    const adx_encounters *e = (const adx_encounters *)adx_steering_behind(query, adx_encounters_revise, nearest);
+    const adx_encounters *e = adx_encounters_of_result(query, nearest);
     const adx_results *results = &adx_query_findings(query)->results;
     const adx_entry *entry = e && e->is_timeline ? adx_timeline_next(e, results, turn) : NULL;
     return entry && airdex_query_result(query, (uint32_t)(entry - results->entries), nearest);

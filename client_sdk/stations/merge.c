@@ -1,4 +1,4 @@
-/* The network's results. Their records lie end to end: a cell is a byte. */
+/* The network's results. Their records lie end to end: a bin is a byte. */
 #include "client_sdk/stations/network.h"
 
 #include <string.h>
@@ -92,19 +92,19 @@ static void append(airdex_network *network, const adx_entry *entry, const adx_re
 {
     adx_findings *found = adx_query_findings(network->query);
     adx_results *results = &found->results;
-    uint32_t first = results->cells;
-    uint32_t cells = adx_entry_has_id(entry) ? adx_ceil_div(entry->size, results->stride) : 0;
+    uint32_t first = results->bins;
+    uint32_t bins = adx_entry_has_id(entry) ? adx_ceil_div(entry->size, results->stride) : 0;
     adx_entry *kept = adx_results_insert(results, results->count, entry);
-    results->cells = first;
-    if (cells > network->record_cells - first)
+    results->bins = first;
+    if (bins > network->record_bins - first)
         found->status = AIRDEX_SHORT_MEMORY;
-    if (!adx_entry_has_id(entry) || cells > network->record_cells - first) {
+    if (!adx_entry_has_id(entry) || bins > network->record_bins - first) {
         kept->state = ADX_MISSING;
         return;
     }
-    kept->cell = first & ADX_CELL_MAX;
+    kept->bin = first & ADX_BIN_MAX;
     memcpy(adx_results_record(results, kept), adx_results_record(own, entry), entry->size);
-    results->cells += cells;
+    results->bins += bins;
 }
 
 void adx_merge_results(adx_member *member)

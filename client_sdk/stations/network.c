@@ -39,7 +39,7 @@ bool adx_admit_nothing(const airdex_query *part, const adx_box *box)
 static void open_answer(airdex_network *network, adx_member *reference)
 {
     network->reference = reference;
-    network->record_cells = adx_merged_open(network->query, adx_member_client(reference), &network->space);
+    network->record_bins = adx_merged_open(network->query, adx_member_client(reference), &network->space);
     if (network->pacing)
         network->asked = adx_link_packet_start(adx_member_link(reference));
 }

@@ -50,7 +50,7 @@ struct airdex_network {
     uint32_t count, capacity;
     uint32_t tuned, chosen; /* Members: where the radio is, and where it goes next. */
     uint32_t now, asked;
-    uint32_t record_cells; /* The room that the query has for records. */
+    uint32_t record_bins; /* The room that the query has for records. */
     airdex_wake wake;
     uint8_t plan;
     uint8_t answers_with_gaps; /* Since all stations were surveyed. */

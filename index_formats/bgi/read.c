@@ -99,7 +99,8 @@ static void read_lower(adx_search *search, uint32_t bucket, const uint8_t *paylo
         adx_box box = adx_box_at(p);
         if (!adx_box_holds(&header->extent, &box))
             continue;
-        if (search->once && cell_box(&grid, adx_grid_cell(&grid, p), &box) && search->searcher->absorb(search, &box, 0))
+        adx_span cell;
+        if (search->once && cell_box(&grid, adx_grid_cell(&grid, p), &cell.box) && adx_search_absorb(search, &cell, 0))
             continue; /* counted with its cell */
         if (storing)
             store(search, p);
@@ -245,6 +246,8 @@ static bool trim(adx_search *search, adx_span *span)
     return true;
 }
 
+static const adx_change_reader changes = {.watch = watch, .forget = forget, .recall = recall};
+
 const struct airdex_format airdex_format_bgi = {
     .name = "bgi",
     .id = 1,
@@ -253,7 +256,5 @@ const struct airdex_format airdex_format_bgi = {
     .begin = begin,
     .read = read_bucket,
     .trim = trim,
-    .watch = watch,
-    .forget = forget,
-    .recall = recall,
+    .changes = &changes,
 };

@@ -6,7 +6,7 @@
 #include "index_formats/build/record.h"
 #include "index_formats/build/writer.h"
 #include "index_formats/memory/buffer.h"
-#include "index_formats/search/search.h"
+#include "index_formats/search/moving.h"
 
 enum { ADX_FORMATS_MAX = 16, ADX_FORMAT_SETTINGS_MAX = 4, ADX_COPIES_MAX = 1000, ADX_BLOCK_TEXT_MAX = 4096 };
 

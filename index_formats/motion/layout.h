@@ -5,10 +5,10 @@
 #define ADX_MOTION_LAYOUT_H
 
 #include "index_formats/air/geometry/movement.h"
-#include "index_formats/search/search.h"
+#include "index_formats/search/moving.h"
 
 /* The header's parameters. */
-enum { MOTION_LEAVES, MOTION_SHAPE, MOTION_ROTATION = ADX_ROTATION_PARAMETER, MOTION_EXTRAS };
+enum { MOTION_LEAVES, MOTION_SHAPE, MOTION_ROTATION, MOTION_EXTRAS };
 
 /* MOTION_EXTRAS has these flags, and above them the number of buckets of trails that end this cycle's body. */
 enum { MOTION_HAS_CONFIDENCES = 1, MOTION_HAS_TRAILS = 2, MOTION_TRAIL_BUCKETS_AT = 2 };
@@ -123,8 +123,7 @@ int32_t adx_motion_read_offset(adx_bits *bits, unsigned width, int32_t low, int3
 /* Where the nodes and the leaves of a tree are, and what they have: the objects' tree, or the trails'. */
 typedef struct motion_tree {
     const adx_box *extent;
-    /* Reads the trail of an object with this centre, and is NULL in the objects' tree. */
-    void (*read_trail)(adx_search *search, adx_bits *bits, adx_point centre);
+    adx_trail *trail; /* Where to read the trail of each object; NULL in the tree of the objects. */
     uint32_t objects;
     uint32_t root, nodes_at, nodes, leaves_at, leaves;
     uint16_t root_offset; /* The byte of its bucket at which the root begins. */
@@ -143,18 +142,10 @@ uint16_t adx_motion_age(const adx_search *search, uint32_t code);
 void adx_motion_read_node(adx_search *search, const motion_tree *tree, uint32_t address, const uint8_t *payload);
 void adx_motion_read_leaf(adx_search *search, const motion_tree *tree, const uint8_t *payload);
 
-/* What the first bucket of the trails says before its root. */
-typedef struct {
-    motion_tree tree;
-    adx_box extent;
-    uint32_t length_s; /* The station's --trail. */
-    uint32_t known_s;  /* For so much of that, up to its end, the station was watching. */
-} motion_trails;
-
-/* The address of that bucket; ADX_NEVER if this cycle has no trails. */
-uint32_t adx_motion_trails_at(const adx_header *header);
-/* False if it is not sound. It leaves the tree's `read_trail` be. */
-bool adx_motion_read_trails(const adx_header *header, const uint8_t *payload, motion_trails *trails);
+/* These are the calls of the format's adx_moving_reader. */
+void adx_motion_begin_trails(adx_search *search);
+void adx_motion_read_trails(adx_search *search, adx_trail_search *trails, adx_level level, uint32_t address,
+                            const uint8_t *payload);
 
 uint32_t adx_motion_spell(const adx_search *search, const adx_candidate *candidate, uint8_t *record, uint32_t room);
 

@@ -1,5 +1,6 @@
 /* The way down the directory. Each box is grown by what its fastest object can travel until the answer's time. */
 #include "index_formats/motion/layout.h"
+#include "index_formats/search/ranker.h"
 
 enum { NS_IN_MS = 1000000 };
 
@@ -95,18 +96,17 @@ ADX_OWN_FRAME static void bound_by_quarters(adx_search *search, const adx_box *b
 static void push_child(adx_search *search, adx_cell *cell, uint32_t count)
 {
     cell->span.count = search->merged || !search->counts_hold ? 0 : adx_span_count(count);
-    if (!search->merged && search->searcher->absorb(search, &cell->span.box, count))
+    if (!search->merged && adx_search_absorb(search, &cell->span, count))
         search->spent = ADX_NEVER;
-    else if (search->searcher->push_cell)
-        search->searcher->push_cell(search, cell);
     else
-        adx_search_push(search, &cell->span);
+        adx_search_push_cell(search, cell);
 }
 
-/* A child that has one of the categories asked for has at least one object that is wanted. */
+/* A child that has one of the categories asked for has at least one object that is wanted. Its age and its confidence
+ * may be any, so that helps only a ranker that goes by position. */
 static void push_child_in_category(adx_search *search, adx_cell *cell)
 {
-    search->counts_hold = search->wants_whole_region && search->k > 0 && !search->searcher->push_cell;
+    search->counts_hold = search->wants_whole_region && search->k > 0 && adx_ranker_of(search)->goes_by_position;
     push_child(search, cell, 1);
     search->counts_hold = false;
 }
@@ -213,13 +213,30 @@ static void read_bucket(adx_search *search, adx_level level, uint32_t address, c
         adx_motion_read_leaf(search, &tree, payload);
 }
 
+static adx_moving_traits traits(const adx_header *header)
+{
+    uint32_t trail_buckets = motion_trail_buckets(header);
+    return (adx_moving_traits){.details_cycles = header->parameters[MOTION_ROTATION],
+                               .trail_buckets = trail_buckets <= header->layout.body ? trail_buckets : 0,
+                               .speed_bound = motion_speed_bound(header),
+                               .has_confidences = motion_has_confidences(header),
+                               .keeps_trails = motion_has_trails(header)};
+}
+
+static const adx_moving_reader moving = {
+    .traits = traits,
+    .choose_moment = choose_moment,
+    .spell = adx_motion_spell,
+    .begin_trails = adx_motion_begin_trails,
+    .read_trails = adx_motion_read_trails,
+};
+
 const struct airdex_format airdex_format_motion = {
     .name = "motion",
     .id = 6,
-    .moves = true,
+    .directory = ADX_EVEN_TREE,
     .check = check,
     .begin = begin,
     .read = read_bucket,
-    .choose_moment = choose_moment,
-    .spell = adx_motion_spell,
+    .moving = &moving,
 };

@@ -77,8 +77,10 @@ static void read_movement(adx_search *search, const motion_tree *tree, leaf *l, 
     l->candidate.age = adx_motion_age(search, adx_motion_read_number(&l->bits, l->ages));
     uint32_t confidence = adx_motion_read_number(&l->bits, l->confidences);
     l->candidate.confidence = (uint8_t)ADX_MIN(confidence, ADX_CERTAIN);
-    if (tree->read_trail)
-        tree->read_trail(search, &l->bits, at);
+    if (tree->trail) {
+        tree->trail->centre = at;
+        adx_trail_read(&l->bits, tree->trail);
+    }
 }
 
 ADX_OWN_FRAME void adx_motion_read_leaf(adx_search *search, const motion_tree *tree, const uint8_t *payload)
@@ -110,7 +112,7 @@ ADX_OWN_FRAME void adx_motion_read_leaf(adx_search *search, const motion_tree *t
         if (l.bits.overrun)
             return;
         if (!l.is_excluded)
-            search->searcher->offer(search, &l.candidate);
+            adx_search_score(search, &l.candidate);
     }
 }
 

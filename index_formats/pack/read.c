@@ -26,10 +26,12 @@ void adx_pack_begin(adx_search *search)
     push_root(search, ADX_LEVEL_DIRECTORY);
 }
 
-void adx_pack_watch(adx_search *search)
+static void watch(adx_search *search)
 {
     push_root(search, ADX_LEVEL_CHANGES);
 }
+
+const adx_change_reader adx_pack_changes = {.watch = watch};
 
 static int32_t take_coordinate(adx_bits *bits, int32_t low, int32_t high)
 {
@@ -257,7 +259,7 @@ ADX_OWN_FRAME void adx_pack_read_leaf(adx_search *search, const uint8_t *payload
             return;
         candidate.position = (adx_point){corner.x + offset.x, corner.y + offset.y};
         if (verdict != PACK_UNWANTED)
-            search->searcher->offer(search, &candidate);
+            adx_search_score(search, &candidate);
     }
 }
 
@@ -285,5 +287,6 @@ const struct airdex_format airdex_format_pack = {
     .read = adx_pack_read,
     .plan = adx_pack_plan,
     .likely = adx_pack_likely,
-    .watch = adx_pack_watch,
+    .directory = ADX_UNEVEN_TREE,
+    .changes = &adx_pack_changes,
 };

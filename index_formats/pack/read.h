@@ -38,7 +38,7 @@ void adx_pack_read_leaf(adx_search *search, const uint8_t *payload, pack_judge j
 bool adx_pack_check(const adx_header *header);
 void adx_pack_begin(adx_search *search);
 void adx_pack_read(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload);
-void adx_pack_watch(adx_search *search);
+extern const adx_change_reader adx_pack_changes;
 uint32_t adx_pack_plan(const adx_search *search, const adx_span *span, uint32_t from);
 /* The counts say nothing of a category, so a search with a filter brings its own guess at the last coarse key needed.
  */

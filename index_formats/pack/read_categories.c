@@ -230,5 +230,6 @@ const struct airdex_format airdex_format_pack_by_category = {
     .trim = trim,
     .plan = plan,
     .likely = likely,
-    .watch = adx_pack_watch,
+    .directory = ADX_UNEVEN_TREE,
+    .changes = &adx_pack_changes,
 };

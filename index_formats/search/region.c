@@ -1,8 +1,16 @@
-#include "index_formats/search/region.h"
+#include "index_formats/search/ranker.h"
+
+uint64_t adx_region_cell_key(const adx_region *region, const adx_box *box, const adx_cell *cell, adx_key_kind kind)
+{
+    const adx_ranker *ranker = region->ranking->ranker;
+    if (ranker->bound)
+        return ranker->bound(region, box, cell, kind);
+    return adx_key(region->space, &region->origin, box, kind);
+}
 
 uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind kind)
 {
-    return region->metric ? region->metric->key(region, box, kind) : adx_key(region->space, &region->origin, box, kind);
+    return adx_region_cell_key(region, box, NULL, kind);
 }
 
 void adx_region_open(adx_region *region)
@@ -13,7 +21,8 @@ void adx_region_open(adx_region *region)
 
 void adx_region_fit_bounds(adx_region *region)
 {
-    uint64_t key = region->metric ? region->metric->distance_key(region) : region->reach;
+    const adx_ranker *ranker = region->ranking->ranker;
+    uint64_t key = ranker->bound ? ranker->radius(region) : region->reach;
     region->bounds = adx_space_circle(region->space, &region->origin, key);
 }
 
@@ -42,10 +51,16 @@ bool adx_region_has(const adx_region *region, adx_point p, uint64_t *key)
     return *key <= region->reach;
 }
 
+bool adx_region_meets_cell(const adx_region *region, const adx_box *box, const adx_cell *cell)
+{
+    if (!bounds_meet(&region->bounds, box))
+        return false;
+    return region->reach == ADX_ANY_KEY || adx_region_cell_key(region, box, cell, ADX_NEAREST) <= region->reach;
+}
+
 bool adx_region_meets(const adx_region *region, const adx_box *box)
 {
-    return bounds_meet(&region->bounds, box) &&
-           (region->reach == ADX_ANY_KEY || adx_region_key(region, box, ADX_NEAREST) <= region->reach);
+    return adx_region_meets_cell(region, box, NULL);
 }
 
 bool adx_region_holds(const adx_region *region, const adx_box *box)

@@ -4,24 +4,20 @@
 
 #include "index_formats/air/geometry/space.h"
 
-typedef struct adx_region adx_region;
-
-/* Ranks by something other than distance from the origin. */
 typedef struct {
-    uint64_t (*key)(const adx_region *region, const adx_box *box, adx_key_kind kind);
-    /* The key, by distance from the origin, within which all of the region lies. */
-    uint64_t (*distance_key)(const adx_region *region);
-} adx_metric;
-
-struct adx_region {
     adx_origin origin;
-    uint64_t reach; /* the greatest key inside */
-    adx_box bounds; /* wrapping */
+    uint64_t reach; /* The greatest key inside. */
+    adx_box bounds; /* It may wrap. */
     const adx_space *space;
-    const adx_metric *metric; /* NULL: distance */
-};
+    const struct adx_ranking *ranking; /* It says what a key is; see ranker.h. */
+} adx_region;
+
+struct adx_cell;
 
 uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind kind);
+/* Likewise, with what a directory says of the box, which may be NULL. */
+uint64_t adx_region_cell_key(const adx_region *region, const adx_box *box, const struct adx_cell *cell,
+                             adx_key_kind kind);
 /* Makes the region all of its space. */
 void adx_region_open(adx_region *region);
 /* Lowers the reach, and draws the bounds in to it. For regions that are circles. */
@@ -34,6 +30,8 @@ void adx_region_fit_bounds(adx_region *region);
 bool adx_region_has(const adx_region *region, adx_point p, uint64_t *key);
 /* False only if no position in the box is inside. */
 bool adx_region_meets(const adx_region *region, const adx_box *box);
+/* Likewise, with what a directory says of the box, which may be NULL. */
+bool adx_region_meets_cell(const adx_region *region, const adx_box *box, const struct adx_cell *cell);
 /* True only if every position in the box is inside. */
 bool adx_region_holds(const adx_region *region, const adx_box *box);
 /* The parts of the box within the bounds that meet the region; returns how many. */

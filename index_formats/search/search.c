@@ -1,4 +1,4 @@
-#include "index_formats/search/search.h"
+#include "index_formats/search/ranker.h"
 
 #include <string.h>
 
@@ -26,9 +26,14 @@ static bool is_spatial(const adx_span *span)
     return span->level >= ADX_LEVEL_DIRECTORY;
 }
 
+static bool wants_cell(adx_search *search, const adx_box *box, const adx_cell *cell)
+{
+    return adx_region_meets_cell(&search->region, box, cell) && search->searcher->needs(search, box);
+}
+
 bool adx_search_wants(adx_search *search, const adx_box *box)
 {
-    return adx_region_meets(&search->region, box) && search->searcher->needs(search, box);
+    return wants_cell(search, box, NULL);
 }
 
 void adx_search_begin(adx_search *search)
@@ -38,10 +43,26 @@ void adx_search_begin(adx_search *search)
     search->spent = 0;
     search->merged = false;
     search->ordered = search->once;
+    /* The trails have objects that are gone, so there may be some where the edition has no object. */
+    if (adx_ranker_of(search)->trails) {
+        if (adx_moving_traits_of(search->format, header).trail_buckets > 0)
+            search->format->moving->begin_trails(search);
+        return;
+    }
     if (header->objects == 0 || (search->categories && search->categories->count == 0))
         return;
-    if (search->format->moves || adx_search_wants(search, &header->extent))
+    /* Objects that move may leave the extent. */
+    if (search->format->moving || adx_search_wants(search, &header->extent))
         search->format->begin(search);
+}
+
+void adx_search_read(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
+{
+    const adx_ranker *ranker = adx_ranker_of(search);
+    if (ranker->trails)
+        search->format->moving->read_trails(search, ranker->trails(search), level, address, payload);
+    else
+        search->format->read(search, level, address, payload);
 }
 
 void adx_search_lower_reach(adx_search *search, uint64_t reach)
@@ -66,13 +87,13 @@ void adx_search_remove(adx_search *search, uint32_t index)
         span[0] = span[1];
 }
 
-static void measure(const adx_search *search, adx_span *span)
+static void measure(const adx_search *search, adx_span *span, const adx_cell *cell)
 {
     span->near = span->far = 0;
-    if (search->k == 0)
+    if (!search->is_competitive)
         return;
-    span->near = adx_coarse(adx_region_key(&search->region, &span->box, ADX_NEAREST));
-    span->far = adx_coarse(adx_region_key(&search->region, &span->box, ADX_FARTHEST));
+    span->near = adx_coarse(adx_region_cell_key(&search->region, &span->box, cell, ADX_NEAREST));
+    span->far = adx_coarse(adx_region_cell_key(&search->region, &span->box, cell, ADX_FARTHEST));
 }
 
 static void drop_distant(adx_search *search)
@@ -92,7 +113,7 @@ static uint32_t merge_cost(const adx_search *search, const adx_span *a, const ad
     if (search->once && gap > 1 && a->level != ADX_LEVEL_COVERAGE && a->last < search->spent)
         return ADX_NEVER;
     /* The farther of two kNN spans would probably never have been heard. */
-    return search->k > 0 && ADX_MIN(a->near, b->near) == 0 ? 2 * gap + 8 : gap;
+    return search->is_competitive && ADX_MIN(a->near, b->near) == 0 ? 2 * gap + 8 : gap;
 }
 
 /* Frees one place in the frontier, which is in order of level and address. */
@@ -135,37 +156,67 @@ static void insert(adx_search *search, const adx_span *span)
     search->span_count++;
 }
 
+static void lower_threshold(adx_search *search, bool is_mid_bucket)
+{
+    const adx_ranker *ranker = adx_ranker_of(search);
+    if (ranker->threshold)
+        ranker->threshold(search, is_mid_bucket);
+}
+
 static void keep_place_free(adx_search *search)
 {
     if (search->span_count < search->span_capacity)
         return;
-    search->searcher->tighten(search);
+    lower_threshold(search, true);
     drop_distant(search);
     if (search->span_count == search->span_capacity)
         make_room(search);
 }
 
-void adx_search_push(adx_search *search, const adx_span *span)
+static void push(adx_search *search, const adx_span *span, const adx_cell *cell)
 {
     const adx_layout *layout = &search->header->layout;
     if (span->first > span->last || span->last >= adx_layout_lead_base(layout) + layout->lead ||
         span->local >= adx_layout_lead_base(layout))
         return;
-    if (is_spatial(span) && !adx_search_wants(search, &span->box))
+    if (is_spatial(span) && !wants_cell(search, &span->box, cell))
         return;
     adx_span measured = *span;
     measured.count = search->counts_hold ? span->count : 0;
-    measure(search, &measured);
+    measure(search, &measured, cell);
     if (search->k > 0 && measured.count >= search->k)
         adx_search_lower_reach(search, adx_coarse_ceiling(measured.far));
     insert(search, &measured);
     keep_place_free(search);
 }
 
+void adx_search_push(adx_search *search, const adx_span *span)
+{
+    push(search, span, NULL);
+}
+
+void adx_search_push_cell(adx_search *search, adx_cell *cell)
+{
+    const adx_ranker *ranker = adx_ranker_of(search);
+    if (!ranker->admit || ranker->admit(search, cell))
+        push(search, &cell->span, cell);
+}
+
+bool adx_search_absorb(adx_search *search, const adx_span *span, uint32_t count)
+{
+    const adx_ranker *ranker = adx_ranker_of(search);
+    return ranker->absorb && ranker->absorb(search, span, count);
+}
+
+void adx_search_score(adx_search *search, const adx_candidate *candidate)
+{
+    adx_ranker_of(search)->score(search, candidate);
+}
+
 void adx_search_push_counted(adx_search *search, adx_span *span, uint32_t count)
 {
     span->count = adx_span_count(count);
-    if (search->searcher->absorb(search, &span->box, count))
+    if (adx_search_absorb(search, span, count))
         search->spent = ADX_MAX(search->spent, span->last);
     else
         adx_search_push(search, span);
@@ -174,7 +225,7 @@ void adx_search_push_counted(adx_search *search, adx_span *span, uint32_t count)
 void adx_search_hint(adx_search *search, const adx_box *box, uint32_t count)
 {
     adx_span span = {.box = *box, .count = adx_span_count(count), .level = ADX_LEVEL_POSITIONS};
-    measure(search, &span);
+    measure(search, &span, NULL);
     span.first = span.last = span.far; /* keeps the hints in order, so that the farthest is the one dropped */
     insert(search, &span);
     if (search->span_count == search->span_capacity)
@@ -208,7 +259,7 @@ void adx_search_narrow(adx_search *search, uint32_t first, uint32_t last, const 
             span->first = box ? span->first : last + 1;
         } else if (box && adx_box_clip(&span->box, box) && adx_search_wants(search, &span->box)) {
             span->count = 0;
-            measure(search, span);
+            measure(search, span, NULL);
         } else {
             adx_search_remove(search, i);
         }
@@ -225,7 +276,7 @@ void adx_search_offer(adx_search *search, adx_point position, uint32_t ordinal, 
     uint32_t bucket = (uint32_t)adx_divide(offset, header->payload);
     candidate.address = adx_layout_base(&header->layout, ADX_LAYERS) + bucket;
     candidate.at = (uint16_t)(offset - (uint64_t)bucket * header->payload);
-    search->searcher->offer(search, &candidate);
+    adx_search_score(search, &candidate);
 }
 
 static bool is_halted(const adx_search *search, const adx_span *span)
@@ -284,7 +335,7 @@ adx_level adx_search_take(adx_search *search, uint32_t *address)
 
 void adx_search_review(adx_search *search, uint32_t address)
 {
-    search->searcher->tighten(search);
+    lower_threshold(search, false);
     if (search->bounds_are_loose)
         adx_region_fit_bounds(&search->region);
     search->bounds_are_loose = false;
@@ -320,7 +371,7 @@ uint32_t adx_span_next(const adx_search *search, const adx_span *span, uint32_t 
 static uint32_t plan_coverage(const adx_search *search, const adx_span *span, uint32_t from)
 {
     uint32_t slot = adx_span_next(search, span, from);
-    if (search->k == 0 || search->spans[0].level == ADX_LEVEL_COVERAGE)
+    if (!search->is_competitive || search->spans[0].level == ADX_LEVEL_COVERAGE)
         return slot;
     const adx_layout *layout = &search->header->layout;
     bool last_chance = adx_layout_next(layout, span->first, span->first, slot + 1) >= layout->slots;

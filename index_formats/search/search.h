@@ -8,6 +8,7 @@
 #ifndef ADX_SEARCH_H
 #define ADX_SEARCH_H
 
+#include "index_formats/air/geometry/movement.h"
 #include "index_formats/air/wire/header.h"
 #include "index_formats/search/region.h"
 
@@ -36,8 +37,8 @@ typedef struct {
 
 enum { ADX_YOUNG_OBJECTS = 4 };
 
-/* A span of a format that moves, with all that its directory says of the objects there. */
-typedef struct {
+/* A span of a moving format, with all that its directory says of the objects there. */
+typedef struct adx_cell {
     adx_span span;
     uint32_t least_age_s; /* No fix is younger. */
     uint32_t young_age_s; /* ADX_YOUNG_OBJECTS of them, or all if they are fewer, are no older. It may be ADX_NEVER. */
@@ -51,42 +52,32 @@ typedef enum {
     ADX_IN_LEAF,   /* It came with the position, and the format spells it out. */
 } adx_placement;
 
+/* An object as a format offers it. */
 typedef struct {
     adx_point position;
-    uint32_t ordinal; /* its place in the order on air */
-    /* The second of each pair is for ADX_IN_LEAF. */
-    union {
-        uint32_t address;  /* of its record */
-        uint32_t velocity; /* An adx_velocity. */
-    };
-    union {
-        uint32_t chain;   /* records of one chain follow each other without a gap */
-        uint32_t details; /* The byte of the body at which they start, or ADX_NEVER if they are not in this cycle. */
-    };
-    union {
-        uint16_t at;
-        uint16_t age; /* Of its last fix, through adx_age_pack. */
-    };
+    uint32_t ordinal; /* Its place in the order on air. */
     uint8_t placement;
+    bool unchanged; /* Its position and its record are as in the edition before. */
+    bool verified;  /* It is known to be in one of the search's categories. */
+
+    /* These are set unless the placement is ADX_IN_LEAF. */
+    uint16_t at;      /* Where its record starts, as the placement counts that. */
+    uint32_t address; /* Of its record. */
+    uint32_t chain;   /* Records of one chain follow each other without a gap. */
+
+    /* These are set only with ADX_IN_LEAF. */
+    adx_velocity velocity;
+    uint32_t details;   /* The byte of the body at which they start, or ADX_NEVER if they are not in this cycle. */
+    uint16_t age;       /* Of its last fix, through adx_age_pack. */
     uint8_t confidence; /* In parts of ADX_CERTAIN, where objects have one. */
-    bool unchanged;     /* since the edition before, in position and record */
-    bool verified;      /* it is known to be in one of the search's categories */
 } adx_candidate;
 
-/* What the one who searches supplies. */
+/* What the query that searches supplies, whatever it ranks by. */
 typedef struct {
-    void (*offer)(adx_search *search, const adx_candidate *candidate);
     /* False if nothing in the box is needed, although it meets the region. */
     bool (*needs)(adx_search *search, const adx_box *box);
-    /* Offers `count` objects by their box alone; true if that is enough. Always the same answer for one box. With a
-     * count above 0, the box is that of an adx_span. */
-    bool (*absorb)(adx_search *search, const adx_box *box, uint32_t count);
     void (*unknown)(adx_search *search, const adx_box *box);
     void (*changed)(adx_search *search, const adx_box *box);
-    /* Lowers the region's reach by what the results and the frontier's counts prove. */
-    void (*tighten)(adx_search *search);
-    /* If it is not NULL, it takes the place of adx_search_push for the cells of a format that moves. */
-    void (*push_cell)(adx_search *search, adx_cell *cell);
 } adx_searcher;
 
 enum { ADX_FILTER_MAX = 32 };
@@ -101,14 +92,31 @@ typedef struct adx_categories {
     uint32_t format_state[8]; /* The format's own, for pruning by category. */
 } adx_categories;
 
-/* A format's reading half. Only `check`, `begin` and `read` are required. It must not grow: a program that links the
+/* The calls of a format that tells a continuous query what has changed. Only `watch` is required. */
+typedef struct {
+    /* Pushes the spans that say what changed within `search->watched`. */
+    void (*watch)(adx_search *search);
+    /* Drops what the cache says about a box that changed. */
+    void (*forget)(adx_search *search, const adx_box *changed);
+    /* Before the query searches again: offers what the cache says about where objects are, through adx_search_hint. */
+    void (*recall)(adx_search *search);
+} adx_change_reader;
+
+/* What a format's directory says of the number of objects in its cells. */
+typedef enum {
+    ADX_NO_CELL_COUNTS,
+    ADX_EVEN_TREE,   /* Every cell has a count, and the cells of one level have about as many objects. */
+    ADX_UNEVEN_TREE, /* Every cell has a count, and the directory comes again within a cycle. */
+} adx_directory_kind;
+
+/* A format's reading half. Only `check`, `begin` and `read` are required. Its size is fixed: a program that links the
  * shared library may hold a copy of the size that it was built with. */
 struct airdex_format {
     const char *name;
     uint8_t id;
-    bool keeps_buckets; /* a monitor may keep buckets in the cache, and read them again while the edition stands */
-    bool moves;   /* Objects have velocities, and records come with the positions. Each round then searches afresh. */
-    bool narrows; /* It heeds ADX_NARROW. */
+    bool keeps_buckets; /* A continuous query may keep buckets in the cache, and read them while the edition stands. */
+    bool narrows;       /* It heeds ADX_NARROW. */
+    uint8_t directory;  /* An adx_directory_kind. */
     /* Whether the header's numbers are consistent. The other calls may rely on what this checks. */
     bool (*check)(const adx_header *header);
     void (*begin)(adx_search *search);
@@ -122,23 +130,12 @@ struct airdex_format {
     uint64_t (*likely)(const adx_search *search);
     /* Called when the frontier is empty, to begin a further step. */
     void (*resume)(adx_search *search);
-    /* Pushes the spans that say what changed within `search->watched`. */
-    void (*watch)(adx_search *search);
-    union {
-        /* Drops what the cache says about a box that changed. */
-        void (*forget)(adx_search *search, const adx_box *changed);
-        /* If it moves: sets `ahead_ms`, and returns how far past the cycle's time that is. It is `asked_ms`, unless
-         * that is ADX_NEVER. */
-        uint32_t (*choose_moment)(adx_search *search, uint32_t edition_age, uint32_t asked_ms);
-    };
-    union {
-        /* Before a monitor searches again: offers what the cache says about where objects are, through adx_search_hint.
-         */
-        void (*recall)(adx_search *search);
-        /* If it moves: writes what fits of the record of the candidate being offered, and returns the size of that. */
-        uint32_t (*spell)(const adx_search *search, const adx_candidate *candidate, uint8_t *record, uint32_t room);
-    };
+    const adx_change_reader *changes;       /* NULL if a new edition must be searched afresh. */
+    const struct adx_moving_reader *moving; /* NULL unless objects have velocities; see moving.h. */
+    const void *reserved;
 };
+
+_Static_assert(sizeof(struct airdex_format) == 12 * sizeof(void *), "the size of a format is fixed");
 
 /* Small members come first, where a Cortex-M reaches them with short instructions. */
 struct adx_search {
@@ -151,8 +148,9 @@ struct adx_search {
     bool counts_hold;        /* Every object counted is one that the query wants. */
     bool wants_whole_region; /* It wants every object in the region that passes the filter. */
     bool bounds_are_loose;   /* The reach was lowered, and the bounds have yet to follow. */
+    bool is_competitive;     /* Good objects lower the reach, so the frontier measures its spans. */
     uint16_t span_count, span_capacity;
-    uint32_t k; /* 0 unless the query is for nearest neighbours. */
+    uint32_t k; /* Above 0, the results are the k objects with the least keys, which counts can bound. */
     const adx_header *header;
     const struct airdex_format *format;
     const adx_searcher *searcher;
@@ -164,7 +162,7 @@ struct adx_search {
     uint32_t format_state[3]; /* The format's own, zeroed before `begin`. */
     uint32_t spent;           /* The highest address heard or absorbed. */
     uint32_t next_local;      /* Set by `read`: the local address of the bucket after the one read. */
-    uint32_t ahead_ms;        /* In a format that moves: from the edition's time to the answer's. */
+    uint32_t ahead_ms;        /* In a moving format: from the edition's time to the answer's. */
     adx_region region;
 };
 
@@ -181,14 +179,21 @@ void adx_search_bound(adx_search *search, const adx_box *box, uint32_t count);
 void adx_search_push(adx_search *search, const adx_span *span);
 /* Like adx_search_push for a box that holds exactly `count` objects, which may be absorbed instead. */
 void adx_search_push_counted(adx_search *search, adx_span *span, uint32_t count);
+/* Likewise for a cell of a moving format, whose span has its count. The ranker may bound it by speeds and ages. */
+void adx_search_push_cell(adx_search *search, adx_cell *cell);
+/* Offers `count` objects by their span alone; true if the span then need not be heard. The answer is always the same
+ * for one box, so a count of 0 asks whether objects there were absorbed before. */
+bool adx_search_absorb(adx_search *search, const adx_span *span, uint32_t count);
+/* Offers one object. */
+void adx_search_score(adx_search *search, const adx_candidate *candidate);
 /* Adds a span without addresses, which only takes part in the next bound. */
 void adx_search_hint(adx_search *search, const adx_box *box, uint32_t count);
 /* Says that what is wanted of the positions at first..last lies in `box`; NULL if nothing is. */
 void adx_search_narrow(adx_search *search, uint32_t first, uint32_t last, const adx_box *box);
-/* Sights the object at this position, whose record starts `offset` bytes into the body. */
+/* Offers the object at this position, whose record starts `offset` bytes into the body. */
 void adx_search_offer(adx_search *search, adx_point position, uint32_t ordinal, uint64_t offset, uint32_t chain);
 
-/* For the one who searches. */
+/* For the query that searches. */
 
 /* Starts a pass down the index, if it can have anything that is wanted. */
 void adx_search_begin(adx_search *search);
@@ -196,6 +201,8 @@ void adx_search_begin(adx_search *search);
 void adx_search_lower_reach(adx_search *search, uint64_t reach);
 /* Takes `address` out of the spans that may be heard now. Returns their level, and in `address` what to read it as. */
 adx_level adx_search_take(adx_search *search, uint32_t *address);
+/* Lets the format read a bucket that adx_search_take gave as one of its own levels. */
+void adx_search_read(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload);
 /* After a bucket was read as `address`: drops what is no longer wanted. */
 void adx_search_review(adx_search *search, uint32_t address);
 /* The next slot to hear, or ADX_NEVER. */

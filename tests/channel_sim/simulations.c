@@ -164,7 +164,7 @@ FORMAT_TEST(a_monitor_beats_recomputing_over_still_objects)
     static const char line[] = "towns:3000 --knn 4 --cycles 10 --client-agility 0.5 --seed 1";
     double share = mean(line, ADX_TUNING) / mean(words("%s --recompute", line), ADX_TUNING);
     /* A format that moves searches afresh for each answer. */
-    CHECK(adx_format_named(test_format)->reader->moves ? share == 1 : share < 0.8);
+    CHECK(adx_format_named(test_format)->reader->moving ? share == 1 : share < 0.8);
 }
 
 TEST(packs_monitor_costs_no_more_than_recomputing_when_everything_moves)

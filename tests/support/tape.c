@@ -9,7 +9,7 @@ tape *tape_new(const char *options, bool changing)
     adx_fault fault;
     tape *t = adx_alloc(1, sizeof *t);
     /* In a format that moves, the note is fast, and the clock stands still so that nothing gets a velocity. */
-    bool moves = adx_format_named(test_format)->reader->moves;
+    bool moves = adx_format_named(test_format)->reader->moving;
     snprintf(line, sizeof line, "--index %s --space plane %s %s", test_format, moves ? "--fast note --step 0" : "",
              options);
     adx_sim_options parsed = adx_sim_options_of(line);

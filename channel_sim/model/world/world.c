@@ -18,8 +18,8 @@ static uint32_t ahead_ms(const adx_sim_world *world)
     double at_s = world->options->query_spec.at_s;
     adx_search search = {.header = adx_cycle_header(cycle)};
     if (adx_station_moves(&world->source))
-        world->source.settings.format->reader->choose_moment(&search, cycle->stamp.age,
-                                                             at_s < 0 ? ADX_NEVER : (uint32_t)(at_s * 1e3 + 0.5));
+        world->source.settings.format->reader->moving->choose_moment(
+            &search, cycle->stamp.age, at_s < 0 ? ADX_NEVER : (uint32_t)(at_s * 1e3 + 0.5));
     return search.ahead_ms;
 }
 
@@ -157,14 +157,14 @@ static bool check_query(const adx_sim_world *world, adx_fault *fault)
     const adx_query_spec *query_spec = &options->query_spec;
     const struct airdex_format *format = world->source.settings.format->reader;
     adx_question question = adx_question_of(query_spec);
-    if (options->separate && format->moves)
+    if (options->separate && format->moving)
         return adx_fault_set(fault, "--separate does not apply to --index motion");
     bool is_lacking = (question == ADX_PAST && query_spec->past_s > options->station.motion.trail_s) ||
                       (question == ADX_LIKELY && !options->station.feed.confidence_column) ||
-                      (question == ADX_OVERVIEW && !format->moves && strcmp(format->name, "pack") != 0);
+                      (question == ADX_OVERVIEW && !format->moving && strcmp(format->name, "pack") != 0);
     if (is_lacking)
         return adx_fault_set(fault, "%s needs %s", adx_question_option(query_spec), adx_question_needs(query_spec));
-    if (adx_query_spec_needs_motion(query_spec) && !format->moves)
+    if (adx_query_spec_needs_motion(query_spec) && !format->moving)
         return adx_fault_set(fault, "%s needs --index motion", adx_query_spec_needs_motion(query_spec));
     return true;
 }

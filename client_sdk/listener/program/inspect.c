@@ -1,7 +1,6 @@
 /* What a header says about its channel. */
 #include "client_sdk/listener/program/listen.h"
 #include "client_sdk/query/query.h"
-#include "index_formats/motion/layout.h"
 #include "platform/text/text.h"
 #include "platform/text/values.h"
 
@@ -101,10 +100,11 @@ void adx_print_inspection(const adx_listener *listener)
     print_number(json, "unknown_boxes", header->unknown_boxes);
     print_number(json, "categories", header->categories);
     print_attributes(json, link);
-    if (link->format->moves) {
-        print_flag(json, "trails", motion_has_trails(header));
-        print_flag(json, "confidences", motion_has_confidences(header));
-        print_number(json, "trail_buckets", motion_trail_buckets(header));
+    if (link->format->moving) {
+        adx_moving_traits traits = adx_moving_traits_of(link->format, header);
+        print_flag(json, "trails", traits.keeps_trails);
+        print_flag(json, "confidences", traits.has_confidences);
+        print_number(json, "trail_buckets", traits.trail_buckets);
     }
     print_text(json, "records",
                header->flags & ADX_COMPRESSED ? "compressed"

@@ -97,6 +97,7 @@ airdex_status airdex_query_init(airdex_query **made, void *memory, size_t size, 
     airdex_query *query = *made = memset(adx_align(memory, &size), 0, sizeof *query);
     take_settings(&query->settings, options);
     query->settings.k = k;
+    query->search.region.ranking = options->kind == AIRDEX_NEAREST ? &adx_ranking_of_nearest : &adx_ranking_of_range;
     adx_results *results = &query->found.results;
     results->entries = (adx_entry *)(query + 1);
     results->capacity = capacity;
@@ -141,7 +142,9 @@ void adx_query_reset(airdex_query *query, airdex_client *client)
                                  .cache = query->search.cache,
                                  .categories = query->filter ? &query->filter->categories : NULL,
                                  .k = query->settings.k,
-                                 .monitoring = query->settings.follow};
+                                 .is_competitive = query->settings.k > 0,
+                                 .monitoring = query->settings.follow,
+                                 .region.ranking = query->search.region.ranking};
     share_out_work(query);
     query->client = client;
     query->is_merged = false;
@@ -246,11 +249,13 @@ void adx_query_aim(airdex_query *query, uint32_t cycles)
     if (settings->locate)
         locate(settings, cycles);
     region->space = space;
-    region->metric = NULL;
+
     region->origin = adx_origin_at(space, adx_space_round(space, settings->x, settings->y));
     adx_region_open(region);
     if (settings->variant->shape)
         settings->variant->shape(settings, region);
     if (query->hooks && query->hooks->aim)
         query->hooks->aim(query);
+    const adx_ranker *ranker = adx_ranker_of(&query->search);
+    query->is_on_air = !ranker->aim || ranker->aim(&query->search);
 }

@@ -48,16 +48,28 @@ airdex_query *adx_search_query(const adx_search *search)
     return (airdex_query *)(void *)((char *)search - offsetof(airdex_query, search));
 }
 
+const adx_search *adx_region_search(const adx_region *region)
+{
+    return (const adx_search *)(const void *)((const char *)region - offsetof(adx_search, region));
+}
+
+void *adx_query_ranking(const airdex_query *query, const adx_ranker *ranker)
+{
+    return adx_ranker_of(&query->search) == ranker ? adx_search_ranking(&query->search) : NULL;
+}
+
+const void *adx_result_ranking(const airdex_query *query, const adx_ranker *ranker, const airdex_result *result)
+{
+    const adx_results *results = &query->found.results;
+    uintptr_t offset = (uintptr_t)adx_result_entry(result) - (uintptr_t)results->entries;
+    if (!adx_query_has_answer(query) || offset / sizeof(adx_entry) >= results->count)
+        return NULL;
+    return adx_query_ranking(query, ranker);
+}
+
 bool adx_query_has_round(const airdex_query *query)
 {
     return adx_query_is_in_round(query);
-}
-
-void adx_query_search_afresh(airdex_query *query)
-{
-    query->relation = ADX_UNRELATED;
-    query->search.span_count = 0;
-    query->search.cache_used = 0;
 }
 
 size_t adx_query_spare_bytes(const airdex_query *query)
@@ -97,18 +109,35 @@ void *adx_query_add_feature(airdex_query *query, size_t size, bool suits, airdex
 adx_sink *adx_query_add_sink(airdex_query *query, size_t size, airdex_status *status)
 {
     adx_sink *sink =
-        adx_query_add_feature(query, size, query->settings.k == 0 && !query->sink && !query->hooks, status);
+        adx_query_add_feature(query, size, query->settings.k == 0 && !adx_query_has_main_feature(query), status);
     if (sink)
         query->sink = sink;
     return sink;
 }
 
-adx_hooks *adx_query_add_hooks(airdex_query *query, size_t size, airdex_status *status)
+airdex_status adx_query_check_ranker(const airdex_query *query, size_t more)
 {
-    adx_hooks *hooks = adx_query_add_feature(query, size, !query->sink && !query->hooks, status);
-    if (hooks)
-        query->hooks = hooks;
-    return hooks;
+    if (query->client || adx_query_has_main_feature(query))
+        return AIRDEX_BAD_CALL;
+    return adx_query_spare_bytes(query) < AIRDEX_FEATURE_SIZE + more ? AIRDEX_SHORT_MEMORY : AIRDEX_OK;
+}
+
+void *adx_query_add_ranker(airdex_query *query, const adx_ranker *ranker, size_t size, airdex_status *status)
+{
+    ADX_ASSERT(ranker->score && !ranker->bound == !ranker->radius);
+    adx_ranking *ranking = adx_query_add_feature(query, size, !adx_query_has_main_feature(query), status);
+    if (!ranking)
+        return NULL;
+    ranking->ranker = ranker;
+    query->search.region.ranking = ranking;
+    query->has_own_ranker = true;
+    return ranking;
+}
+
+void adx_query_redirect_answers(airdex_query *query,
+                                void (*answered)(void *context, airdex_query *query, const airdex_answer *answer))
+{
+    query->settings.answered = answered;
 }
 
 void adx_query_widen(airdex_query *query, double metres)

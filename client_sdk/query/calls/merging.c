@@ -4,7 +4,7 @@
 
 bool adx_part_init(airdex_query *part, adx_hooks *hooks)
 {
-    if (part->sink || part->hooks || part->found.results.capacity == 0)
+    if (adx_query_has_main_feature(part) || part->found.results.capacity == 0)
         return false;
     part->hooks = hooks;
     part->settings.kind = AIRDEX_EVERYWHERE;
@@ -17,6 +17,7 @@ bool adx_part_init(airdex_query *part, adx_hooks *hooks)
 void adx_part_ask(airdex_query *part, const adx_part_request *request)
 {
     part->settings.k = request->k;
+    part->search.region.ranking = request->k > 0 ? &adx_ranking_of_nearest : &adx_ranking_of_range;
     part->settings.deadline_ms = request->deadline_ms;
     part->filter = request->filter;
     part->leaves_records = false;
@@ -52,7 +53,8 @@ bool adx_part_fetch_records(airdex_query *part, uint32_t tick)
     for (adx_entry *entry = results->entries; entry < results->entries + results->count; entry++) {
         if (entry->state == ADX_MISSING && entry->placement != ADX_IN_LEAF)
             entry->state = ADX_PENDING;
-        entry->record_buckets = 0;
+        if (entry->placement != ADX_IN_LEAF)
+            entry->record_buckets = 0;
         part->found.awaited_records += entry->state == ADX_PENDING;
     }
     part->leaves_records = false;
@@ -81,7 +83,7 @@ adx_boxes *adx_query_spare_boxes(const airdex_query *query)
 
 bool adx_merged_ask(airdex_query *query, airdex_client *const *clients)
 {
-    if (query->sink || query->hooks || query->filter || query->found.results.capacity == 0)
+    if (adx_query_has_main_feature(query) || query->filter || query->found.results.capacity == 0)
         return false;
     adx_query_reset(query, clients[0]);
     query->sources = clients;
@@ -93,22 +95,22 @@ bool adx_merged_ask(airdex_query *query, airdex_client *const *clients)
 uint32_t adx_merged_open(airdex_query *query, airdex_client *client, adx_space *space)
 {
     /* Room that follows the records allows for other stations' being longer than this one's. */
-    enum { LONGER_BY = 64, WIDEST_CELL = 16 };
+    enum { LONGER_BY = 64, WIDEST_BIN = 16 };
     uint32_t stride = query->settings.record_room;
     if (query->room)
         stride = ADX_MIN(stride, 2U * client->link.header.record_max + LONGER_BY);
     query->client = client;
     adx_query_on(query, ADX_ON_MERGE);
     adx_round_clear(query, stride);
-    /* A record takes as many cells as it needs. A cell is one byte, unless so many could not be numbered. */
+    /* A record takes as many bins as it needs. A bin is one byte, unless so many could not be numbered. */
     uint64_t room = (uint64_t)query->found.results.capacity * stride;
-    uint32_t cell_size = (uint32_t)ADX_MIN(room / (ADX_CELL_MAX + 1) + 1, WIDEST_CELL);
-    adx_results_clear(&query->found.results, cell_size);
+    uint32_t bin_size = (uint32_t)ADX_MIN(room / (ADX_BIN_MAX + 1) + 1, WIDEST_BIN);
+    adx_results_clear(&query->found.results, bin_size);
     query->found.absent_categories = UINT32_MAX;
     adx_query_aim(query, client->link.cycles);
     *space = client->link.header.space;
     query->search.region.space = space;
-    return (uint32_t)ADX_MIN(room / cell_size, ADX_CELL_MAX);
+    return (uint32_t)ADX_MIN(room / bin_size, ADX_BIN_MAX);
 }
 
 airdex_answer adx_merged_close(airdex_query *query, bool is_last)

@@ -11,12 +11,12 @@ adx_relation adx_monitor_relation(const airdex_query *query)
     const adx_link *link = adx_link_of(query);
     if (!query->settings.follow || !query->has_searched || query->run_changes != link->run_changes)
         return ADX_UNRELATED;
-    if (link->format->moves)
+    if (link->format->moving || !adx_ranker_of(&query->search)->goes_by_position)
         return ADX_UNRELATED;
     uint32_t gap = link->edition_cycle - query->last_cycle;
     if (gap == 0 || gap > INT32_MAX)
         return ADX_SAME;
-    bool tells_changes = link->format->watch && (link->header.flags & ADX_CHANGES) && link->header.objects > 0;
+    bool tells_changes = link->format->changes && (link->header.flags & ADX_CHANGES) && link->header.objects > 0;
     return gap == 1 && tells_changes && !query->sink ? ADX_NEXT : ADX_UNRELATED;
 }
 
@@ -78,7 +78,7 @@ void adx_monitor_open(airdex_query *query)
         adx_cache_renew(search);
     review_previous(query);
     if (query->relation == ADX_NEXT) {
-        search->format->watch(search);
+        search->format->changes->watch(search);
         adx_search_review(search, 0);
     }
 }
@@ -88,8 +88,8 @@ void adx_monitor_changed(airdex_query *query, const adx_box *box)
     adx_monitor *monitor = &query->monitor;
     const adx_results *previous = &monitor->previous;
     adx_box parts[2];
-    if (query->search.format->forget)
-        query->search.format->forget(&query->search, box);
+    if (query->search.format->changes->forget)
+        query->search.format->changes->forget(&query->search, box);
     unsigned count = adx_region_clip(&monitor->watched, box, parts);
     if (count == 0)
         return;
@@ -150,8 +150,8 @@ static void bound_by_previous(airdex_query *query)
 {
     adx_search *search = &query->search;
     const adx_results *previous = &query->monitor.previous;
-    if (search->format->recall && search->counts_hold)
-        search->format->recall(search);
+    if (search->format->changes && search->format->changes->recall && search->counts_hold)
+        search->format->changes->recall(search);
     for (adx_entry *entry = previous->entries; entry < previous->entries + previous->count; entry++) {
         adx_box spot = adx_box_at(entry->at);
         entry->key = adx_region_key(&search->region, &spot, ADX_EXACT);
@@ -162,7 +162,7 @@ static void bound_by_previous(airdex_query *query)
             if (hint->count > 0 && adx_box_meets(&hint->box, &spot))
                 hint->count--;
     }
-    adx_gather_bound(query, previous);
+    adx_bound_at_kth(query, previous);
     search->span_count = 0;
     adx_search_review(search, 0);
 }

@@ -15,7 +15,7 @@ static void turn_away(airdex_query *query, const adx_entry *entry)
     /* Room will come free again, and must not go to a later object at the same distance. */
     query->reach_limited = true;
     adx_region_shrink(&query->search.region, entry->key - 1);
-    adx_gather_drop_distant(query);
+    adx_query_drop_distant(query);
 }
 
 /* The categories are a record's second field. */

@@ -1,11 +1,6 @@
 /* What becomes of the objects that a format offers. */
 #include "client_sdk/query/state.h"
 
-static airdex_query *query_of(adx_search *search)
-{
-    return (airdex_query *)(void *)((char *)search - offsetof(airdex_query, search));
-}
-
 static bool is_admitted(const airdex_query *query, const adx_box *box)
 {
     return !query->hooks || !query->hooks->admits || query->hooks->admits(query, box);
@@ -13,8 +8,10 @@ static bool is_admitted(const airdex_query *query, const adx_box *box)
 
 static bool needs(adx_search *search, const adx_box *box)
 {
-    const airdex_query *query = query_of(search);
-    return is_admitted(query, box) && !(query->is_carrying && adx_monitor_knows(query, box));
+    const airdex_query *query = adx_search_query(search);
+    if (!query->is_on_air || !is_admitted(query, box))
+        return false;
+    return !query->is_carrying || !adx_monitor_knows(query, box);
 }
 
 /* Any other cause outranks a gap in the coverage, since the caller may be able to mend it. */
@@ -40,7 +37,7 @@ void adx_gather_unknown_at(airdex_query *query, adx_point at, airdex_status why)
     adx_query_add_unknown(query, &spot, why);
 }
 
-void adx_gather_all_unknown(airdex_query *query, airdex_status why)
+void adx_query_all_unknown(airdex_query *query, airdex_status why)
 {
     adx_box all = adx_space_all(query->search.region.space);
     adx_query_add_unknown(query, &all, why);
@@ -50,7 +47,7 @@ void adx_gather_all_unknown(airdex_query *query, airdex_status why)
 static void give_up(adx_search *search, const adx_box *box)
 {
     bool is_full = search->span_count + 1 >= search->span_capacity;
-    adx_query_add_unknown(query_of(search), box, is_full ? AIRDEX_SHORT_MEMORY : AIRDEX_UNCOVERED);
+    adx_query_add_unknown(adx_search_query(search), box, is_full ? AIRDEX_SHORT_MEMORY : AIRDEX_UNCOVERED);
 }
 
 void adx_query_drop_result(airdex_query *query, uint32_t index)
@@ -60,69 +57,11 @@ void adx_query_drop_result(airdex_query *query, uint32_t index)
     adx_results_remove(&query->found.results, index);
 }
 
-void adx_gather_drop_distant(airdex_query *query)
+void adx_query_drop_distant(airdex_query *query)
 {
     for (uint32_t i = query->found.results.count; i-- > 0;)
         if (adx_results_at(&query->found.results, i)->key > query->search.region.reach)
             adx_query_drop_result(query, i);
-}
-
-/* Whether k objects are sure to have a key of `limit` or less. If so, `*greatest` is a key that they do not pass. The
- * frontier's counts may include carried entries, or after a merge any entry, so they are added only to the others. */
-static bool proves_k_within(const airdex_query *query, const adx_results *results, uint64_t limit, uint64_t *greatest)
-{
-    const adx_search *search = &query->search;
-    bool are_previous = results != &query->found.results;
-    uint32_t held = 0;
-    uint32_t counted = 0;
-    uint64_t farthest = 0;
-    for (uint32_t i = 0; i < results->count; i++) {
-        const adx_entry *entry = adx_results_at(results, i);
-        if (entry->key > limit || entry->unverified || entry->outdated)
-            continue;
-        held++;
-        if (are_previous || (!entry->carried && !search->merged))
-            counted++;
-        farthest = ADX_MAX(farthest, entry->key);
-    }
-    for (const adx_span *span = search->spans; span < search->spans + search->span_count; span++) {
-        uint64_t far = adx_coarse_ceiling(span->far);
-        if (span->count == 0 || far > limit)
-            continue;
-        counted += span->count;
-        farthest = ADX_MAX(farthest, far);
-    }
-    if (ADX_MAX(held, counted) < search->k)
-        return false;
-    *greatest = farthest;
-    return true;
-}
-
-void adx_gather_bound(airdex_query *query, const adx_results *results)
-{
-    adx_region *region = &query->search.region;
-    uint64_t high = region->reach;
-    uint64_t low = 0;
-    if (high == 0 || !proves_k_within(query, results, high - 1, &high))
-        return;
-    /* Every other step tries just below the best so far, which is usually the end of it. */
-    for (bool halves = false; low < high; halves = !halves) {
-        uint64_t limit = halves ? low + (high - low) / 2 : high - 1;
-        if (!proves_k_within(query, results, limit, &high))
-            low = limit + 1;
-    }
-    adx_search_lower_reach(&query->search, high);
-}
-
-static void tighten(adx_search *search)
-{
-    airdex_query *query = query_of(search);
-    if (search->k == 0 || query->state != ADX_QUERY_SEARCHING ||
-        (query->filter && !query->may_tighten && !search->format->moves))
-        return;
-    query->may_tighten = false;
-    adx_gather_bound(query, &query->found.results);
-    adx_gather_drop_distant(query);
 }
 
 /* The results of a kNN query are full. This turns away the farthest object, which may be the newcomer, and returns
@@ -157,20 +96,20 @@ static bool displace(airdex_query *query, const adx_entry *newcomer)
 }
 
 /* Puts a new entry among the results, or else notes that there was no room for it. */
-static void keep(airdex_query *query, const adx_candidate *candidate, adx_entry *entry)
+static adx_entry *add_result(airdex_query *query, const adx_candidate *candidate, adx_entry *entry)
 {
     adx_results *results = &query->found.results;
     uint32_t index = adx_results_find(results, entry, adx_by_ordinal);
     if (index < results->count && adx_by_ordinal(results, adx_results_at(results, index), entry) == 0)
-        return;
+        return NULL;
     bool is_full = results->count == results->capacity;
     if ((entry->unverified && results->stride == 0) || (is_full && query->search.k == 0)) {
         adx_gather_unknown_at(query, entry->at, AIRDEX_SHORT_MEMORY);
-        return;
+        return NULL;
     }
     if (is_full) {
         if (!displace(query, entry))
-            return;
+            return NULL;
         index = adx_results_find(results, entry, adx_by_ordinal);
     }
     adx_entry *kept = adx_results_insert(results, index, entry);
@@ -184,39 +123,40 @@ static void keep(airdex_query *query, const adx_candidate *candidate, adx_entry 
         query->found.awaited_records++;
     if (!kept->unverified)
         query->may_tighten = true;
+    return kept;
 }
 
-static void offer(adx_search *search, const adx_candidate *candidate)
+adx_entry *adx_query_keep(airdex_query *query, const adx_candidate *candidate, uint64_t key)
 {
-    airdex_query *query = query_of(search);
-    uint64_t key;
-    if (!adx_region_has(&search->region, candidate->position, &key))
-        return;
+    ADX_ASSERT(key <= query->search.region.reach);
     if (query->filter && key < query->filter->least_key)
-        return;
+        return NULL;
     adx_box spot = adx_box_at(candidate->position);
-    if (!needs(search, &spot))
-        return;
+    if (!needs(&query->search, &spot))
+        return NULL;
     adx_entry entry = adx_entry_of(candidate, key);
     entry.unverified = query->filter && !candidate->verified;
-    if (query->sink && !entry.unverified)
-        query->sink->take(query, candidate);
-    else
-        keep(query, candidate, &entry);
+    if (!query->sink || entry.unverified)
+        return add_result(query, candidate, &entry);
+    query->sink->take(query, candidate);
+    return NULL;
 }
 
-static bool absorb(adx_search *search, const adx_box *box, uint32_t count)
+bool adx_query_threshold_is_due(const airdex_query *query)
 {
-    airdex_query *query = query_of(search);
-    if (!query->sink || !query->sink->absorb || !search->counts_hold)
-        return false;
-    return adx_region_holds(&search->region, box) && query->sink->absorb(query, box, count);
+    /* Results beyond twice k are a surplus, and each doubling of it doubles the buckets in between. A filter's
+     * unverified entries are no ties, and each may cost a record, so there the surplus must be much larger. */
+    enum { FREE_SURPLUS_BITS = 8, FREE_FILTERED_SURPLUS_BITS = 13 };
+    unsigned free_bits = query->filter ? FREE_FILTERED_SURPLUS_BITS : FREE_SURPLUS_BITS;
+    uint32_t count = query->found.results.count;
+    uint32_t surplus = count - ADX_MIN(count, 2 * ADX_MIN(query->settings.k, count));
+    uint32_t interval = 1U << adx_width32(surplus >> free_bits);
+    return query->tuning % interval == 0;
 }
 
 static void changed(adx_search *search, const adx_box *box)
 {
-    adx_monitor_changed(query_of(search), box);
+    adx_monitor_changed(adx_search_query(search), box);
 }
 
-const adx_searcher adx_gatherer = {
-    .offer = offer, .needs = needs, .absorb = absorb, .unknown = give_up, .changed = changed, .tighten = tighten};
+const adx_searcher adx_gatherer = {.needs = needs, .unknown = give_up, .changed = changed};

@@ -69,7 +69,7 @@ void adx_query_spell_record(airdex_query *query, const adx_candidate *candidate,
     const adx_results *results = &query->found.results;
 
     uint8_t *record = adx_results_record(results, entry);
-    entry->size = query->search.format->spell(&query->search, candidate, record, results->stride) & 0x1FFF;
+    entry->size = query->search.format->moving->spell(&query->search, candidate, record, results->stride) & 0x1FFF;
     adx_records_seal(results, entry);
     if (entry->state != ADX_WHOLE)
         query->found.status = AIRDEX_SHORT_MEMORY;

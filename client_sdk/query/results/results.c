@@ -11,7 +11,7 @@ adx_entry *adx_results_at(const adx_results *results, uint32_t index)
 
 uint8_t *adx_results_record(const adx_results *results, const adx_entry *entry)
 {
-    return results->records + (size_t)entry->cell * results->stride;
+    return results->records + (size_t)entry->bin * results->stride;
 }
 
 bool adx_entry_has_id(const adx_entry *entry)
@@ -21,13 +21,19 @@ bool adx_entry_has_id(const adx_entry *entry)
 
 adx_entry adx_entry_of(const adx_candidate *candidate, uint64_t key)
 {
-    return (adx_entry){.key = key,
+    adx_entry entry = {.key = key,
                        .at = candidate->position,
-                       .confidence = candidate->confidence,
                        .ordinal = candidate->ordinal & 0xFFFFFF,
-                       .address = candidate->address & 0x1FFFFFF,
-                       .placement = candidate->placement & 3U,
-                       .offset = candidate->at & 0x7FFU};
+                       .placement = candidate->placement & 3U};
+    if (candidate->placement == ADX_IN_LEAF) {
+        entry.velocity = candidate->velocity & 0xFFFFFF;
+        entry.confidence = candidate->confidence;
+        entry.age = candidate->age;
+    } else {
+        entry.address = candidate->address & 0x1FFFFFF;
+        entry.offset = candidate->at & 0x7FF;
+    }
+    return entry;
 }
 
 void adx_results_truncate(adx_results *results, uint32_t count)
@@ -38,7 +44,7 @@ void adx_results_truncate(adx_results *results, uint32_t count)
 
 void adx_results_clear(adx_results *results, uint32_t stride)
 {
-    results->count = results->gap = results->cells = results->free_cell = 0;
+    results->count = results->gap = results->bins = results->free_bin = 0;
     results->stride = stride;
 }
 
@@ -57,7 +63,7 @@ static void move_gap(adx_results *results, uint32_t index)
     }
 }
 
-/* Free cells are linked through their first bytes. With a smaller stride, cells are not handed out. */
+/* Free bins are linked through their first bytes. With a smaller stride, bins are not handed out. */
 adx_entry *adx_results_insert(adx_results *results, uint32_t index, const adx_entry *entry)
 {
     ADX_ASSERT(results->count < results->capacity && index <= results->count);
@@ -67,12 +73,12 @@ adx_entry *adx_results_insert(adx_results *results, uint32_t index, const adx_en
     *inserted = *entry;
     if (results->stride < ADX_STRIDE_MIN)
         return inserted;
-    uint32_t cell = results->free_cell - 1;
-    if (results->free_cell == 0)
-        cell = results->cells++;
+    uint32_t bin = results->free_bin - 1;
+    if (results->free_bin == 0)
+        bin = results->bins++;
     else
-        memcpy(&results->free_cell, results->records + (size_t)cell * results->stride, sizeof results->free_cell);
-    inserted->cell = cell & ADX_CELL_MAX;
+        memcpy(&results->free_bin, results->records + (size_t)bin * results->stride, sizeof results->free_bin);
+    inserted->bin = bin & ADX_BIN_MAX;
     return inserted;
 }
 
@@ -84,8 +90,8 @@ void adx_results_remove(adx_results *results, uint32_t index)
     results->count--;
     if (results->stride < ADX_STRIDE_MIN)
         return;
-    memcpy(adx_results_record(results, removed), &results->free_cell, sizeof results->free_cell);
-    results->free_cell = removed->cell + 1U;
+    memcpy(adx_results_record(results, removed), &results->free_bin, sizeof results->free_bin);
+    results->free_bin = removed->bin + 1U;
 }
 
 static void sift(adx_results *results, uint32_t at, uint32_t count, adx_compare compare)

@@ -2,25 +2,6 @@
 #include "client_sdk/query/state.h"
 #include "index_formats/search/annex.h"
 
-/* The final region of a kNN query is the circle through its k-th neighbour. */
-static void keep_k_nearest(airdex_query *query)
-{
-    adx_results *results = &query->found.results;
-    adx_region *region = &query->search.region;
-    uint32_t k = query->search.k;
-    if (results->count > k) {
-        query->tie_key = ADX_MIN(query->tie_key, results->entries[k].key);
-        adx_results_truncate(results, k);
-    }
-    if (results->count == k) {
-        region->reach = results->entries[k - 1].key;
-        adx_region_fit_bounds(region);
-    } else if (query->reach_limited) {
-        adx_region_open(region);
-        adx_gather_all_unknown(query, AIRDEX_SHORT_MEMORY);
-    }
-}
-
 static void clip_unknown(airdex_query *query)
 {
     adx_boxes *unknown = &query->found.unknown;
@@ -38,8 +19,11 @@ static void clip_unknown(airdex_query *query)
 void adx_query_settle(airdex_query *query)
 {
     adx_results_sort(&query->found.results, adx_by_key);
-    if (query->search.k > 0)
-        keep_k_nearest(query);
+    const adx_ranker *ranker = adx_ranker_of(&query->search);
+    if (query->is_on_air && ranker->finish)
+        ranker->finish(&query->search);
+    if (!query->is_on_air && query->has_searched)
+        adx_query_all_unknown(query, AIRDEX_NOT_ON_AIR);
     if (query->has_searched)
         adx_coverage_outside(&query->search);
     clip_unknown(query);
@@ -82,7 +66,7 @@ void adx_answer_of(const airdex_query *query, airdex_answer *answer)
     const adx_findings *found = &query->found;
     uint32_t unindexed = query->unindexed + query->guard;
     for (uint32_t i = 0; i < found->results.count; i++)
-        unindexed += found->results.entries[i].record_buckets;
+        unindexed += adx_entry_record_buckets(&found->results.entries[i]);
     answer->time_ms = found->time_ms;
     answer->cycle = found->cycle;
     answer->results = query->sink ? 0 : found->results.count;

@@ -6,7 +6,7 @@ enum { ROTATIONS_TO_WAIT = 4, NS_IN_MS = 1000000 };
 
 typedef struct {
     struct adx_variant variant;
-    bool (*passes)(const adx_header *header); /* NULL if a round may begin with any header. */
+    bool (*passes)(const adx_link *link); /* NULL if a round may begin with any header. */
     uint32_t every_ms, budget;
     int32_t late_ms; /* How much later than was due the last round began. The next makes up for it. */
     bool waits_for_details;
@@ -39,7 +39,7 @@ static bool is_due(airdex_query *query)
 {
     const adx_link *link = adx_link_of(query);
     pacing *p = pacing_of(query);
-    if (p->passes && !p->passes(&link->header)) {
+    if (p->passes && !p->passes(link)) {
         query->cycles = link->cycles;
         return false;
     }
@@ -72,7 +72,7 @@ static uint32_t wait_for_details(airdex_query *query)
     airdex_client *client = query->client;
     const adx_link *link = &client->link;
     uint32_t slots = link->header.layout.slots;
-    uint32_t rotation = link->format->moves ? link->header.parameters[ADX_ROTATION_PARAMETER] : 0;
+    uint32_t rotation = adx_moving_traits_of(link->format, &link->header).details_cycles;
     if (rotation == 0 || !client->details || client->details->review(query, false))
         return ADX_NEVER;
     uint32_t slot = client->details->next_slot(client, ADX_NEVER);
@@ -90,12 +90,12 @@ static uint32_t wait_for_details(airdex_query *query)
 static bool misses_deadline(const airdex_query *query, uint32_t slot)
 {
     const adx_link *link = adx_link_of(query);
-    bool is_patient =
-        pacing_of(query)->waits_for_details && query->settings.deadline_ms == 0 && link->format && link->format->moves;
-    uint32_t rotations =
-        is_patient ? (ROTATIONS_TO_WAIT + 1) * (link->header.parameters[ADX_ROTATION_PARAMETER] + 1) : 0;
-    if (is_patient && adx_query_latency(query) / link->header.layout.slots <= rotations)
-        return false;
+    bool is_patient = pacing_of(query)->waits_for_details && query->settings.deadline_ms == 0;
+    if (is_patient && link->format && link->format->moving) {
+        uint32_t rotation = link->format->moving->traits(&link->header).details_cycles;
+        if (adx_query_latency(query) / link->header.layout.slots <= (ROTATIONS_TO_WAIT + 1) * (rotation + 1))
+            return false;
+    }
     return adx_misses_deadline(query, slot);
 }
 
@@ -116,17 +116,20 @@ static uint32_t limit(airdex_query *query, uint32_t slot)
 
 static bool is_paced(const airdex_query *query)
 {
-    return query->settings.variant->limit == limit;
+    return query->settings.variant->is_paced;
 }
 
 static void take_over(airdex_query *query, pacing *p)
 {
-    p->variant = (struct adx_variant){
-        .shape = query->settings.variant->shape, .limit = limit, .is_due = is_due, .at_ms = ADX_NEVER};
+    p->variant = (struct adx_variant){.shape = query->settings.variant->shape,
+                                      .limit = limit,
+                                      .is_due = is_due,
+                                      .at_ms = ADX_NEVER,
+                                      .is_paced = true};
     query->settings.variant = &p->variant;
 }
 
-void adx_query_await_header(airdex_query *query, bool (*passes)(const adx_header *header))
+void adx_query_await_header(airdex_query *query, bool (*passes)(const adx_link *link))
 {
     if (!is_paced(query))
         take_over(query, adx_query_reserve(query, ADX_PACING_SIZE));

@@ -54,9 +54,9 @@ ADX_OWN_FRAME static void open_round(airdex_query *query)
     query->relation = (uint8_t)adx_monitor_relation(query);
     adx_query_on(query, ADX_ON_OPEN);
     adx_round_clear(query, record_stride(query));
-    if (link->format->moves)
-        query->found.time_ms += link->format->choose_moment(search, link->stamp.cycle - link->edition_cycle,
-                                                            query->settings.variant->at_ms);
+    if (link->format->moving)
+        query->found.time_ms += link->format->moving->choose_moment(search, link->stamp.cycle - link->edition_cycle,
+                                                                    query->settings.variant->at_ms);
     adx_monitor_open(query);
     query->cycles = link->cycles;
     query->last_cycle = link->stamp.cycle;
@@ -106,7 +106,7 @@ static bool read_if_wanted(airdex_query *query, uint32_t address, const uint8_t 
     if (level == ADX_LEVEL_COVERAGE)
         adx_coverage_read(search, address, payload);
     else if (level != ADX_LEVEL_DICTIONARY)
-        search->format->read(search, level, address, payload);
+        adx_search_read(search, level, address, payload);
     else if (query->filter)
         query->filter->read(query, address, payload);
     else
@@ -202,6 +202,7 @@ static void open_empty(airdex_query *query)
         bool globe = seems_on_globe(&query->settings);
         adx_space_init(&link->header.space, globe, globe ? USUAL_GLOBE_STEP : USUAL_PLANE_STEP);
     }
+    query->search.format = link->format;
     adx_round_clear(query, 0);
     query->found.status = link->format ? AIRDEX_UNHEARD : AIRDEX_NO_SIGNAL;
     adx_query_aim(query, link->cycles);
@@ -216,7 +217,7 @@ static void finish_findings(airdex_query *query)
     query->has_searched = query->state >= ADX_QUERY_SEARCHING;
     if (!query->has_searched) {
         open_sink(query);
-        adx_gather_all_unknown(query, adx_round_suits_space(query) ? AIRDEX_UNHEARD : AIRDEX_WRONG_SPACE);
+        adx_query_all_unknown(query, adx_round_suits_space(query) ? AIRDEX_UNHEARD : AIRDEX_WRONG_SPACE);
     }
     for (uint32_t i = 0; i < search->span_count; i++)
         adx_query_add_unknown(query, &search->spans[i].box, AIRDEX_UNHEARD);
@@ -224,8 +225,7 @@ static void finish_findings(airdex_query *query)
     if (query->filter)
         query->filter->filtering->close(query);
     adx_query_settle(query);
-    if (query->hooks && query->hooks->revise)
-        query->hooks->revise(query);
+
     if (query->client->details)
         query->client->details->review(query, true);
     if (query->sink && query->sink->close)

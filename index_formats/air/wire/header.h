@@ -16,8 +16,7 @@ enum {
     ADX_CATEGORY_NAME_MAX = 40,
     ADX_CATEGORIES_MAX = 4096,
     ADX_UNKNOWN_MAX = 16384,
-    ADX_FAST_MAX = 16,          /* Attributes that travel with the position, in a format that moves. */
-    ADX_ROTATION_PARAMETER = 2, /* In such a format: the cycles in which all details go by, or 0 if there are none. */
+    ADX_FAST_MAX = 16, /* Attributes that travel with the position, in a moving format. */
     ADX_TIMING_US_MAX = 1 << 29,
 };
 
