@@ -12,6 +12,13 @@ file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_
 configure_file(packaging/airdex.pc.in airdex.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/airdex.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
+if(TARGET airdex_broadcaster)
+    install(FILES broadcaster/include/airdex_broadcaster.h TYPE INCLUDE)
+    configure_file(packaging/airdex-broadcaster.pc.in airdex-broadcaster.pc @ONLY)
+    install(FILES ${PROJECT_BINARY_DIR}/airdex-broadcaster.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+    install(FILES broadcaster/examples/boats.c DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
+endif()
+
 install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs TYPE DOC)

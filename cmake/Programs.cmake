@@ -66,19 +66,18 @@ function(airdex_embed path)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${AIRDEX_ROOT}/${path})
 endfunction()
 
-airdex_part(airdex_builders SOURCES index_formats/memory/*.c index_formats/build/*.c ${AIRDEX_BUILDERS}
-            USES airdex airdex_features m)
+list(APPEND airdex_left_out ${airdex_broadcaster_sources})
 airdex_part(airdex_platform SOURCES platform/*/*.c
-            USES airdex_builders Threads::Threads PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM})
-airdex_part(airdex_listener SOURCES client_sdk/listener/*.c USES airdex_platform ${airdex_GPS})
-airdex_part(airdex_broadcaster
-            SOURCES broadcaster/config/*.c broadcaster/objects/*.c broadcaster/cycles/*.c broadcaster/intake/*.c
-                    broadcaster/feeds/*.c broadcaster/feeds/*/*.c broadcaster/outputs/*.c
+            USES airdex_broadcaster airdex_features Threads::Threads PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM})
+airdex_part(airdex_listener SOURCES client_sdk/listener/*.c client_sdk/listener/kinds/*.c USES airdex_platform ${airdex_GPS})
+airdex_part(airdex_host
+            SOURCES broadcaster/config/*.c broadcaster/host/*.c broadcaster/feeds/*.c broadcaster/feeds/*/*.c
+                    broadcaster/outputs/*.c
             USES airdex_platform ${airdex_JANSSON} ${airdex_PROTOBUF} ${airdex_EXPAT})
 airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/state/*.c broadcaster/web/*.c broadcaster/program/*.c
-            USES airdex_broadcaster airdex_listener ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}
+            USES airdex_host airdex_listener ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}
                  ${airdex_MICROHTTPD} ${airdex_INIH})
-airdex_part(airdex_simulator SOURCES channel_sim/*/*.c channel_sim/model/*/*.c USES airdex_broadcaster airdex_listener)
+airdex_part(airdex_simulator SOURCES channel_sim/*/*.c channel_sim/model/*/*.c USES airdex_host airdex_listener)
 
 airdex_part(airdex-station PROGRAM SOURCES broadcaster/program/main.c USES airdex_operation)
 airdex_part(airdex-listen PROGRAM SOURCES client_sdk/listener/program/*.c USES airdex_listener)
@@ -95,7 +94,7 @@ if(AIRDEX_WITH_PROTOBUF)
     add_custom_command(OUTPUT ${generated}/gtfs.pb-c.c ${generated}/gtfs.pb-c.h
         COMMAND ${PROTOC_C} --c_out=${generated} --proto_path=${AIRDEX_ROOT}/broadcaster/feeds gtfs.proto
         DEPENDS ${AIRDEX_ROOT}/broadcaster/feeds/gtfs.proto)
-    target_sources(airdex_broadcaster PRIVATE ${generated}/gtfs.pb-c.c)
+    target_sources(airdex_host PRIVATE ${generated}/gtfs.pb-c.c)
     set_source_files_properties(${generated}/gtfs.pb-c.c PROPERTIES COMPILE_OPTIONS -w)
 endif()
 

@@ -1,6 +1,6 @@
 #include "broadcaster/config/options.h"
 
-#include "broadcaster/objects/table.h"
+#include "broadcaster/core/objects/table.h"
 #include "index_formats/air/geometry/trail.h"
 #include "platform/text/values.h"
 
@@ -11,15 +11,13 @@
 #define IN_FEED(member) offsetof(adx_feed_options, member)
 #define FORMAT(name) #name " "
 
-enum { FAST_BYTES_MAX = 1000 };
-
 const adx_station_options adx_station_defaults = {.name = "airdex",
                                                   .timing = {.overhead_ms = -1, .duty_percent = 100},
                                                   .motion = {.details_share = -1},
                                                   .step_s = -1,
                                                   .ttl_s = -1,
                                                   .resolution_m = 1,
-                                                  .objects_max = 4000000};
+                                                  .objects_max = ADX_DEFAULT_OBJECTS_MAX};
 
 const adx_option adx_air_option_table[] = {
     {"index", "NAME", ADX_TEXT, AT(index), 0, 0,
@@ -166,9 +164,6 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
 {
     const adx_motion_options *motion = &options->motion;
     const struct airdex_format *format = adx_format_chosen(options)->reader;
-    unsigned fast_count = 1;
-    for (const char *at = motion->fast; at && *at; at++)
-        fast_count += *at == ',';
     if (!format->moving && option_for_moving_only(options))
         return adx_fault_set(fault, "%s does not apply to --index %s; it is for --index motion",
                              option_for_moving_only(options), format->name);
@@ -178,9 +173,9 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
                              : options->record ? "--record"
                                                : "--compress",
                              format->name);
-    if (fast_count > ADX_FAST_MAX || (motion->fast && strlen(motion->fast) > FAST_BYTES_MAX))
+    if (!adx_fast_list_fits(motion->fast))
         return adx_fault_set(fault, "--fast is past the limit of %d attributes or %d bytes", ADX_FAST_MAX,
-                             FAST_BYTES_MAX);
+                             ADX_FAST_BYTES_MAX);
     return true;
 }
 
@@ -221,7 +216,7 @@ bool adx_station_options_check(const adx_station_options *options, adx_fault *fa
     if (options->compress && options->record)
         return adx_fault_set(fault,
                              "--compress and --record exclude each other: records of one size are never compressed");
-    if (strlen(options->name) > 64)
+    if (strlen(options->name) > ADX_STATION_NAME_MAX)
         return adx_fault_set(fault, "--name is longer than the limit of 64 bytes");
     if (options->begin && adx_parse_time(options->begin, &order, &time_ms) != ADX_READ)
         return adx_fault_set(fault, "--begin takes a time such as 2017-03-21T08:00:00-05:00, not \"%s\"",

@@ -3,35 +3,8 @@
 #define ADX_STATION_OPTIONS_H
 
 #include "broadcaster/config/timing.h"
-#include "index_formats/build/edition.h"
+#include "broadcaster/core/basics/config.h"
 #include "platform/cli/options.h"
-#include "platform/text/columns.h"
-
-/* In the order of --speed-unit and of --time-unit. */
-typedef enum { ADX_ANY_SPEED_UNIT, ADX_METRES_A_SECOND, ADX_KM_AN_HOUR, ADX_KNOTS, ADX_MILES_AN_HOUR } adx_speed_unit;
-typedef enum { ADX_ANY_TIME_UNIT, ADX_IN_SECONDS, ADX_IN_DAYS } adx_time_unit;
-
-/* How one feed is read. */
-typedef struct {
-    const char *columns[ADX_ROLES];
-    const char *speed_column, *course_column, *confidence_column, *list;
-    const char *keep, *encoding;
-    adx_list where;
-    uint32_t speed_unit;     /* An adx_speed_unit. */
-    uint32_t time_unit;      /* An adx_time_unit. */
-    uint32_t space;          /* an airdex_space */
-    uint32_t date_order;     /* an adx_date_order */
-    uint32_t position_order; /* 0 unknown, 1 lon first, 2 lat first */
-    uint32_t decimal_mark;   /* 0 unknown, 1 point, 2 comma */
-} adx_feed_options;
-
-typedef struct {
-    const char *fast;
-    double details_share; /* Below 0, it is left to the data. */
-    uint32_t trail_s;
-    uint32_t hold; /* 0 if it is not given. */
-    bool short_ids, predict;
-} adx_motion_options;
 
 typedef struct {
     adx_feed_options feed;

@@ -3,8 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* It is the greatest pace that a bucket's framing can state. */
-#define SLOT_MAX_NS (15 * 8 * 0x1p31)
 /* From symbols this long, a LoRa radio must use its optimisation for low data rates. */
 #define LONG_SYMBOL_S 0.016
 
@@ -96,11 +94,11 @@ bool adx_timing_settle(const adx_timing_options *options, adx_timing *timing, ad
         return false;
     packet_ns = fmax(1, round(packet_ns));
     double slot_ns = ceil(packet_ns * (100 / options->duty_percent));
-    if (slot_ns > SLOT_MAX_NS)
+    if (slot_ns > (double)ADX_SLOT_MAX_NS)
         return adx_fault_set(fault,
                              "a slot would take %.4g s, and the wire format's limit is %.1f s; use a smaller --bucket, "
                              "a faster radio or a greater --duty",
-                             slot_ns / 1e9, floor(SLOT_MAX_NS / 1e8) / 10);
+                             slot_ns / 1e9, floor((double)ADX_SLOT_MAX_NS / 1e8) / 10);
     *timing = (adx_timing){(uint64_t)slot_ns, (uint64_t)packet_ns, (uint64_t)round(options->jitter_ms * 1e6)};
     return true;
 }

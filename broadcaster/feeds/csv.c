@@ -1,6 +1,7 @@
 /* CSV and TSV feeds. */
 #include "platform/text/csv.h"
 #include "broadcaster/feeds/fields.h"
+#include "broadcaster/feeds/reader.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -8,7 +9,7 @@
 
 enum { TITLES_MAX = 100 };
 
-struct adx_csv_feed {
+typedef struct {
     adx_csv csv;
     adx_feed *feed;
     adx_columns columns;
@@ -19,21 +20,21 @@ struct adx_csv_feed {
     adx_date_order date_order;
     int lat_first;
     char mark;
-};
+} csv_feed;
 
-static const char *row_id(const adx_csv_feed *f)
+static const char *row_id(const csv_feed *f)
 {
     return f->columns.at[ADX_ID] >= 0 ? adx_csv_field(&f->csv, f->columns.at[ADX_ID]) : NULL;
 }
 
 static bool accept_header(void *context, const adx_csv *csv)
 {
-    adx_csv_feed *f = context;
+    csv_feed *f = context;
     f->sound = adx_columns_find(csv->fields, csv->count, adx_feed_options_of(f->feed)->columns, &f->columns, &f->fault);
     return adx_columns_have_position(&f->columns);
 }
 
-static void fail_without_header(adx_csv_feed *f)
+static void fail_without_header(csv_feed *f)
 {
     char names[240] = "";
     for (size_t i = 0; i < f->csv.count; i++)
@@ -51,7 +52,7 @@ static void fail_without_header(adx_csv_feed *f)
 }
 
 /* Every attribute needs a name of its own. */
-static void copy_names(adx_csv_feed *f)
+static void copy_names(csv_feed *f)
 {
     for (; f->name_count < f->csv.count; f->name_count++) {
         const char *given = f->csv.fields[f->name_count];
@@ -64,7 +65,7 @@ static void copy_names(adx_csv_feed *f)
     }
 }
 
-static void check_kept(adx_csv_feed *f, const char *keep)
+static void check_kept(csv_feed *f, const char *keep)
 {
     char *copy = adx_copy_text(keep);
     char *list = copy;
@@ -78,7 +79,7 @@ static void check_kept(adx_csv_feed *f, const char *keep)
     free(copy);
 }
 
-static void take_header(adx_csv_feed *f)
+static void take_header(csv_feed *f)
 {
     const adx_feed_options *options = adx_feed_options_of(f->feed);
     f->headed = true;
@@ -98,7 +99,7 @@ static void take_header(adx_csv_feed *f)
 }
 
 /* Lets `shows` see the rows after the one at hand, until it returns true. */
-static bool look_ahead(adx_csv_feed *f, bool (*shows)(adx_csv_feed *f, const adx_csv *row))
+static bool look_ahead(csv_feed *f, bool (*shows)(csv_feed *f, const adx_csv *row))
 {
     adx_csv *ahead = adx_alloc(1, sizeof *ahead);
     *ahead = (adx_csv){.at = f->csv.at, .width = f->csv.width, .delimiter = f->csv.delimiter};
@@ -110,7 +111,7 @@ static bool look_ahead(adx_csv_feed *f, bool (*shows)(adx_csv_feed *f, const adx
     return shown;
 }
 
-static adx_reading read_time(adx_csv_feed *f, const adx_csv *row, adx_report *report)
+static adx_reading read_time(csv_feed *f, const adx_csv *row, adx_report *report)
 {
     const char *time = adx_csv_field(row, f->columns.at[ADX_TIME]);
     char both[160];
@@ -121,13 +122,13 @@ static adx_reading read_time(adx_csv_feed *f, const adx_csv *row, adx_report *re
     return adx_report_read_time(report, f->feed, f->names[f->columns.at[ADX_TIME]], time, &f->date_order);
 }
 
-static bool shows_date_order(adx_csv_feed *f, const adx_csv *row)
+static bool shows_date_order(csv_feed *f, const adx_csv *row)
 {
     read_time(f, row, &(adx_report){0});
     return f->date_order != ADX_ANY_ORDER;
 }
 
-static bool shows_another_day(adx_csv_feed *f, const adx_csv *row)
+static bool shows_another_day(csv_feed *f, const adx_csv *row)
 {
     enum { DAY_MS = 86400000 };
     adx_report reports[2];
@@ -135,7 +136,7 @@ static bool shows_another_day(adx_csv_feed *f, const adx_csv *row)
            reports[0].time_ms / DAY_MS != reports[1].time_ms / DAY_MS;
 }
 
-static bool take_time(adx_csv_feed *f, adx_report *report)
+static bool take_time(csv_feed *f, adx_report *report)
 {
     const char *text = adx_csv_field(&f->csv, f->columns.at[ADX_TIME]);
     adx_reading reading = read_time(f, &f->csv, report);
@@ -143,8 +144,7 @@ static bool take_time(adx_csv_feed *f, adx_report *report)
         reading = read_time(f, &f->csv, report);
     if (reading == ADX_AMBIGUOUS) {
         /* Within one day, either reading puts the reports in the same order. */
-        if (f->feed->batch.carrier != ADX_IN_FILE || f->feed->batch.station->options.begin ||
-            look_ahead(f, shows_another_day)) {
+        if (f->feed->batch.carrier != ADX_IN_FILE || f->feed->host->options.begin || look_ahead(f, shows_another_day)) {
             adx_feed_fail(f->feed,
                           "\"%.60s\" could have the day or the month first; choose with --date-order dmy or mdy", text);
             return false;
@@ -161,7 +161,7 @@ static bool take_time(adx_csv_feed *f, adx_report *report)
     return reading != ADX_UNREADABLE;
 }
 
-static bool shows_position_order(adx_csv_feed *f, const adx_csv *row)
+static bool shows_position_order(csv_feed *f, const adx_csv *row)
 {
     double pair[2];
     bool wkt;
@@ -171,7 +171,7 @@ static bool shows_position_order(adx_csv_feed *f, const adx_csv *row)
     return f->lat_first >= 0;
 }
 
-static bool take_pair(adx_csv_feed *f, adx_report *report)
+static bool take_pair(csv_feed *f, adx_report *report)
 {
     const char *name = f->names[f->columns.at[ADX_POSITION]];
     const char *text = adx_csv_field(&f->csv, f->columns.at[ADX_POSITION]);
@@ -198,7 +198,7 @@ static bool take_pair(adx_csv_feed *f, adx_report *report)
     return true;
 }
 
-static bool shows_mark(adx_csv_feed *f, const adx_csv *row)
+static bool shows_mark(csv_feed *f, const adx_csv *row)
 {
     for (int role = ADX_X; role <= ADX_Y; role++) {
         const char *text = adx_csv_field(row, f->columns.at[role]);
@@ -220,19 +220,19 @@ static bool may_be_grouped(const char *text)
 }
 
 /* Degrees are never thousands, but metres in a file with semicolons may be. */
-static void settle_point(adx_csv_feed *f, const char *text, double *number)
+static void settle_point(csv_feed *f, const char *text, double *number)
 {
     if (f->columns.at[ADX_LON] >= 0 || f->mark != ',' || !may_be_grouped(text))
         return;
     if (adx_feed_options_of(f->feed)->decimal_mark)
         *number = round(*number * 1000);
     else if (f->csv.delimiter == ';')
-        adx_source_say(
-            f->feed->batch.source, ADX_SAID_POINT,
+        adx_feed_remark(
+            f->feed, ADX_REMARK_POINT,
             "warning: taking the point in \"%s\" for decimals; if it marks thousands, give --decimal-mark comma", text);
 }
 
-static bool take_number(adx_csv_feed *f, int column, double *number)
+static bool take_number(csv_feed *f, int column, double *number)
 {
     const char *text = adx_csv_field(&f->csv, column);
     adx_reading reading = adx_parse_number(text, f->mark, number);
@@ -249,14 +249,14 @@ static bool take_number(adx_csv_feed *f, int column, double *number)
     return reading == ADX_READ;
 }
 
-static bool repeats_header(const adx_csv_feed *f)
+static bool repeats_header(const csv_feed *f)
 {
     size_t last = f->csv.count - 1;
     return f->csv.count == f->name_count && last > 0 && strcmp(f->csv.fields[last], f->names[last]) == 0 &&
            strcmp(f->csv.fields[last - 1], f->names[last - 1]) == 0;
 }
 
-static bool take_position(adx_csv_feed *f, adx_report *report)
+static bool take_position(csv_feed *f, adx_report *report)
 {
     const int *at = f->columns.at;
     bool is_globe = at[ADX_LON] >= 0;
@@ -271,7 +271,7 @@ static bool take_position(adx_csv_feed *f, adx_report *report)
     return take_number(f, first, &report->x) && take_number(f, at[is_globe ? ADX_LAT : ADX_Y], &report->y);
 }
 
-static void take_row(adx_csv_feed *f)
+static void take_row(csv_feed *f)
 {
     const adx_csv *csv = &f->csv;
     const int *at = f->columns.at;
@@ -305,7 +305,7 @@ typedef struct {
 } row_size;
 
 /* Many files lack their last line end, so that alone shows a cut only where the source has always had it. */
-static bool is_cut_short(const adx_csv_feed *f, row_size own, row_size least)
+static bool is_cut_short(const csv_feed *f, row_size own, row_size least)
 {
     bool is_unusual = f->feed->batch.carrier == ADX_POLLED && f->feed->batch.source->ends_its_rows;
     if (least.fields == SIZE_MAX)
@@ -313,7 +313,7 @@ static bool is_cut_short(const adx_csv_feed *f, row_size own, row_size least)
     return own.fields < least.fields || (is_unusual && own.bytes < least.bytes);
 }
 
-static void take_rows(adx_csv_feed *f, bool whole)
+static void take_rows(csv_feed *f, bool whole)
 {
     adx_feed *feed = f->feed;
     row_size least = {SIZE_MAX, SIZE_MAX};
@@ -332,7 +332,7 @@ static void take_rows(adx_csv_feed *f, bool whole)
 }
 
 /* A message with one row is one report, like a line of a stream. */
-static void take_table(adx_csv_feed *f)
+static void take_table(csv_feed *f)
 {
     adx_batch *batch = &f->feed->batch;
     const char *row_end = strchrnul(f->csv.at, '\n');
@@ -346,9 +346,13 @@ static void take_table(adx_csv_feed *f)
         batch->source->ends_its_rows = ends_its_rows;
 }
 
-void adx_read_csv(adx_feed *feed, const char *text, bool whole)
+static void read_csv(adx_feed *feed, const char *text, size_t size)
 {
-    adx_csv_feed *f = feed->csv = feed->csv ? feed->csv : adx_alloc(1, sizeof *f);
+    bool whole = !feed->is_piecewise;
+    (void)size;
+    if (!feed->reader_state)
+        feed->reader_state = adx_alloc(1, sizeof(csv_feed));
+    csv_feed *f = feed->reader_state;
     f->feed = feed;
     f->csv.at = text;
     f->csv.next_line = whole ? 0 : feed->line - 1;
@@ -366,12 +370,20 @@ void adx_read_csv(adx_feed *feed, const char *text, bool whole)
         take_rows(f, false);
 }
 
-void adx_csv_feed_free(adx_csv_feed *csv)
+static void free_csv(void *state)
 {
-    if (!csv)
-        return;
+    csv_feed *csv = state;
     for (size_t i = 0; i < csv->name_count; i++)
         free(csv->names[i]);
     adx_buffer_free(&csv->csv.text);
     free(csv);
 }
+
+static bool is_any_text(const char *text, size_t size)
+{
+    (void)text, (void)size;
+    return true;
+}
+
+const adx_reader adx_reader_csv = {"csv", ADX_BY_LINES, .recognises = is_any_text, .read = read_csv,
+                                   .free_state = free_csv};

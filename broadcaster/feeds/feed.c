@@ -1,25 +1,15 @@
 /* Finds a feed's format, and judges the feed as a whole. */
-#include "broadcaster/feeds/feed.h"
-
-#include "broadcaster/feeds/json_text.h"
+#include "broadcaster/feeds/reader.h"
 #include "platform/io/zstandard.h"
 #include "platform/text/text.h"
 
-#include <ctype.h>
 #include <string.h>
 
 enum { LINE_FAULTS_NAMED = 5 };
 
-static bool is_gtfs(const adx_buffer *bytes)
+adx_feed adx_feed_of(adx_host *host, adx_source *source, adx_carrier carrier)
 {
-    /* The header is field 1, and holds the version as its own field 1: a short text such as 2.0. */
-    const uint8_t *at = bytes->bytes;
-    if (bytes->size < 7 || (at[0] != 0x0A && at[0] != 0x12))
-        return false;
-    for (size_t i = 0; i + 3 < bytes->size && (i < 32 || at[0] == 0x12); i++)
-        if (at[i] == 0x0A && at[i + 1] > 0 && at[i + 1] < 9 && isdigit(at[i + 2]))
-            return true;
-    return false;
+    return (adx_feed){.host = host, .batch = {.station = host->station, .source = source, .carrier = carrier}};
 }
 
 static const char *packed_as(const adx_buffer *bytes)
@@ -48,46 +38,44 @@ static const char *decode(adx_feed *feed, adx_buffer *bytes)
     return (const char *)bytes->bytes;
 }
 
-static void read_text(adx_feed *feed, const char *text, size_t size)
-{
-    char first = text[strspn(text, " \t\n")];
-    if (first == '\0')
-        adx_feed_fail(feed, "it is empty");
-    else if (adx_starts_as_json(text, size))
-        adx_read_json(feed, text, size);
-    else if (first == '<')
-        adx_read_xml(feed, text, size);
-    else
-        adx_read_csv(feed, text, true);
-}
-
 static void read_bytes(adx_feed *feed, adx_buffer *bytes)
 {
     size_t limit = feed->batch.carrier == ADX_STREAMED ? ADX_MESSAGE_MAX : ADX_REPLY_MAX;
     adx_fault fault;
-    if (!adx_zstandard_unpack(bytes, limit, &fault))
+    if (!adx_zstandard_unpack(bytes, limit, &fault)) {
         adx_feed_fail(feed, "%s", fault.text);
-    else if (packed_as(bytes))
+        return;
+    }
+    if (packed_as(bytes)) {
         adx_feed_fail(feed, "it is %s", packed_as(bytes));
-    else if (is_gtfs(bytes))
-        adx_read_gtfs(feed, bytes->bytes, bytes->size);
-    else if (decode(feed, bytes))
-        read_text(feed, (const char *)bytes->bytes, bytes->size);
+        return;
+    }
+    feed->reader = adx_reader_for((const char *)bytes->bytes, bytes->size, true);
+    if (!feed->reader) {
+        const char *text = decode(feed, bytes);
+        if (text && text[strspn(text, " \t\n")] == '\0')
+            adx_feed_fail(feed, "it is empty");
+        if (feed->failed)
+            return;
+        feed->reader = adx_reader_for(text, bytes->size, false);
+    }
+    feed->reader->read(feed, (const char *)bytes->bytes, bytes->size);
 }
 
-/* A live snapshot in which nobody has a fix is still whole, but a reply that is no list is then some error's. */
+/* Fails a feed that had no usable report. A live snapshot in which no object has a fix is still whole. A reply that has
+ * no list of objects is an error message from the server. */
 static void check_yield(adx_feed *feed)
 {
     const adx_batch *batch = &feed->batch;
     bool is_file = batch->carrier == ADX_IN_FILE;
     bool has_bad_rows = feed->skipped > feed->unplaced && feed->filtered == 0;
-    bool is_stray = feed->unplaced > 0 && batch->listing == ADX_LOOSE_REPORTS &&
-                    (batch->carrier == ADX_POLLED || !batch->source->has_placed);
+    bool is_error_message = feed->unplaced > 0 && batch->listing == ADX_LOOSE_REPORTS &&
+                            (batch->carrier == ADX_POLLED || !batch->source->has_placed);
     if (feed->failed || feed->used > 0)
         return;
     if (is_file && feed->filtered > 0)
         feed->failed = !adx_fault_set(&feed->fault, "%s: no row passes --where", batch->source->name);
-    else if (is_file || has_bad_rows || is_stray)
+    else if (is_file || has_bad_rows || is_error_message)
         feed->failed =
             !adx_fault_set(&feed->fault, "%s: there is no usable row%s%s", batch->source->name,
                            feed->skipped ? "; the first is " : "", feed->skipped ? feed->first_skip.text : "");
@@ -95,9 +83,9 @@ static void check_yield(adx_feed *feed)
 
 static void end_batch(adx_feed *feed)
 {
-    pthread_mutex_lock(&feed->batch.station->lock);
+    adx_host_lock(feed->host);
     adx_batch_end(&feed->batch, !feed->failed);
-    pthread_mutex_unlock(&feed->batch.station->lock);
+    adx_host_unlock(feed->host);
 }
 
 bool adx_feed_read(adx_feed *feed, adx_buffer *bytes)
@@ -111,31 +99,64 @@ bool adx_feed_read(adx_feed *feed, adx_buffer *bytes)
 
 bool adx_feed_is_document(const adx_buffer *start)
 {
-    size_t at = start->size >= 3 && start->bytes[0] == 0xEF ? 3 : 0;
-    if (is_gtfs(start) || packed_as(start) || memchr(start->bytes, 0, start->size))
+    const char *bytes = (const char *)start->bytes;
+    size_t mark_size = start->size >= 3 && start->bytes[0] == 0xEF ? 3 : 0;
+    if (start->size == 0)
+        return false;
+    if (adx_reader_for(bytes, start->size, true) || packed_as(start) || memchr(bytes, 0, start->size))
         return true;
-    while (at < start->size && isspace(start->bytes[at]))
-        at++;
-    return at < start->size && start->bytes[at] == '<';
+    return adx_reader_for(bytes + mark_size, start->size - mark_size, false)->framing == ADX_ONLY_WHOLE;
+}
+
+/* A stream may begin with a title or a greeting, so its format is not settled until it has had a report. */
+static bool has_settled_reader(const adx_feed *feed)
+{
+    return feed->reader && (feed->batch.reports > 0 || feed->reader->framing == ADX_BY_JSON_TEXTS);
+}
+
+bool adx_feed_expects_json(const adx_feed *feed, char first)
+{
+    if (has_settled_reader(feed))
+        return feed->reader->framing == ADX_BY_JSON_TEXTS;
+    /* JSON may follow a record separator, a byte-order mark or spaces. */
+    return first != '\0' && strchr("{[\x1E\xEF \t", first);
+}
+
+static void free_reader_state(adx_feed *feed)
+{
+    if (feed->reader_state)
+        feed->reader->free_state(feed->reader_state);
+    feed->reader_state = NULL;
+}
+
+static void choose_reader(adx_feed *feed, const char *text, size_t size)
+{
+    const adx_reader *reader = adx_reader_for(text, size, false);
+    if (reader->framing == ADX_ONLY_WHOLE)
+        reader = &adx_reader_csv;
+    if (reader != feed->reader)
+        free_reader_state(feed);
+    feed->reader = reader;
 }
 
 void adx_feed_read_piece(adx_feed *feed, adx_buffer *piece)
 {
     size_t line = feed->line;
     const char *text = decode(feed, piece);
-    bool is_json = text && (feed->has_json || (feed->batch.reports == 0 && adx_starts_as_json(text, piece->size)));
-    feed->has_json = feed->has_json || is_json;
+    feed->is_piecewise = true;
     feed->batch.is_cut = false;
-    if (is_json)
-        adx_read_json(feed, text, piece->size);
-    else if (text)
-        adx_read_csv(feed, text, false);
+    if (text && !has_settled_reader(feed))
+        choose_reader(feed, text, piece->size);
+    if (text)
+        feed->reader->read(feed, text, piece->size);
+    bool is_json = text && feed->reader->framing == ADX_BY_JSON_TEXTS;
     end_batch(feed);
     feed->line = line;
     /* One bad line does not end a stream that has had good ones. */
     if (feed->failed && (feed->used > 0 || is_json)) {
         feed->failed = false;
-        feed->batch.station->outcomes[ADX_MALFORMED]++;
+        adx_station_count(adx_host_lock(feed->host), ADX_MALFORMED);
+        adx_host_unlock(feed->host);
         if (feed->skipped == feed->unplaced)
             feed->first_skip = feed->fault;
         if (++feed->skipped - feed->unplaced <= LINE_FAULTS_NAMED)
@@ -151,30 +172,5 @@ void adx_feed_end(adx_feed *feed)
         if (feed->unplaced == feed->skipped)
             adx_log("%s; such a row moves no object, but may add to its attributes", feed->first_skip.text);
     }
-    adx_csv_feed_free(feed->csv);
-    feed->csv = NULL;
+    free_reader_state(feed);
 }
-
-#if !AIRDEX_WITH_JANSSON
-void adx_read_json(adx_feed *feed, const char *text, size_t size)
-{
-    (void)text, (void)size;
-    adx_feed_fail(feed, "JSON needs a build with AIRDEX_WITH_JANSSON");
-}
-#endif
-
-#if !AIRDEX_WITH_PROTOBUF
-void adx_read_gtfs(adx_feed *feed, const uint8_t *bytes, size_t size)
-{
-    (void)bytes, (void)size;
-    adx_feed_fail(feed, "GTFS-realtime needs a build with AIRDEX_WITH_PROTOBUF");
-}
-#endif
-
-#if !AIRDEX_WITH_EXPAT
-void adx_read_xml(adx_feed *feed, const char *text, size_t size)
-{
-    (void)text, (void)size;
-    adx_feed_fail(feed, "XML needs a build with AIRDEX_WITH_EXPAT");
-}
-#endif

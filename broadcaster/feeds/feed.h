@@ -2,11 +2,9 @@
 #ifndef ADX_FEED_H
 #define ADX_FEED_H
 
-#include "broadcaster/intake/intake.h"
+#include "broadcaster/host/host.h"
 
 enum { ADX_FEED_MAX = 2000000000, ADX_REPLY_MAX = 256 << 20, ADX_MESSAGE_MAX = 64 << 20, ADX_NESTING_MAX = 64 };
-
-typedef struct adx_csv_feed adx_csv_feed;
 
 /* How a document that links to others gets them. */
 typedef struct {
@@ -16,6 +14,7 @@ typedef struct {
 } adx_links;
 
 typedef struct {
+    adx_host *host;
     adx_batch batch;
     adx_links links; /* It is zeroed where there is no following them. */
     bool terse;      /* It has been read before, so do not name its bad rows again. */
@@ -24,24 +23,31 @@ typedef struct {
     size_t used, skipped, filtered;
     size_t lists;    /* That were not passed over. */
     size_t unplaced; /* Of those skipped, the ones that list an object without a fix. */
-    bool failed, has_json, has_followed_links;
+    bool failed, has_followed_links;
+    bool begin_is_chosen;            /* The feed's owner will choose where its replay begins, and say so. */
+    bool is_piecewise;               /* It is a stream, and the bytes at hand are one piece of it. */
+    const struct adx_reader *reader; /* That of a stream, once a piece has shown its format. */
     adx_fault fault, first_skip;
-    adx_csv_feed *csv; /* Once a header has been found. */
+    void *reader_state; /* The reader's own, from one piece to the next. */
 } adx_feed;
+
+/* A feed of a source, whose reports come in this way. The caller may set its other first members. */
+adx_feed adx_feed_of(adx_host *host, adx_source *source, adx_carrier carrier);
 
 /* Reads a whole file, reply or message, and may change the bytes. False, with `fault`, if it fails or has reports but
  * none usable. */
 bool adx_feed_read(adx_feed *feed, adx_buffer *bytes);
 
-/* file.c: reads a file into a station, and begins its replay. Set the feed's station, source, links and `is_reload`. A
- * reload passes over a file that has not changed. */
+/* file.c: reads a file into a station, and begins its replay. A reload passes over a file that has not changed. */
 bool adx_feed_load_file(adx_feed *feed, const char *path);
-/* Likewise, as the station's main feed. */
-bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault *fault);
+/* Likewise, as the main feed of a simulation. */
+bool adx_feed_load(adx_host *host, const char *path, bool terse, adx_fault *fault);
 
 /* For a stream: whether it starts as a document does, and cannot be taken a piece at a time. */
 bool adx_feed_is_document(const adx_buffer *start);
-/* Reads the next line of CSV, or the next JSON text, which begins on the feed's `line`. */
+/* Whether the stream's next piece, which begins with this byte, is a JSON text. Any other piece is a line. */
+bool adx_feed_expects_json(const adx_feed *feed, char first);
+/* Reads the next piece, which begins on the feed's `line`. */
 void adx_feed_read_piece(adx_feed *feed, adx_buffer *piece);
 void adx_feed_end(adx_feed *feed);
 
@@ -53,6 +59,18 @@ void adx_feed_report(adx_feed *feed, const adx_report *report);
 /* With an id, that object stays although its row cannot be read. */
 void adx_feed_skip(adx_feed *feed, const char *id, const char *format, ...) ADX_PRINTF(3);
 void adx_feed_fail(adx_feed *feed, const char *format, ...) ADX_PRINTF(2);
+/* What is logged only once of a source. */
+typedef enum {
+    ADX_REMARK_COLUMNS,
+    ADX_REMARK_LIST,
+    ADX_REMARK_NO_POSITION,
+    ADX_REMARK_BAD_TIME,
+    ADX_REMARK_POINT,
+    ADX_REMARK_DEGREES,
+} adx_remark;
+
+/* Logs a remark after the source's name, unless it has been made before. */
+void adx_feed_remark(adx_feed *feed, adx_remark remark, const char *format, ...) ADX_PRINTF(3);
 /* Says once what a source is read as. `other_id` tells where ids come from if no column has them, or is NULL. */
 void adx_feed_say_columns(adx_feed *feed, char *const *names, const adx_columns *columns, const char *other_id);
 
@@ -60,11 +78,5 @@ static inline const adx_feed_options *adx_feed_options_of(const adx_feed *feed)
 {
     return &feed->batch.source->options;
 }
-
-void adx_read_csv(adx_feed *feed, const char *text, bool whole);
-void adx_csv_feed_free(adx_csv_feed *csv);
-void adx_read_json(adx_feed *feed, const char *text, size_t size);
-void adx_read_gtfs(adx_feed *feed, const uint8_t *bytes, size_t size);
-void adx_read_xml(adx_feed *feed, const char *text, size_t size);
 
 #endif

@@ -46,7 +46,7 @@ void adx_report_take_pairs(adx_report *report, adx_pair *pairs, size_t count, co
     if (at[ADX_ID] >= 0) {
         const char *name = pairs[at[ADX_ID]].name;
         report->id = pairs[at[ADX_ID]].value;
-        report->id_is_place = false;
+        report->id_is_row_number = false;
         report->id_is_global =
             strcasecmp(name, "mmsi") == 0 || strcasecmp(name, "icao24") == 0 || strcmp(name, "hex") == 0;
     }
@@ -145,11 +145,11 @@ static void take_time(adx_feed *feed, const adx_pair *field, adx_report *report)
         adx_feed_fail(feed, "\"%.60s\" could have the day or the month first; choose with --date-order dmy or mdy",
                       field->value);
     else if (reading == ADX_UNREADABLE && *field->value)
-        adx_source_say(feed->batch.source, ADX_SAID_BAD_TIME,
-                       "%s %zu: %s \"%.60s\" is not a time, so such reports count as undated; --time-column names "
-                       "another column, or none",
-                       feed->line ? "line" : "report", feed->line ? feed->line : feed->batch.reports + 1, field->name,
-                       field->value);
+        adx_feed_remark(feed, ADX_REMARK_BAD_TIME,
+                        "%s %zu: %s \"%.60s\" is not a time, so such reports count as undated; --time-column names "
+                        "another column, or none",
+                        feed->line ? "line" : "report", feed->line ? feed->line : feed->batch.reports + 1, field->name,
+                        field->value);
 }
 
 void adx_feed_take_fields(adx_feed *feed, adx_fields *fields, const adx_columns *columns, adx_report *report,

@@ -24,18 +24,19 @@ static uint64_t mark_of(const adx_station_options *options, const adx_feed_optio
     return (uint64_t)((how ^ (uint32_t)bytes->size) | 1U << 31) << 32 | adx_crc32c_fast(bytes->bytes, bytes->size);
 }
 
-static void say_where_it_begins(adx_station *station, const adx_batch *batch)
+static void say_where_it_begins(const adx_feed *feed)
 {
-    const adx_replay *replay = &station->replay;
+    const adx_batch *batch = &feed->batch;
+    const adx_playback *playback = adx_station_playback(adx_host_lock(feed->host));
+    bool begins_by_default = !feed->begin_is_chosen && !feed->host->options.begin;
     char times[2][32];
-    pthread_mutex_lock(&station->lock);
     if (batch->is_resumed)
         adx_log("%s: the state already has this file, so going on from there", batch->source->name);
-    if (replay->count > 0 && !station->chooses_begin && !station->options.begin && station->begin_ms < replay->last_ms)
+    if (adx_has_replay(playback) && begins_by_default && adx_playback_length_ms(playback) > 0)
         adx_log("%s: replaying from %s to %s; --begin chooses a later start, and --time-column none shows all at once",
-                batch->source->name, adx_format_time(station->begin_ms, times[0]),
-                adx_format_time(replay->last_ms, times[1]));
-    pthread_mutex_unlock(&station->lock);
+                batch->source->name, adx_format_time(playback->begin_ms, times[0]),
+                adx_format_time(playback->replay.last_ms, times[1]));
+    adx_host_unlock(feed->host);
 }
 
 static bool fetch_file(void *context, const char *path, adx_buffer *bytes, adx_fault *fault)
@@ -45,58 +46,53 @@ static bool fetch_file(void *context, const char *path, adx_buffer *bytes, adx_f
 }
 
 /* Returns whether there is anything new to read. */
-static bool take_mark(adx_batch *batch, const adx_buffer *bytes)
+static bool take_mark(adx_feed *feed, const adx_buffer *bytes)
 {
-    adx_station *station = batch->station;
-    adx_source *source = batch->source;
-    pthread_mutex_lock(&station->lock);
-    uint64_t mark = mark_of(&station->options, &source->options, bytes);
-    bool is_new = !batch->is_reload || mark != source->file_mark;
-    source->file_mark = mark;
-    if (!source->feed_name) {
-        batch->is_resumed = !batch->is_reload && mark == station->feed_mark;
-        station->feed_mark = mark;
-        station->unsaved = true;
-    }
-    pthread_mutex_unlock(&station->lock);
+    adx_batch *batch = &feed->batch;
+    adx_station *station = adx_host_lock(feed->host);
+    uint64_t mark = mark_of(&feed->host->options, &batch->source->options, bytes);
+    bool is_new = !batch->is_reload || mark != batch->source->file_mark;
+    bool was_played = adx_station_mark_file(station, batch->source, mark);
+    batch->is_resumed = was_played && !batch->is_reload;
+    adx_host_unlock(feed->host);
     return is_new;
 }
 
-static void forget_mark(adx_batch *batch)
+static void forget_mark(adx_feed *feed)
 {
-    pthread_mutex_lock(&batch->station->lock);
-    batch->source->file_mark = 0;
-    if (!batch->source->feed_name)
-        batch->station->feed_mark = 0;
-    pthread_mutex_unlock(&batch->station->lock);
+    adx_station_mark_file(adx_host_lock(feed->host), feed->batch.source, 0);
+    adx_host_unlock(feed->host);
 }
 
 bool adx_feed_load_file(adx_feed *feed, const char *path)
 {
     adx_batch *batch = &feed->batch;
     adx_buffer bytes = {0};
-    batch->carrier = ADX_IN_FILE;
+    ADX_ASSERT(batch->carrier == ADX_IN_FILE);
     feed->links.place = path;
     bool read = adx_file_read_settled(path, &bytes, ADX_FEED_MAX, &batch->is_cut, &feed->fault);
     if (read && batch->is_cut)
         adx_log("%s: it keeps changing while it is read, so it may not be whole, and removes no object", path);
-    if (read && take_mark(batch, &bytes)) {
+    if (read && take_mark(feed, &bytes)) {
         read = adx_feed_read(feed, &bytes);
         if (read && !feed->terse)
-            say_where_it_begins(batch->station, batch);
+            say_where_it_begins(feed);
     }
     /* What the file links to may change while the file does not. */
     if (feed->has_followed_links || !read)
-        forget_mark(batch);
+        forget_mark(feed);
     adx_buffer_free(&bytes);
     return read;
 }
 
-bool adx_feed_load(adx_station *station, const char *path, bool terse, adx_fault *fault)
+bool adx_feed_load(adx_host *host, const char *path, bool terse, adx_fault *fault)
 {
     const char *name = strcmp(path, "-") == 0 ? "standard input" : path;
-    adx_source *source = adx_station_add_source(station, name, NULL, &station->options.feed);
-    adx_feed feed = {.batch = {.station = station, .source = source}, .links = {fetch_file}, .terse = terse};
+    adx_source *source = adx_station_add_source(host->station, name, NULL, &host->options.feed);
+    adx_feed feed = adx_feed_of(host, source, ADX_IN_FILE);
+    feed.links.fetch = fetch_file;
+    feed.terse = terse;
+    feed.begin_is_chosen = true;
     source->is_quiet = terse;
     bool read = adx_feed_load_file(&feed, path);
     *fault = feed.fault;

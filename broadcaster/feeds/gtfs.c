@@ -1,5 +1,6 @@
 /* GTFS-realtime vehicle positions. */
 #include "broadcaster/feeds/fields.h"
+#include "broadcaster/feeds/reader.h"
 #include "gtfs.pb-c.h"
 
 #include <stdio.h>
@@ -9,7 +10,7 @@
 enum { ENTITIES_MAX = 50000, ID_SIZE = ADX_ID_MAX + 1 };
 
 /* What names a vehicle that has no id of its own: the first of these that tells a message's entities apart. */
-typedef enum { BY_ENTITY, BY_LABEL, BY_TRIP, BY_PLACE } naming;
+typedef enum { BY_ENTITY, BY_LABEL, BY_TRIP, BY_ROW } naming;
 
 static const char *const naming_texts[] = {
     "the vehicle's id, or else the entity's", "the vehicle's id, or else its label",
@@ -19,7 +20,7 @@ typedef struct {
     adx_feed *feed;
     const Gtfs__Feed *message;
     naming naming;
-    bool entities_count_places;
+    bool entities_count_rows;
     adx_fields fields;
 } reader;
 
@@ -58,7 +59,7 @@ static bool tells_apart(naming way, const Gtfs__Feed *message)
 }
 
 /* Many producers number their entities from 0 or from 1. */
-static bool counts_places(const Gtfs__Feed *message)
+static bool counts_rows(const Gtfs__Feed *message)
 {
     size_t first = message->n_entities > 0 && strcmp(or_empty(message->entities[0]->id), "0") != 0;
     for (size_t i = 0; i < message->n_entities; i++) {
@@ -149,8 +150,8 @@ static void take_entity(reader *r, const Gtfs__Entity *entity)
         return;
     report.id = vehicle_id(entity);
     if (!*report.id) {
-        report.id = r->naming == BY_PLACE ? NULL : name_by(r->naming, entity);
-        report.id_is_place = r->naming == BY_ENTITY && r->entities_count_places;
+        report.id = r->naming == BY_ROW ? NULL : name_by(r->naming, entity);
+        report.id_is_row_number = r->naming == BY_ENTITY && r->entities_count_rows;
     }
     report.lacks_position = !own->position || !own->position->has_latitude || !own->position->has_longitude;
     if (!report.lacks_position) {
@@ -193,8 +194,8 @@ static void take_message(adx_feed *feed, const Gtfs__Feed *message)
     reader *r = adx_alloc(1, sizeof *r);
     r->feed = feed;
     r->message = message;
-    r->entities_count_places = counts_places(message);
-    while (r->naming < BY_PLACE && !tells_apart(r->naming, message))
+    r->entities_count_rows = counts_rows(message);
+    while (r->naming < BY_ROW && !tells_apart(r->naming, message))
         r->naming++;
     for (size_t i = 0; i < message->n_entities && !feed->failed; i++)
         take_entity(r, message->entities[i]);
@@ -202,9 +203,9 @@ static void take_message(adx_feed *feed, const Gtfs__Feed *message)
     free(r);
 }
 
-void adx_read_gtfs(adx_feed *feed, const uint8_t *bytes, size_t size)
+void adx_read_gtfs(adx_feed *feed, const char *bytes, size_t size)
 {
-    Gtfs__Feed *message = gtfs__feed__unpack(NULL, size, bytes);
+    Gtfs__Feed *message = gtfs__feed__unpack(NULL, size, (const uint8_t *)bytes);
     if (!message) {
         adx_feed_fail(feed, "it starts as GTFS-realtime, but is damaged or cut short");
         return;

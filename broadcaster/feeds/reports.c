@@ -33,20 +33,36 @@ static void name_skip(adx_feed *feed, const char *cause)
 
 void adx_feed_skip(adx_feed *feed, const char *id, const char *format, ...)
 {
-    adx_station *station = feed->batch.station;
     char cause[CAUSE_SIZE];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
     feed->batch.reports++;
-    station->outcomes[ADX_MALFORMED]++;
     name_skip(feed, cause);
-    if (!id)
+    adx_station_count(adx_host_lock(feed->host), ADX_MALFORMED);
+    if (id)
+        adx_batch_keep(&feed->batch, id);
+    adx_host_unlock(feed->host);
+}
+
+static bool has_remarked(const adx_source *source, adx_remark remark)
+{
+    return source->is_quiet || (source->notes.remarks >> remark & 1);
+}
+
+void adx_feed_remark(adx_feed *feed, adx_remark remark, const char *format, ...)
+{
+    adx_source *source = feed->batch.source;
+    char text[1024];
+    va_list arguments;
+    if (has_remarked(source, remark))
         return;
-    pthread_mutex_lock(&station->lock);
-    adx_batch_keep(&feed->batch, id);
-    pthread_mutex_unlock(&station->lock);
+    source->notes.remarks |= 1U << remark;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    adx_log("%s: %s", source->name, text);
 }
 
 void adx_feed_fail(adx_feed *feed, const char *format, ...)
@@ -64,9 +80,9 @@ void adx_feed_fail(adx_feed *feed, const char *format, ...)
 
 bool adx_feed_list(adx_feed *feed, adx_listing listing, int64_t header_ms)
 {
-    pthread_mutex_lock(&feed->batch.station->lock);
+    adx_host_lock(feed->host);
     bool is_wanted = adx_batch_list(&feed->batch, listing, header_ms);
-    pthread_mutex_unlock(&feed->batch.station->lock);
+    adx_host_unlock(feed->host);
     feed->lists += is_wanted;
     return is_wanted;
 }
@@ -101,17 +117,17 @@ static bool fails_file(const adx_feed *feed, const adx_report *report, adx_outco
 
 void adx_feed_report(adx_feed *feed, const adx_report *report)
 {
-    adx_station *station = feed->batch.station;
-    pthread_mutex_lock(&station->lock);
+    const adx_station *station = adx_host_lock(feed->host);
+    const adx_object_store *store = adx_station_store(station);
     adx_outcome outcome = adx_batch_take(&feed->batch, report);
-    const char *cause = adx_outcome_texts[outcome].cause;
+    const char *cause = adx_outcome_causes[outcome];
     if (feed->terse && feed->batch.carrier != ADX_IN_FILE)
-        adx_station_complain(station, feed->batch.source->name, outcome);
-    if (outcome == ADX_OTHER_SPACE && !station->space_settled && feed->batch.carrier == ADX_IN_FILE) {
+        adx_log_dropped(station, feed->batch.source->name, outcome);
+    if (outcome == ADX_OTHER_SPACE && !store->space_settled && feed->batch.carrier == ADX_IN_FILE) {
         feed->failed = true;
-        feed->fault = station->space_fault;
+        adx_explain_space_flaw(&store->flaw, &feed->fault);
     }
-    pthread_mutex_unlock(&station->lock);
+    adx_host_unlock(feed->host);
     if (outcome == ADX_FILTERED)
         feed->filtered++;
     else if (outcome == ADX_ATTRIBUTES_ONLY || (outcome == ADX_NO_FIX && admits_no_fix(report)))
@@ -129,7 +145,7 @@ void adx_feed_say_columns(adx_feed *feed, char *const *names, const adx_columns 
     adx_source *source = feed->batch.source;
     bool has_id_level = feed->batch.topic && source->id_level;
     char text[800] = "";
-    if (adx_source_has_said(source, ADX_SAID_COLUMNS))
+    if (has_remarked(source, ADX_REMARK_COLUMNS))
         return;
     for (int role = has_id_level ? ADX_ID + 1 : ADX_ID; role < ADX_ROLES; role++)
         if (columns->at[role] >= 0)
@@ -141,5 +157,5 @@ void adx_feed_say_columns(adx_feed *feed, char *const *names, const adx_columns 
         other_id = feed->batch.topic ? "the topic" : "the row's number";
     if (columns->at[ADX_ID] < 0 || has_id_level)
         snprintf(text + strlen(text), sizeof text - strlen(text), ", id from %s", other_id);
-    adx_source_say(source, ADX_SAID_COLUMNS, "taking %s", text + 2);
+    adx_feed_remark(feed, ADX_REMARK_COLUMNS, "taking %s", text + 2);
 }

@@ -35,10 +35,9 @@ adx_input *adx_live_add(adx_live *live, adx_input_kind kind, const adx_input_opt
         end = &(*end)->next;
     adx_input *input = *end = adx_alloc(1, sizeof *input);
     *input = (adx_input){.live = live, .kind = kind};
-    pthread_mutex_lock(&live->station->lock);
-    input->source =
-        adx_station_add_source(live->station, options->name ? name : place, options->name, &options->reading);
-    pthread_mutex_unlock(&live->station->lock);
+    input->source = adx_station_add_source(adx_host_lock(live->host), options->name ? name : place, options->name,
+                                           &options->reading);
+    adx_host_unlock(live->host);
     adx_input_set_options(input, options);
     return input;
 }
@@ -47,11 +46,11 @@ void adx_input_set_options(adx_input *input, const adx_input_options *options)
 {
     ADX_ASSERT(!input->thread.is_running);
     input->options = *options;
-    pthread_mutex_lock(&input->live->station->lock);
+    adx_host_lock(input->live->host);
     adx_source_set_options(input->source, &options->reading);
     input->source->ttl_s = options->ttl_s;
     input->source->id_level = options->id_level;
-    pthread_mutex_unlock(&input->live->station->lock);
+    adx_host_unlock(input->live->host);
 }
 
 void adx_live_remove(adx_live *live, adx_input *input)
@@ -61,9 +60,8 @@ void adx_live_remove(adx_live *live, adx_input *input)
         link = &(*link)->next;
     *link = input->next;
     adx_input_stop(input);
-    pthread_mutex_lock(&live->station->lock);
-    adx_station_remove_source(live->station, input->source);
-    pthread_mutex_unlock(&live->station->lock);
+    adx_station_remove_source(adx_host_lock(live->host), input->source);
+    adx_host_unlock(live->host);
     free(input);
 }
 
@@ -120,19 +118,19 @@ bool adx_input_sleep(const adx_input *input, double seconds)
 
 void adx_input_watch(adx_input *input, double patience_s)
 {
-    pthread_mutex_lock(&input->live->station->lock);
-    adx_health_watch(&input->source->health, input->options.stale_s, patience_s);
-    pthread_mutex_unlock(&input->live->station->lock);
+    int64_t now_ms = adx_station_now_ms(adx_host_lock(input->live->host));
+    adx_health_watch(&input->source->health, input->options.stale_s, patience_s, now_ms);
+    adx_host_unlock(input->live->host);
 }
 
 void adx_input_note(adx_input *input, const char *fault)
 {
-    pthread_mutex_lock(&input->live->station->lock);
+    int64_t now_ms = adx_station_now_ms(adx_host_lock(input->live->host));
     if (fault)
-        adx_health_note_fault(&input->source->health, fault, adx_wall_ms());
+        adx_health_note_fault(&input->source->health, fault, now_ms);
     else
-        adx_health_note_good(&input->source->health);
-    pthread_mutex_unlock(&input->live->station->lock);
+        adx_health_note_good(&input->source->health, now_ms);
+    adx_host_unlock(input->live->host);
 }
 
 bool adx_input_check(adx_input_kind kind, const adx_input_options *options, adx_fault *fault)
@@ -150,9 +148,10 @@ static bool fetch_link(void *context, const char *place, adx_buffer *bytes, adx_
 
 static bool load_file(adx_input *input, bool is_reload, adx_fault *fault)
 {
-    adx_feed feed = {.batch = {.station = input->live->station, .source = input->source, .is_reload = is_reload},
-                     .links = {fetch_link},
-                     .terse = input->source->is_quiet};
+    adx_feed feed = adx_feed_of(input->live->host, input->source, ADX_IN_FILE);
+    feed.batch.is_reload = is_reload;
+    feed.links.fetch = fetch_link;
+    feed.terse = input->source->is_quiet;
     bool read = adx_feed_load_file(&feed, input->options.feed);
     *fault = feed.fault;
     return read;

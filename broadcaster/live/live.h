@@ -46,7 +46,7 @@ typedef struct adx_input {
 } adx_input;
 
 typedef struct adx_live {
-    adx_station *station;
+    adx_host *host;
     adx_input *inputs;
     adx_input_thread osc_thread;
     _Atomic uint64_t datagrams, forbidden, overflowed; /* OSC */

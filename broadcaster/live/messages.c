@@ -79,7 +79,7 @@ static adx_outcome take_report(adx_station *station, const arguments *a, bool de
     char texts[PAIRS_MAX + 1][32];
     adx_pair pairs[PAIRS_MAX];
     adx_report report = {.pairs = pairs, .time_ms = ADX_NO_TIME, .deleted = deleted};
-    const char *column = station->direct.options.columns[ADX_CATEGORY];
+    const char *column = adx_station_sources(station)->options.columns[ADX_CATEGORY];
     bool sound = deleted ? a->count == 1
                          : a->count >= 3 && a->count % 2 == 1 && a->count <= 3 + 2 * PAIRS_MAX &&
                                read_number(a, 1, &report.x) && read_number(a, 2, &report.y);
@@ -97,7 +97,7 @@ static adx_outcome take_report(adx_station *station, const arguments *a, bool de
             pairs[report.pair_count++] = (adx_pair){name, value};
     }
     if (!sound) {
-        station->outcomes[ADX_MALFORMED]++;
+        adx_station_count(station, ADX_MALFORMED);
         return ADX_MALFORMED;
     }
     report.id = read_text(a, 0, texts[0]);
@@ -108,19 +108,19 @@ static adx_outcome edit_coverage(adx_station *station, const char *verb, const a
 {
     double edges[4];
     bool boxed = a->count == 4;
-    adx_fault fault;
+    adx_object_store *store = adx_station_edit_store(station);
     for (size_t i = 0; i < 4 && boxed; i++)
         boxed = read_number(a, i, &edges[i]) && edges[i] > -1e15 && edges[i] < 1e15;
-    if (!station->space.step && !adx_station_settle_space(station, AIRDEX_ANY_SPACE, &fault))
+    if (!store->space.step && !adx_store_settle_space(store, AIRDEX_ANY_SPACE))
         return ADX_MALFORMED;
     adx_outcome outcome = ADX_APPLIED;
     if (boxed && strcmp(verb, "add") == 0)
-        outcome = adx_station_add_unknown(station, edges);
+        outcome = adx_store_add_unknown(store, edges);
     else if ((boxed && strcmp(verb, "del") == 0) || (a->count == 0 && strcmp(verb, "clear") == 0))
-        adx_station_remove_unknown(station, boxed ? edges : NULL);
+        adx_store_remove_unknown(store, boxed ? edges : NULL);
     else
         outcome = ADX_MALFORMED;
-    station->coverage_edited = station->coverage_edited || outcome == ADX_APPLIED;
+    store->coverage_edited = store->coverage_edited || outcome == ADX_APPLIED;
     return outcome;
 }
 
@@ -138,10 +138,10 @@ static void take_message(void *context, const char *path, lo_message message)
     } else {
         if (message && strncmp(path, coverage, strlen(coverage)) == 0)
             outcome = edit_coverage(station, path + strlen(coverage), &a);
-        station->outcomes[outcome]++;
+        adx_station_count(station, outcome);
     }
-    adx_station_complain(station, "OSC", outcome);
-    if (outcome == ADX_MALFORMED && message && station->outcomes[outcome] <= 3)
+    adx_log_dropped(station, "OSC", outcome);
+    if (outcome == ADX_MALFORMED && message && adx_station_tally(station)->outcomes[outcome] <= 3)
         adx_log("OSC: that was %.60s with the types \"%.40s\"; /airdex/set takes an id, two numbers, and pairs of a "
                 "name and a value",
                 path, a.tags);

@@ -129,9 +129,9 @@ static void on_subscribe(struct mosquitto *client, void *context, int id, int co
     live->brokers_subscribed += !s->is_subscribed;
     s->is_subscribed = true;
     adx_log("%s: subscribed", s->input->source->name);
-    pthread_mutex_lock(&live->station->lock);
+    adx_host_lock(live->host);
     adx_health_note_reached(&s->input->source->health);
-    pthread_mutex_unlock(&live->station->lock);
+    adx_host_unlock(live->host);
 }
 
 /* One bad message on a quiet topic does not mean that the broker is failing, but five minutes of them do. */
@@ -144,9 +144,9 @@ static void note_bad_message(subscriber *s, const adx_feed *feed, const char *to
     if (s->unreadable_since_ms == 0)
         s->unreadable_since_ms = now_ms;
     bool is_failing = now_ms - s->unreadable_since_ms >= ADX_PATIENCE_S * INT64_C(1000);
-    pthread_mutex_lock(&live->station->lock);
+    adx_host_lock(live->host);
     adx_health_note_fault(&s->input->source->health, feed->fault.text, is_failing ? s->unreadable_since_ms : 0);
-    pthread_mutex_unlock(&live->station->lock);
+    adx_host_unlock(live->host);
 }
 
 static void on_message(struct mosquitto *client, void *context, const struct mosquitto_message *message)
@@ -154,8 +154,9 @@ static void on_message(struct mosquitto *client, void *context, const struct mos
     (void)client;
     subscriber *s = context;
     adx_input *input = s->input;
-    adx_feed feed = {.batch = {.station = input->live->station, .source = input->source, .topic = message->topic},
-                     .terse = true};
+    adx_feed feed = adx_feed_of(input->live->host, input->source, ADX_STREAMED);
+    feed.batch.topic = message->topic;
+    feed.terse = true;
     adx_buffer bytes = {0};
     input->live->messages++;
     if (message->payloadlen > ADX_MESSAGE_MAX)

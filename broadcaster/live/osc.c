@@ -40,12 +40,12 @@ static bool receive(server *s)
                 adx_log("OSC: dropped a datagram from outside --allow");
             continue;
         }
-        pthread_mutex_lock(&live->station->lock);
-        uint64_t applied = live->station->outcomes[ADX_APPLIED];
-        adx_station_take_osc(live->station, s->datagrams[i], s->messages[i].msg_len);
-        if (live->station->outcomes[ADX_APPLIED] > applied)
-            adx_health_note_good(&live->station->direct.health);
-        pthread_mutex_unlock(&live->station->lock);
+        adx_station *station = adx_host_lock(live->host);
+        uint64_t applied = adx_station_tally(station)->outcomes[ADX_APPLIED];
+        adx_station_take_osc(station, s->datagrams[i], s->messages[i].msg_len);
+        if (adx_station_tally(station)->outcomes[ADX_APPLIED] > applied)
+            adx_health_note_good(&adx_station_sources(station)->health, adx_station_now_ms(station));
+        adx_host_unlock(live->host);
     }
     uint32_t memory[SK_MEMINFO_VARS] = {0};
     if (getsockopt(s->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) == 0)

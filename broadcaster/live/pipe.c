@@ -36,8 +36,7 @@ static void end_piece(reader *r)
 static size_t measure_piece(reader *r, const char *bytes, size_t size, bool *has_ended)
 {
     if (!r->has_begun) {
-        bool may_be_json = r->feed.batch.reports == 0 && bytes[0] && strchr("{[\x1E\xEF \t", bytes[0]);
-        r->is_json = r->feed.has_json || may_be_json;
+        r->is_json = adx_feed_expects_json(&r->feed, bytes[0]);
         r->piece_line = r->lines + 1;
         r->has_begun = true;
     }
@@ -104,7 +103,7 @@ static void read_start(adx_file_reader *file, adx_buffer *start, adx_fault *faul
 static void *read_pipe(void *context)
 {
     adx_input *input = context;
-    reader r = {.input = input, .feed = {.batch = {.station = input->live->station, .source = input->source}}};
+    reader r = {.input = input, .feed = adx_feed_of(input->live->host, input->source, ADX_STREAMED)};
     adx_file_reader *file = adx_file_reader_open("-", &r.feed.fault);
     adx_buffer start = {0};
     read_start(file, &start, &r.feed.fault);

@@ -32,9 +32,9 @@ bool adx_fetch_once(const char *url, adx_buffer *body, adx_fault *fault)
 static poll_result poll_once(poller *p, adx_fault *fault)
 {
     adx_input *input = p->input;
-    adx_feed feed = {.batch = {.station = input->live->station, .source = input->source, .carrier = ADX_POLLED},
-                     .links = {fetch_link, p->http, input->options.feed},
-                     .terse = p->has_read};
+    adx_feed feed = adx_feed_of(input->live->host, input->source, ADX_POLLED);
+    feed.links = (adx_links){fetch_link, p->http, input->options.feed};
+    feed.terse = p->has_read;
     adx_buffer body = {0};
     input->live->polls++;
     bool is_fetched = adx_http_get(p->http, input->options.feed, &body, &feed.fault);

@@ -8,13 +8,13 @@
 
 enum { MOVING_M_S = 1, FAR_M = 50, HEAVIEST_NAMED = 3, LONG_ID_BYTES = 8 };
 
-void adx_print_timing(const adx_station *station, const adx_header *header, FILE *out)
+void adx_print_timing(const adx_host *host, const adx_header *header, FILE *out)
 {
-    const adx_timing *timing = &station->settings.timing;
+    const adx_timing *timing = &host->config->air.timing;
     double slot_s = (double)timing->slot_ns / 1e9;
     double cycle_s = slot_s * header->layout.slots;
     fprintf(out, "a packet of %u bytes takes %.*f ms; at a duty of %.4g%%, a slot takes %.4g s and the cycle %.4g s\n",
-            station->settings.bucket, timing->packet_ns < 10000000 ? 3 : 1, (double)timing->packet_ns / 1e6,
+            host->config->air.bucket, timing->packet_ns < 10000000 ? 3 : 1, (double)timing->packet_ns / 1e6,
             100 * (double)timing->packet_ns / (double)timing->slot_ns, slot_s, cycle_s);
     fprintf(out, "an answer is up to %.4g s old when it is given, and up to %.4g s old when the next replaces it\n",
             cycle_s, 2 * cycle_s);
@@ -65,13 +65,14 @@ static void name_heaviest(const adx_station *station, record_bytes *bytes)
     char text[400] = "";
     for (unsigned named = 0; named < HEAVIEST_NAMED; named++) {
         uint32_t heaviest = 0;
-        for (uint32_t i = 0; i < station->attributes.count; i++)
+        for (uint32_t i = 0; i < adx_station_store(station)->attributes.count; i++)
             if (bytes->attributes[i] > bytes->attributes[heaviest])
                 heaviest = i;
         if (bytes->attributes[heaviest] == 0)
             break;
         snprintf(text + strlen(text), sizeof text - strlen(text), "%s%.60s %.0f%%", named ? ", " : "",
-                 adx_names_get(&station->attributes, heaviest), 100 * bytes->attributes[heaviest] / bytes->all);
+                 adx_names_get(&adx_station_store(station)->attributes, heaviest),
+                 100 * bytes->attributes[heaviest] / bytes->all);
         bytes->attributes[heaviest] = 0;
     }
     if (*text)
@@ -79,37 +80,43 @@ static void name_heaviest(const adx_station *station, record_bytes *bytes)
                 text);
 }
 
-bool adx_advise_on_movement(adx_station *station, const adx_header *header)
+bool adx_advise_on_movement(adx_host *host, const adx_header *header)
 {
     double cycle_s = (double)header->slot_ns / 1e9 * header->layout.slots;
     record_bytes bytes = {0};
-    pthread_mutex_lock(&station->lock);
-    const adx_table *table = &station->table;
+    const adx_station *station = adx_host_lock(host);
+    const adx_table *table = &adx_station_store(station)->table;
     double distance_m = usual_speed_m_s(table) * cycle_s;
     if (distance_m >= FAR_M) {
         weigh_records(table, &bytes);
         adx_log("moving objects travel about %.0f m in a cycle of %.3g s%s", distance_m, cycle_s,
-                adx_station_moves(station) ? ""
-                                           : "; --index motion sends their velocities in a much shorter cycle, and "
-                                             "--predict helps receivers that do not know it");
+                adx_config_moves(adx_station_config_of(station))
+                    ? ""
+                    : "; --index motion sends their velocities in a much shorter cycle, and "
+                      "--predict helps receivers that do not know it");
         name_heaviest(station, &bytes);
-        if (!station->options.motion.short_ids && bytes.ids >= (double)LONG_ID_BYTES * table->objects)
+        if (!host->options.motion.short_ids && bytes.ids >= (double)LONG_ID_BYTES * table->objects)
             adx_log(
                 "an id has %.0f characters on average; with --index motion, --short-ids sends a number in its place",
                 bytes.ids / table->objects - 1);
     }
-    pthread_mutex_unlock(&station->lock);
+    adx_host_unlock(host);
     return distance_m >= FAR_M;
 }
 
-void adx_warn_of_columns(adx_station *station)
+void adx_warn_of_columns(adx_host *host)
 {
-    const adx_moving_world *moving = &station->world.moving;
-    if (station->options.begin && station->replay.count == 0 && !station->has_resumed)
+    const adx_station *station = adx_host_lock(host);
+    const adx_world *world = adx_station_world(station);
+    adx_station_status status = adx_station_status_of(station);
+    if (host->options.begin && !adx_has_replay(adx_station_playback(station)) && !status.has_resumed)
         adx_log("warning: --begin is ignored: no file with times is replayed");
-    if (station->live)
-        return;
-    for (uint32_t i = 0; i < moving->fast_count; i++)
-        if (moving->fast[i] == ADX_ATTRIBUTES_MAX)
-            adx_log("warning: --fast: no attribute \"%.60s\" is kept", adx_names_get(&station->fast_names, i));
+    /* The names on air are the station's own, and then those of the fast attributes. */
+    const char *name = world->names;
+    for (uint32_t i = 0; i < world->moving.fast_count && !status.is_live; i++) {
+        name += strlen(name) + 1;
+        if (world->moving.fast[i] == ADX_ATTRIBUTES_MAX)
+            adx_log("warning: --fast: no attribute \"%.60s\" is kept", name);
+    }
+    adx_host_unlock(host);
 }

@@ -41,11 +41,10 @@ bool adx_command_is_live(const adx_station_command *command)
     return command->osc.listen != NULL;
 }
 
-void adx_forget_lost_feeds(adx_station *station)
+void adx_forget_lost_feeds(adx_host *host)
 {
-    pthread_mutex_lock(&station->lock);
-    uint32_t count = adx_station_remove_orphans(station);
-    pthread_mutex_unlock(&station->lock);
+    uint32_t count = adx_station_remove_orphans(adx_host_lock(host));
+    adx_host_unlock(host);
     if (count > 0)
         adx_log("removed %u objects of feeds that are no longer in the configuration", count);
 }
@@ -53,24 +52,25 @@ void adx_forget_lost_feeds(adx_station *station)
 /* What is read at once goes first, so that a bad file stops the station before any thread has begun. */
 bool adx_open_inputs(const adx_station_command *command, adx_live *live, adx_fault *fault)
 {
-    adx_station *station = live->station;
+    adx_station *station = live->host->station;
     adx_wanted_input wanted;
-    station->live = adx_command_is_live(command);
+    if (adx_command_is_live(command))
+        adx_station_go_live(station, false);
     for (size_t place = 0; adx_next_wanted_input(command, &place, &wanted);) {
         if (!adx_input_check(wanted.kind, wanted.options, fault))
             return false;
         adx_live_add(live, wanted.kind, wanted.options);
     }
-    adx_forget_lost_feeds(station);
+    adx_forget_lost_feeds(live->host);
     for (adx_input *input = live->inputs; input; input = input->next)
         if ((input->kind == ADX_FROM_FILE || input->kind == ADX_FROM_URL_ONCE) && !adx_input_start(input, false, fault))
             return false;
-    if (command->station.begin && station->replay.count == 0)
+    if (command->station.begin && !adx_has_replay(adx_station_playback(station)))
         adx_log("--begin has no effect, since there is no file with times to replay");
     if (command->check)
         return true;
     if (command->osc.listen)
-        adx_health_watch(&station->direct.health, command->main.stale_s, 0);
+        adx_health_watch(&adx_station_sources(station)->health, command->main.stale_s, 0, adx_station_now_ms(station));
     if (command->osc.listen && !adx_live_osc(live, &command->osc, false, fault))
         return false;
     for (adx_input *input = live->inputs; input; input = input->next)

@@ -16,6 +16,6 @@ bool adx_command_is_live(const adx_station_command *command);
 /* Starts them all, and OSC. With --check, those that would only begin a thread are checked. */
 bool adx_open_inputs(const adx_station_command *command, adx_live *live, adx_fault *fault);
 /* Removes the objects of feeds that are no longer configured, and says so. */
-void adx_forget_lost_feeds(adx_station *station);
+void adx_forget_lost_feeds(adx_host *host);
 
 #endif

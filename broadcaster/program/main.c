@@ -12,27 +12,35 @@
 #include <string.h>
 #include <unistd.h>
 
+static void explain_empty_cycle(adx_host *host, const adx_header *header)
+{
+    const adx_station *station = adx_host_lock(host);
+    const adx_playback *playback = adx_station_playback(station);
+    char times[2][32];
+    if (adx_has_replay(playback) && (playback->begin_ms < playback->replay.first_ms || header->objects == 0))
+        adx_log("the first cycle has no dated object: the feed runs from %s to %s",
+                adx_format_time(playback->replay.first_ms, times[0]),
+                adx_format_time(playback->replay.last_ms, times[1]));
+    else if (adx_station_tally(station)->outcomes[ADX_OUTSIDE] > 0 && header->objects == 0)
+        adx_log("no object is inside --area");
+    adx_host_unlock(host);
+}
+
 static bool prepare_cycle(adx_transmitter *transmitter, adx_fault *fault)
 {
-    adx_station *station = transmitter->station;
-    adx_next_cycle next_cycle;
-    char times[2][32];
+    adx_host *host = transmitter->host;
     int64_t start_ns = adx_nanoseconds();
-    if (!adx_station_prepare_cycle(station, &next_cycle, fault))
+    if (!adx_host_prepare_cycle(host, &transmitter->cycle, &transmitter->next_cycle, fault))
         return false;
     transmitter->build_ns = adx_nanoseconds() - start_ns;
-    adx_cycle_advance(&transmitter->cycle, &next_cycle);
-    const adx_header *header = adx_cycle_header(&transmitter->cycle);
-    if (station->options.compress && !station->can_compress)
+    adx_cycle_advance(&transmitter->cycle, &transmitter->next_cycle);
+    bool can_compress = adx_station_status_of(adx_host_lock(host)).can_compress;
+    adx_host_unlock(host);
+    if (host->options.compress && !can_compress)
         return adx_usage_error(fault, "--compress does not apply to --index %s",
-                               station->settings.format->reader->name);
-    adx_warn_of_columns(station);
-    if (station->replay.count > 0 && (station->begin_ms < station->replay.first_ms || header->objects == 0))
-        adx_log("the first cycle has no dated object: the feed runs from %s to %s",
-                adx_format_time(station->replay.first_ms, times[0]),
-                adx_format_time(station->replay.last_ms, times[1]));
-    else if (station->outcomes[ADX_OUTSIDE] > 0 && header->objects == 0)
-        adx_log("no object is inside --area");
+                               host->config->air.format->reader->name);
+    adx_warn_of_columns(host);
+    explain_empty_cycle(host, adx_cycle_header(&transmitter->cycle));
     return true;
 }
 
@@ -40,7 +48,7 @@ static const char *describe(const adx_transmitter *transmitter, char text[160])
 {
     const adx_header *header = adx_cycle_header(&transmitter->cycle);
     snprintf(text, 160, "%s, %" PRIu32 " objects, a cycle of %" PRIu32 " buckets and %.4g s of air time",
-             transmitter->station->settings.format->reader->name, header->objects, header->layout.slots,
+             transmitter->host->config->air.format->reader->name, header->objects, header->layout.slots,
              (double)header->slot_ns * header->layout.slots / 1e9);
     return text;
 }
@@ -48,27 +56,27 @@ static const char *describe(const adx_transmitter *transmitter, char text[160])
 /* A replay's first cycle may have few of its objects. */
 static bool check_replays_end(adx_transmitter *transmitter, bool has_advised, adx_fault *fault)
 {
-    adx_station *station = transmitter->station;
+    adx_host *host = transmitter->host;
     char text[160];
-    if (station->replay.played == station->replay.count || station->options.step_s == 0)
+    if (!adx_has_more_to_play(adx_station_playback(host->station)) || host->config->step_s == 0)
         return true;
-    station->held_cycles = 0;
-    station->elapsed_ms = (double)(station->replay.last_ms - station->begin_ms);
+    adx_station_skip_to_end(host->station);
     if (!prepare_cycle(transmitter, fault))
         return false;
     adx_log("at the feed's end: %s", describe(transmitter, text));
     if (!has_advised)
-        adx_advise_on_movement(station, adx_cycle_header(&transmitter->cycle));
+        adx_advise_on_movement(host, adx_cycle_header(&transmitter->cycle));
     return true;
 }
 
 static void sum_up(const adx_transmitter *transmitter, const adx_live *live)
 {
+    const uint64_t *outcomes = adx_station_tally(live->host->station)->outcomes;
     char text[1024] = "";
     for (int outcome = 0; outcome < ADX_OUTCOMES; outcome++)
-        if (live->station->outcomes[outcome] > 0)
-            snprintf(text + strlen(text), sizeof text - strlen(text), ", %s %" PRIu64, adx_outcome_texts[outcome].label,
-                     (uint64_t)live->station->outcomes[outcome]);
+        if (outcomes[outcome] > 0)
+            snprintf(text + strlen(text), sizeof text - strlen(text), ", %s %" PRIu64, adx_outcome_labels[outcome],
+                     outcomes[outcome]);
     if (live->forbidden + live->overflowed > 0)
         snprintf(text + strlen(text), sizeof text - strlen(text),
                  "; datagrams: forbidden %" PRIu64 ", overflowed %" PRIu64, (uint64_t)live->forbidden,
@@ -82,7 +90,7 @@ static void sum_up(const adx_transmitter *transmitter, const adx_live *live)
 /* Everything that one run of the program holds. */
 typedef struct {
     adx_station_command command;
-    adx_station station;
+    adx_host host;
     adx_transmitter transmitter;
     adx_live live;
     adx_web web;
@@ -103,16 +111,16 @@ static bool start_up(program *p, adx_fault *fault)
     transmitter->keeps_slots = command->keeps_slots;
     adx_sleep(0.001); /* No earlier run can then have this one's number. */
     transmitter->cycle.stamp.run = (uint64_t)adx_wall_ms();
-    if (!adx_station_init(&p->station, &command->station, fault))
+    if (!adx_host_open(&p->host, &command->station, fault))
         return false;
-    adx_buffer_append(&p->reloader.configured_unknown, p->station.unknown.bytes, p->station.unknown.size);
+    adx_object_store *store = adx_station_edit_store(p->host.station);
+    adx_buffer_append(&p->reloader.configured_unknown, store->unknown.bytes, store->unknown.size);
     /* The advice needs speeds too. A file has them at hand, while a station without one starts empty. */
     if (command->main.feed || command->named_count > 0)
-        adx_table_keep_tracks(&p->station.table);
+        adx_table_keep_tracks(&store->table);
     bool has_state = command->state && (!command->check || access(command->state, F_OK) == 0);
     if (AIRDEX_WITH_SQLITE && has_state) {
-        p->web.state =
-            adx_state_open(command->state, &p->station, &transmitter->cycle.stamp.run, command->check, fault);
+        p->web.state = adx_state_open(command->state, &p->host, &transmitter->cycle.stamp.run, command->check, fault);
         if (!p->web.state)
             return false;
     }
@@ -124,10 +132,10 @@ static bool check(program *p, adx_fault *fault)
 {
     char text[160];
     puts(describe(&p->transmitter, text));
-    adx_print_timing(&p->station, adx_cycle_header(&p->transmitter.cycle), stdout);
+    adx_print_timing(&p->host, adx_cycle_header(&p->transmitter.cycle), stdout);
     if (!adx_flush_stdout(fault))
         return false;
-    bool has_advised = adx_advise_on_movement(&p->station, adx_cycle_header(&p->transmitter.cycle));
+    bool has_advised = adx_advise_on_movement(&p->host, adx_cycle_header(&p->transmitter.cycle));
     return check_replays_end(&p->transmitter, has_advised, fault);
 }
 
@@ -140,6 +148,15 @@ static bool open_outputs(const adx_station_command *command, adx_transmitter *tr
         transmitter->output_count++;
     }
     return true;
+}
+
+/* Frees the tracks that were kept only for the advice at the start. */
+static void drop_spare_tracks(adx_host *host)
+{
+    adx_object_store *store = adx_station_edit_store(adx_host_lock(host));
+    if (!adx_config_estimates(host->config))
+        adx_table_drop_tracks(&store->table);
+    adx_host_unlock(host);
 }
 
 /* Sends until the last cycle or a stop signal. `*whole` is cleared by a fault that has already been logged. */
@@ -158,8 +175,8 @@ static bool broadcast(program *p, bool *whole, adx_fault *fault)
     if (AIRDEX_WITH_SQLITE && p->web.state && !adx_state_start(p->web.state, fault))
         return false;
     adx_log("sending to %s: %s", command->to, describe(transmitter, text));
-    adx_advise_on_movement(&p->station, adx_cycle_header(&transmitter->cycle));
-    adx_station_drop_spare_tracks(&p->station);
+    adx_advise_on_movement(&p->host, adx_cycle_header(&transmitter->cycle));
+    drop_spare_tracks(&p->host);
     if (!adx_reloader_start(&p->reloader, fault) || !adx_transmit(transmitter, fault))
         return false;
     adx_reloader_join(&p->reloader);
@@ -178,8 +195,8 @@ static bool broadcast(program *p, bool *whole, adx_fault *fault)
 int main(int argc, char **argv)
 {
     static program p = {
-        .transmitter = {.station = &p.station, .lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER},
-        .live = {.station = &p.station},
+        .transmitter = {.host = &p.host, .lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER},
+        .live = {.host = &p.host},
         .web = {.transmitter = &p.transmitter, .live = &p.live},
         .reloader = {.first = &p.command, .live = &p.live, .transmitter = &p.transmitter},
     };
@@ -198,6 +215,6 @@ int main(int argc, char **argv)
     if (AIRDEX_WITH_SQLITE && p.web.state && !adx_state_close(p.web.state))
         whole = false;
     adx_edition_release(p.transmitter.cycle.shared);
-    adx_station_free(&p.station);
+    adx_host_close(&p.host);
     return whole ? 0 : 1;
 }

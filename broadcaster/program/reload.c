@@ -52,30 +52,25 @@ static bool is_standard_input(adx_input_kind kind, const adx_input_options *opti
     return strcmp(adx_input_place(kind, options), "-") == 0;
 }
 
-static bool check_space(adx_station *running, const adx_station *trial, adx_fault *fault)
+/* The trial takes the space that the running station has found, unless its own options state one. */
+static bool settle_trial_space(adx_host *running, adx_host *trial, adx_fault *fault)
 {
-    pthread_mutex_lock(&running->lock);
-    bool is_settled = running->space_settled;
-    bool is_globe = adx_is_globe(&running->space);
-    pthread_mutex_unlock(&running->lock);
-    if (is_settled && trial->space_settled && is_globe != adx_is_globe(&trial->space))
-        return adx_fault_set(fault, "--space cannot change without a restart");
-    return true;
+    airdex_space space = adx_store_space(adx_station_store(adx_host_lock(running)));
+    adx_host_unlock(running);
+    airdex_space stated = adx_store_space(adx_station_store(trial->station));
+    if (stated == AIRDEX_ANY_SPACE)
+        return adx_host_settle_space(trial, space, fault);
+    return space == AIRDEX_ANY_SPACE || space == stated ||
+           adx_fault_set(fault, "--space cannot change without a restart");
 }
 
 /* Loads everything into a station of its own, so that nothing reaches the air from a configuration that fails. */
 static bool try_out(adx_reloader *r, const adx_station_command *next, adx_buffer *unknown, adx_fault *fault)
 {
-    adx_station *running = r->live->station;
-    adx_station *trial = adx_alloc(1, sizeof *trial);
-    adx_live live = {.station = trial};
+    adx_host trial;
+    adx_live live = {.host = &trial};
     adx_wanted_input wanted;
-    bool is_sound = adx_station_init(trial, &next->station, fault) && check_space(running, trial, fault);
-    pthread_mutex_lock(&running->lock);
-    airdex_space space = adx_is_globe(&running->space) ? AIRDEX_GLOBE : AIRDEX_PLANE;
-    is_sound = is_sound && (trial->space_settled ||
-                            adx_station_settle_space(trial, running->space_settled ? space : AIRDEX_ANY_SPACE, fault));
-    pthread_mutex_unlock(&running->lock);
+    bool is_sound = adx_host_open(&trial, &next->station, fault) && settle_trial_space(r->live->host, &trial, fault);
     for (size_t place = 0; is_sound && adx_next_wanted_input(next, &place, &wanted);) {
         is_sound = adx_input_check(wanted.kind, wanted.options, fault);
         if (is_sound && wanted.kind == ADX_FROM_FILE && !is_standard_input(wanted.kind, wanted.options)) {
@@ -84,31 +79,27 @@ static bool try_out(adx_reloader *r, const adx_station_command *next, adx_buffer
             is_sound = adx_input_start(input, false, fault);
         }
     }
-    adx_buffer_append(unknown, trial->unknown.bytes, trial->unknown.size);
+    if (is_sound) {
+        const adx_buffer *boxes = &adx_station_store(trial.station)->unknown;
+        adx_buffer_append(unknown, boxes->bytes, boxes->size);
+    }
     adx_live_close(&live);
-    adx_station_free(trial);
-    free(trial);
+    adx_host_close(&trial);
     return is_sound;
 }
 
 static bool apply_to_station(adx_reloader *r, const adx_station_command *next, const adx_buffer *unknown,
                              adx_fault *fault)
 {
-    adx_station *station = r->live->station;
-    adx_station_options *options = &station->options;
-    pthread_mutex_lock(&station->lock);
-    station->was_reloaded = true;
-    station->live = station->live || adx_command_is_live(next);
-    station->needs_new_run = station->needs_new_run || strcmp(options->name, next->station.name) != 0;
-    options->name = next->station.name;
-    options->area = next->station.area;
-    options->ttl_s = next->station.ttl_s;
-    adx_source_set_options(&station->direct, &next->station.feed);
+    adx_host *host = r->live->host;
+    adx_station *station = adx_host_lock(host);
+    if (adx_command_is_live(next))
+        adx_station_go_live(station, false);
     if (next->osc.listen)
-        adx_health_watch(&station->direct.health, next->main.stale_s, 0);
-    adx_station_replace_unknown(station, &r->configured_unknown, unknown);
-    bool is_applied = adx_station_apply_area(station, fault);
-    pthread_mutex_unlock(&station->lock);
+        adx_health_watch(&adx_station_sources(station)->health, next->main.stale_s, 0, adx_station_now_ms(station));
+    adx_store_replace_unknown(adx_station_edit_store(station), &r->configured_unknown, unknown);
+    bool is_applied = adx_host_reload(host, &next->station, fault);
+    adx_host_unlock(host);
     return is_applied;
 }
 
@@ -154,15 +145,15 @@ static bool renew_input(adx_live *live, const adx_wanted_input *wanted, adx_faul
 /* The rest of its replay goes with a file, as it would if the file had been emptied. */
 static void remove_input(adx_live *live, adx_input *input, bool has_successor)
 {
-    adx_batch batch = {.station = live->station,
+    adx_batch batch = {.station = live->host->station,
                        .source = input->source,
                        .carrier = ADX_IN_FILE,
                        .is_reload = true,
                        .is_cut = has_successor};
     if (input->kind == ADX_FROM_FILE) {
-        pthread_mutex_lock(&live->station->lock);
+        adx_host_lock(live->host);
         adx_batch_end(&batch, true);
-        pthread_mutex_unlock(&live->station->lock);
+        adx_host_unlock(live->host);
     }
     adx_live_remove(live, input);
 }
@@ -190,7 +181,7 @@ static bool apply(adx_reloader *r, const adx_station_command *next, const adx_bu
     remove_unwanted_inputs(r->live, next);
     for (size_t place = 0; adx_next_wanted_input(next, &place, &wanted);)
         is_whole = renew_input(r->live, &wanted, fault) && is_whole;
-    adx_forget_lost_feeds(r->live->station);
+    adx_forget_lost_feeds(r->live->host);
     return is_whole;
 }
 

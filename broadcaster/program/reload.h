@@ -2,7 +2,7 @@
 #ifndef ADX_RELOAD_H
 #define ADX_RELOAD_H
 
-#include "broadcaster/cycles/transmitter.h"
+#include "broadcaster/host/transmitter.h"
 #include "broadcaster/program/command.h"
 
 typedef struct {

@@ -11,7 +11,7 @@
 #define FORMAT_VERSION 2
 
 struct adx_state {
-    adx_station *station;
+    adx_host *host;
     sqlite3 *db;
     char *path;
     int lock;

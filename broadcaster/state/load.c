@@ -12,6 +12,12 @@
 
 enum { BUSY_MS = 1000, LOCK_PATIENCE_S = 2, FASTEST_M_S = 2000000000 };
 
+/* Loading comes before any other thread has begun, so it takes no lock. */
+static adx_object_store *store_of(const adx_state *state)
+{
+    return adx_station_edit_store(state->host->station);
+}
+
 static const char *each_row(adx_state *state, const char *sql, const char *(*take)(adx_state *, sqlite3_stmt *))
 {
     sqlite3_stmt *statement = prepare(state, sql);
@@ -42,24 +48,23 @@ static const char *check_identity(adx_state *state, sqlite3_stmt *row)
 static const char *load_station(adx_state *state, sqlite3_stmt *row)
 {
     static adx_fault fault;
-    adx_station *station = state->station;
+    adx_object_store *store = store_of(state);
     airdex_space space = (airdex_space)sqlite3_column_int(row, 1);
     state->run = ADX_MAX(state->run, (uint64_t)sqlite3_column_int64(row, 0) + 1);
-    if (space && station->space_settled && space != (airdex_space)station->options.feed.space)
+    if (space && store->space_settled && space != (airdex_space)state->host->options.feed.space)
         return "its objects are in the other --space";
-    if (space && !adx_station_settle_space(station, space, &fault))
+    if (space && !adx_host_settle_space(state->host, space, &fault))
         return fault.text;
-    station->table.categorised = sqlite3_column_int(row, 2);
-    station->row_ids = sqlite3_column_int(row, 3);
+    store->table.categorised = sqlite3_column_int(row, 2);
+    store->row_ids = sqlite3_column_int(row, 3);
     const char *names = sqlite3_column_blob(row, 4);
     size_t size = (size_t)sqlite3_column_bytes(row, 4);
     for (size_t at = 0; at < size; at += strnlen(names + at, size - at) + 1)
-        adx_names_add(&station->attributes, names + at, strnlen(names + at, size - at));
-    station->coverage_edited = sqlite3_column_int(row, 5);
-    station->feed_mark = (uint64_t)sqlite3_column_int64(row, 6);
-    station->played_ms = sqlite3_column_int64(row, 7);
-    state->configured = station->unknown.size;
-    return station->attributes.count > ADX_ATTRIBUTES_MAX || size > INT16_MAX / 2 ? "it is damaged" : NULL;
+        adx_names_add(&store->attributes, names + at, strnlen(names + at, size - at));
+    store->coverage_edited = sqlite3_column_int(row, 5);
+    adx_station_resume(state->host->station, (uint64_t)sqlite3_column_int64(row, 6), sqlite3_column_int64(row, 7));
+    state->configured = store->unknown.size;
+    return store->attributes.count > ADX_ATTRIBUTES_MAX || size > INT16_MAX / 2 ? "it is damaged" : NULL;
 }
 
 static const char *load_box(adx_state *state, sqlite3_stmt *row)
@@ -67,36 +72,33 @@ static const char *load_box(adx_state *state, sqlite3_stmt *row)
     double edges[4];
     for (int i = 0; i < 4; i++)
         edges[i] = sqlite3_column_double(row, i);
-    const adx_buffer *known = &state->station->unknown;
+    const adx_buffer *known = &store_of(state)->unknown;
     for (size_t at = 0; at < state->configured; at += sizeof edges)
         if (memcmp(known->bytes + at, (const uint8_t *)edges, sizeof edges) == 0)
             return NULL;
-    adx_outcome outcome = adx_station_add_unknown(state->station, edges);
-    return outcome == ADX_APPLIED      ? NULL
-           : outcome == ADX_MANY_BOXES ? adx_outcome_texts[outcome].cause
-                                       : "it is damaged";
+    adx_outcome outcome = adx_store_add_unknown(store_of(state), edges);
+    return outcome == ADX_APPLIED ? NULL : outcome == ADX_MANY_BOXES ? adx_outcome_causes[outcome] : "it is damaged";
 }
 
 static const char *load_object(adx_state *state, sqlite3_stmt *row)
 {
-    adx_station *station = state->station;
+    adx_object_store *store = store_of(state);
     double x = sqlite3_column_double(row, 1);
     double y = sqlite3_column_double(row, 2);
     const uint8_t *record = sqlite3_column_blob(row, 5);
     size_t size = (size_t)sqlite3_column_bytes(row, 5);
     int64_t time_ms = sqlite3_column_int64(row, 3);
     bool has_fix = sqlite3_column_type(row, 1) != SQLITE_NULL;
-    if ((has_fix && !station->space_settled) || size > ADX_RECORD_MAX ||
+    if ((has_fix && !store->space_settled) || size > ADX_RECORD_MAX ||
         row_check(x, y, time_ms, record, size) != sqlite3_column_int64(row, 6))
         return "it is damaged";
-    if (size > station->table.record_max)
+    if (size > store->table.record_max)
         return "it holds a record that does not fit in --record";
-    adx_row own = {.at = has_fix ? adx_space_round(&station->space, x, y) : ADX_NOWHERE,
-                   .time_ms = time_ms,
-                   .size = (uint16_t)size};
-    own.flags = has_fix && adx_station_covers(station, own.at) ? 0 : ADX_ROW_HIDDEN;
+    adx_row own = {
+        .at = has_fix ? adx_space_round(&store->space, x, y) : ADX_NOWHERE, .time_ms = time_ms, .size = (uint16_t)size};
+    own.flags = has_fix && adx_store_covers(store, own.at) ? 0 : ADX_ROW_HIDDEN;
     adx_owner owner = (adx_owner)sqlite3_column_int64(row, 4);
-    return adx_table_restore(&station->table, (uint32_t)sqlite3_column_int64(row, 0), &own, owner, record)
+    return adx_table_restore(&store->table, (uint32_t)sqlite3_column_int64(row, 0), &own, owner, record)
                ? NULL
                : "it is damaged";
 }
@@ -105,28 +107,29 @@ static const char *load_delete(adx_state *state, sqlite3_stmt *row)
 {
     const char *id = (const char *)sqlite3_column_text(row, 0);
     adx_delete entry = {sqlite3_column_int64(row, 1), sqlite3_column_int64(row, 2)};
-    if (id && entry.until_ms > adx_wall_ms() && entry.until_ms <= adx_wall_ms() + ADX_DELETE_KEPT_MS)
-        adx_deletes_add(&state->station->deletes, id, entry);
+    int64_t now_ms = adx_station_now_ms(state->host->station);
+    if (id && entry.until_ms > now_ms && entry.until_ms <= now_ms + ADX_DELETE_KEPT_MS)
+        adx_deletes_add(&store_of(state)->deletes, id, entry);
     return NULL;
 }
 
 /* Names can be taken back only between runs, since a client keeps those that it has heard. */
-static void free_unused_attributes(adx_station *station)
+static void free_unused_attributes(adx_object_store *store)
 {
-    adx_names all = station->attributes;
+    adx_names all = store->attributes;
     bool is_used[ADX_ATTRIBUTES_MAX];
-    adx_table_drop_unused_fields(&station->table, all.count, is_used);
-    station->attributes = (adx_names){0};
+    adx_table_drop_unused_fields(&store->table, all.count, is_used);
+    store->attributes = (adx_names){0};
     for (uint32_t i = 0; i < all.count; i++)
         if (is_used[i])
-            adx_names_add(&station->attributes, adx_names_get(&all, i), strlen(adx_names_get(&all, i)));
+            adx_names_add(&store->attributes, adx_names_get(&all, i), strlen(adx_names_get(&all, i)));
     adx_names_free(&all);
 }
 
 /* A track counts only if it was saved with its object's latest fix, which a station that does not estimate replaces. */
 static const char *load_track(adx_state *state, sqlite3_stmt *row)
 {
-    adx_table *table = &state->station->table;
+    adx_table *table = &store_of(state)->table;
     uint64_t number = (uint64_t)sqlite3_column_int64(row, 0);
     double east = sqlite3_column_double(row, 2);
     double north = sqlite3_column_double(row, 3);
@@ -145,7 +148,7 @@ static const char *load_track(adx_state *state, sqlite3_stmt *row)
 
 static const char *load_lesson(adx_state *state, sqlite3_stmt *row)
 {
-    adx_lessons *lessons = &state->station->table.estimator.lessons;
+    adx_lessons *lessons = &store_of(state)->table.estimator.lessons;
     const char *name = (const char *)sqlite3_column_text(row, 0);
     double value = sqlite3_column_double(row, 1);
     uint32_t samples = (uint32_t)sqlite3_column_int64(row, 2);
@@ -209,17 +212,18 @@ static const char *load(adx_state *state)
     flaw = each_row(
         state, "SELECT run, space, categorised, row_ids, attributes, own_unknown, feed_mark, played_ms FROM station",
         load_station);
-    state->station->has_resumed = true;
-    if (!flaw && state->station->coverage_edited)
+
+    if (!flaw && store_of(state)->coverage_edited)
         flaw = each_row(state, "SELECT x0, y0, x1, y1 FROM unknown", load_box);
     if (!flaw)
         flaw = each_row(state, "SELECT number, x, y, time_ms, pushed, record, crc FROM objects ORDER BY number",
                         load_object);
     if (!flaw)
-        free_unused_attributes(state->station);
+        free_unused_attributes(store_of(state));
     if (!flaw && state->version >= 2)
         flaw = each_row(state, "SELECT id, time_ms, until_ms FROM deletes ORDER BY until_ms", load_delete);
-    if (flaw || state->version < 2 || !adx_station_estimates(state->station))
+    ADX_ASSERT(flaw || store_of(state)->table.objects <= store_of(state)->table.row_count);
+    if (flaw || state->version < 2 || !adx_config_estimates(state->host->config))
         return flaw;
     flaw = each_row(state, "SELECT number, time_ms, east, north, basis FROM tracks", load_track);
     return flaw ? flaw : each_row(state, "SELECT name, value, samples FROM lessons", load_lesson);
@@ -246,11 +250,11 @@ static bool is_damage(const adx_state *state, const char *flaw)
     return strcmp(flaw, "it is damaged") == 0 || strcmp(flaw, "it is not a station's state") == 0;
 }
 
-adx_state *adx_state_open(const char *folder, adx_station *station, uint64_t *run, bool peek, adx_fault *fault)
+adx_state *adx_state_open(const char *folder, adx_host *host, uint64_t *run, bool peek, adx_fault *fault)
 {
     adx_state *state = adx_alloc(1, sizeof *state);
     size_t size = strlen(folder) + sizeof ".//state.db";
-    state->station = station;
+    state->host = host;
     state->run = *run;
     state->path = adx_alloc(size, 1);
     snprintf(state->path, size, "%s%s/state.db", strncmp(folder, "file:", 5) == 0 ? "./" : "", folder);
@@ -265,7 +269,7 @@ adx_state *adx_state_open(const char *folder, adx_station *station, uint64_t *ru
                       is_damage(state, flaw) ? "; move it away to start afresh" : "");
     } else {
         *run = state->run;
-        station->deletes.is_saved = !peek;
+        store_of(state)->deletes.is_saved = !peek;
         return state;
     }
     adx_state_close(state);

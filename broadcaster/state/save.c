@@ -55,43 +55,42 @@ typedef struct {
 /* Copies out under one lock, so that the rows and what they depend on are of one moment. */
 static void collect(adx_state *state, settings *s)
 {
-    adx_station *station = state->station;
-    adx_table *table = &station->table;
+    adx_station *station = adx_host_lock(state->host);
+    adx_object_store *store = adx_station_edit_store(station);
+    const adx_playback *playback = adx_station_playback(station);
+    adx_table *table = &store->table;
     state->batch.size = 0;
-    pthread_mutex_lock(&station->lock);
     for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
         if (!(row->flags & ADX_ROW_UNSAVED))
             continue;
         row->flags &= (uint8_t)~ADX_ROW_UNSAVED;
         saved entry = {(uint32_t)(row - table->rows), *row, adx_table_owner(table, row)};
         if (adx_is_somewhere(row->at)) {
-            entry.x = adx_space_real(&station->space, row->at.x);
-            entry.y = adx_space_real(&station->space, row->at.y);
+            entry.x = adx_space_real(&store->space, row->at.x);
+            entry.y = adx_space_real(&store->space, row->at.y);
         }
-        if (adx_station_estimates(station) && (row->flags & ADX_ROW_LIVE))
+        if (adx_config_estimates(state->host->config) && (row->flags & ADX_ROW_LIVE))
             entry.track = table->tracks[entry.number];
         adx_buffer_append(&state->batch, &entry, sizeof entry);
         if (row->size > 0)
             adx_buffer_append(&state->batch, adx_table_record(table, row), row->size);
     }
-    *s = (settings){.space = !station->space_settled ? 0
-                             : station->space.half   ? AIRDEX_GLOBE
-                                                     : AIRDEX_PLANE,
-                    .deletes = station->deletes.unsaved,
-                    .run = state->run + station->later_runs,
-                    .feed_mark = station->feed_mark,
-                    .played_ms = station->played_ms,
+    *s = (settings){.space = (int)adx_store_space(store),
+                    .deletes = store->deletes.unsaved,
+                    .run = state->run + adx_station_status_of(station).later_runs,
+                    .feed_mark = playback->feed_mark,
+                    .played_ms = playback->played_ms,
                     .lessons = table->estimator.lessons,
-                    .due = station->unsaved,
+                    .due = store->unsaved,
                     .categorised = table->categorised,
-                    .row_ids = station->row_ids,
-                    .own_unknown = station->coverage_edited};
-    adx_buffer_append(&s->attributes, station->attributes.text.bytes, station->attributes.text.size);
+                    .row_ids = store->row_ids,
+                    .own_unknown = store->coverage_edited};
+    adx_buffer_append(&s->attributes, store->attributes.text.bytes, store->attributes.text.size);
     if (s->due && s->own_unknown)
-        adx_buffer_append(&s->unknown, station->unknown.bytes, station->unknown.size);
-    station->deletes.unsaved = (adx_buffer){0};
-    station->unsaved = false;
-    pthread_mutex_unlock(&station->lock);
+        adx_buffer_append(&s->unknown, store->unknown.bytes, store->unknown.size);
+    store->deletes.unsaved = (adx_buffer){0};
+    store->unsaved = false;
+    adx_host_unlock(state->host);
 }
 
 static bool write_settings(const adx_state *state, const settings *s)
@@ -126,6 +125,7 @@ static bool write_rows(const adx_state *state)
     for (size_t at = 0; fine && at < state->batch.size; at += sizeof entry + entry.row.size) {
         memcpy(&entry, state->batch.bytes + at, sizeof entry);
         const uint8_t *record = state->batch.bytes + at + sizeof entry;
+        ADX_ASSERT(at + sizeof entry + entry.row.size <= state->batch.size);
         sqlite3_stmt *statement = entry.row.flags & ADX_ROW_LIVE ? put : drop;
         sqlite3_bind_int64(statement, 1, entry.number);
         if (statement == put) {
@@ -187,7 +187,7 @@ static bool write_tracks(const adx_state *state)
 
 static bool write_estimates(const adx_state *state, const settings *s)
 {
-    return !adx_station_estimates(state->station) || (write_lessons(state, &s->lessons) && write_tracks(state));
+    return !adx_config_estimates(state->host->config) || (write_lessons(state, &s->lessons) && write_tracks(state));
 }
 
 static bool write_deletes(const adx_state *state, const adx_buffer *deletes)
@@ -215,16 +215,15 @@ static bool write_deletes(const adx_state *state, const adx_buffer *deletes)
 
 static void put_back(adx_state *state, const settings *s)
 {
-    adx_station *station = state->station;
+    adx_object_store *store = adx_station_edit_store(adx_host_lock(state->host));
     saved entry;
-    pthread_mutex_lock(&station->lock);
     for (size_t at = 0; at < state->batch.size; at += sizeof entry + entry.row.size) {
         memcpy(&entry, state->batch.bytes + at, sizeof entry);
-        station->table.rows[entry.number].flags |= ADX_ROW_UNSAVED;
+        store->table.rows[entry.number].flags |= ADX_ROW_UNSAVED;
     }
-    adx_buffer_append(&station->deletes.unsaved, s->deletes.bytes, s->deletes.size);
-    station->unsaved = true;
-    pthread_mutex_unlock(&station->lock);
+    adx_buffer_append(&store->deletes.unsaved, s->deletes.bytes, s->deletes.size);
+    store->unsaved = true;
+    adx_host_unlock(state->host);
 }
 
 static bool save(adx_state *state, bool first)
@@ -276,6 +275,7 @@ static void *write_behind(void *context)
 bool adx_state_start(adx_state *state, adx_fault *fault)
 {
     sqlite3_db_config(state->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    ADX_ASSERT(!state->started && state->lock >= 0);
     state->started = adx_thread_start(&state->thread, write_behind, state, fault);
     return state->started;
 }

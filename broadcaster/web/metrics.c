@@ -36,7 +36,7 @@ static void each_figure(const adx_request *request, void (*write)(FILE *out, con
         {"unsent_buckets_total", "Of those, buckets that an output could not pass on.", (double)unsent},
         {"late_buckets_total", "Of those, buckets dropped for being too late for their slots.",
          (double)t->late_buckets},
-        {"expired_total", "Objects dropped by --ttl.", (double)t->station->expired},
+        {"expired_total", "Objects dropped by --ttl.", (double)request->tally.expired},
         {"datagrams_total", "OSC datagrams received.", (double)live->datagrams},
         {"forbidden_datagrams_total", "Of those, datagrams from outside --allow.", (double)live->forbidden},
         {"overflowed_datagrams_total", "OSC datagrams lost to a full socket.", (double)live->overflowed},
@@ -65,8 +65,8 @@ unsigned adx_serve_metrics(adx_request *request)
     fputs("# HELP airdex_reports_total Reports, by what became of them.\n# TYPE airdex_reports_total counter\n",
           request->out);
     for (int outcome = 0; outcome < ADX_OUTCOMES; outcome++)
-        fprintf(request->out, "airdex_reports_total{outcome=\"%s\"} %" PRIu64 "\n", adx_outcome_texts[outcome].label,
-                (uint64_t)request->web->live->station->outcomes[outcome]);
+        fprintf(request->out, "airdex_reports_total{outcome=\"%s\"} %" PRIu64 "\n", adx_outcome_labels[outcome],
+                request->tally.outcomes[outcome]);
     const adx_transmitter *t = request->web->transmitter;
     adx_write_source_metrics(request);
     adx_outputs_write_metrics(t->outputs, t->output_count, request->out);
@@ -126,24 +126,24 @@ static void write_strip(FILE *out, const adx_layout *layout)
 unsigned adx_serve_status(adx_request *request)
 {
     FILE *out = request->out;
-    adx_station *station = request->web->live->station;
+    adx_host *host = request->web->live->host;
     const adx_header *header = adx_cycle_header(&request->cycle);
     fputs("{\"name\":", out);
-    pthread_mutex_lock(&station->lock);
-    adx_write_json(out, station->options.name);
-    pthread_mutex_unlock(&station->lock);
+    const adx_station *station = adx_host_lock(host);
+    adx_write_json(out, adx_station_config_of(station)->name);
+    adx_host_unlock(host);
     adx_write_health_json(request);
     adx_write_map_json(request);
     fputs(",\"health_fault\":", out);
     adx_write_json(out, health_fault(request, &(adx_fault){0}));
     fprintf(out, ",\"index\":\"%s\",\"globe\":%s,\"bucket\":%" PRIu32 ",\"clock\":%.3f,\"figures\":{",
-            station->settings.format->reader->name, adx_is_globe(&header->space) ? "true" : "false",
-            station->settings.bucket, adx_seconds());
+            host->config->air.format->reader->name, adx_is_globe(&header->space) ? "true" : "false",
+            host->config->air.bucket, adx_seconds());
     each_figure(request, write_member);
     fprintf(out, "\"m\":%" PRIu32 "},\"reports\":{", header->layout.layers[0].copies);
     for (int outcome = 0; outcome < ADX_OUTCOMES; outcome++)
-        fprintf(out, "%s\"%s\":%" PRIu64, outcome ? "," : "", adx_outcome_texts[outcome].label,
-                (uint64_t)station->outcomes[outcome]);
+        fprintf(out, "%s\"%s\":%" PRIu64, outcome ? "," : "", adx_outcome_labels[outcome],
+                request->tally.outcomes[outcome]);
     fputs("},\"strip\":[", out);
     write_strip(out, &header->layout);
     fputs("]}\n", out);

@@ -11,7 +11,7 @@ enum { MATCHES_MAX = 12 };
 /* What is needed of the station, copied so that its lock is not held while writing. */
 typedef struct {
     adx_buffer rows, records, names;
-    adx_buffer sightings; /* A search has one for each row. */
+    adx_buffer estimates; /* A search has one for each row. */
     adx_space space;
     bool categorised, has_velocities;
 } copy;
@@ -25,49 +25,50 @@ static void copy_row(copy *c, const adx_table *table, adx_row row)
 
 static void copy_schema(copy *c, const adx_station *station)
 {
-    adx_buffer_append(&c->names, station->attributes.text.bytes, station->attributes.text.size);
-    c->space = station->space;
-    c->categorised = station->table.categorised;
-    c->has_velocities = adx_station_estimates(station);
+    adx_buffer_append(&c->names, adx_station_store(station)->attributes.text.bytes,
+                      adx_station_store(station)->attributes.text.size);
+    c->space = adx_station_store(station)->space;
+    c->categorised = adx_station_store(station)->table.categorised;
+    c->has_velocities = adx_config_estimates(adx_station_config_of(station));
 }
 
-static copy copy_objects(adx_station *station, double limit)
+static copy copy_objects(adx_host *host, double limit)
 {
-    const adx_table *table = &station->table;
+    const adx_station *station = adx_host_lock(host);
+    const adx_table *table = &adx_station_store(station)->table;
     copy c = {0};
-    pthread_mutex_lock(&station->lock);
-    uint64_t shown = 0;
+    uint64_t on_air = 0;
     for (uint32_t i = 0; i < table->row_count; i++)
-        shown += adx_is_on_air(&table->rows[i]);
-    uint64_t wanted = (uint64_t)fmin(limit, (double)shown);
+        on_air += adx_is_on_air(&table->rows[i]);
+    uint64_t wanted = (uint64_t)fmin(limit, (double)on_air);
     uint64_t passed = 0;
     for (uint32_t i = 0; i < table->row_count; i++) {
         adx_row row = table->rows[i];
         /* This takes just `wanted` of them, evenly spread. */
-        if (!adx_is_on_air(&row) || passed++ * wanted % shown >= wanted)
+        if (!adx_is_on_air(&row) || passed++ * wanted % on_air >= wanted)
             continue;
         copy_row(&c, table, row);
     }
     copy_schema(&c, station);
-    pthread_mutex_unlock(&station->lock);
+    adx_host_unlock(host);
     return c;
 }
 
 static void copy_match(copy *c, const adx_station *station, const adx_row *row)
 {
-    adx_sighting sighting = adx_sight(station, row, adx_sighting_time_ms(station));
-    adx_row sighted = *row;
-    sighted.at = sighting.at;
-    copy_row(c, &station->table, sighted);
-    adx_buffer_append(&c->sightings, &sighting, sizeof sighting);
+    adx_shown_object shown = adx_show_object(station, row, adx_station_data_ms(station));
+    adx_row moved = *row;
+    moved.at = shown.at;
+    copy_row(c, &adx_station_store(station)->table, moved);
+    adx_buffer_append(&c->estimates, &shown, sizeof shown);
 }
 
 /* The object with this id, or else the first few whose ids hold it, in either case. */
-static copy copy_matches(adx_station *station, const char *sought)
+static copy copy_matches(adx_host *host, const char *sought)
 {
-    const adx_table *table = &station->table;
+    const adx_station *station = adx_host_lock(host);
+    const adx_table *table = &adx_station_store(station)->table;
     copy c = {0};
-    pthread_mutex_lock(&station->lock);
     const adx_row *exact = strlen(sought) <= ADX_ID_MAX ? adx_table_find(table, sought, strlen(sought)) : NULL;
     bool has_exact = exact && adx_is_on_air(exact);
     if (has_exact)
@@ -83,14 +84,14 @@ static copy copy_matches(adx_station *station, const char *sought)
             copy_match(&c, station, row);
     }
     copy_schema(&c, station);
-    pthread_mutex_unlock(&station->lock);
+    adx_host_unlock(host);
     return c;
 }
 
-static void write_sighting(FILE *out, const copy *c, const adx_sighting *sighting)
+static void write_estimate(FILE *out, const copy *c, const adx_shown_object *shown)
 {
-    adx_heading heading = adx_heading_of(&c->space, sighting);
-    fprintf(out, ",\"age\":%.1f", (double)sighting->age_ms / 1e3);
+    adx_heading heading = adx_heading_of(&c->space, shown);
+    fprintf(out, ",\"age\":%.1f", (double)shown->age_ms / 1e3);
     if (c->has_velocities)
         fprintf(out, ",\"speed\":%.2f,\"course\":%.0f", heading.speed_m_s, heading.course_degrees);
 }
@@ -130,9 +131,10 @@ static void write_feature(FILE *out, const copy *c, const adx_row *row)
     fputc('}', out);
     if (c->categorised)
         write_categories(out, count > 1 ? (char *)record + row->id_size + 1 : NULL);
-    if (c->sightings.size > 0)
-        write_sighting(
-            out, c, (const adx_sighting *)(void *)c->sightings.bytes + (row - (const adx_row *)(void *)c->rows.bytes));
+    if (c->estimates.size > 0)
+        write_estimate(out, c,
+                       (const adx_shown_object *)(void *)c->estimates.bytes +
+                           (row - (const adx_row *)(void *)c->rows.bytes));
     fputc('}', out);
 }
 
@@ -147,7 +149,7 @@ static void write_and_free(FILE *out, copy *c)
     adx_buffer_free(&c->rows);
     adx_buffer_free(&c->records);
     adx_buffer_free(&c->names);
-    adx_buffer_free(&c->sightings);
+    adx_buffer_free(&c->estimates);
 }
 
 unsigned adx_serve_find(adx_request *request)
@@ -157,7 +159,7 @@ unsigned adx_serve_find(adx_request *request)
         fputs("give an id, or a part of one\n", request->out);
         return 400;
     }
-    copy c = copy_matches(request->web->live->station, sought);
+    copy c = copy_matches(request->web->live->host, sought);
     write_and_free(request->out, &c);
     return 200;
 }
@@ -169,7 +171,7 @@ unsigned adx_serve_objects(adx_request *request)
         fputs("limit is a number from 1\n", request->out);
         return 400;
     }
-    copy c = copy_objects(request->web->live->station, limit);
+    copy c = copy_objects(request->web->live->host, limit);
     write_and_free(request->out, &c);
     return 200;
 }

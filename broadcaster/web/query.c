@@ -48,9 +48,7 @@ unsigned adx_serve_query(adx_request *request)
         const char *separator = "";
         for (airdex_wake wake; airdex_client_next(client, &wake); separator = ",") {
             uint8_t bucket[AIRDEX_BUCKET_MAX];
-            adx_stamp stamp = request->cycle.stamp;
-            stamp.cycle += wake.at / slots;
-            stamp.age = (uint16_t)(wake.at / slots);
+            adx_stamp stamp = adx_stamp_after(edition, &request->cycle.stamp, wake.at / slots);
             adx_edition_bucket(edition, &stamp, &(adx_seal){0}, wake.at % slots, bucket);
             fprintf(r.out, "%s%" PRIu32, separator, wake.at);
             airdex_client_hear(client, bucket, edition->header.payload + (size_t)ADX_FRAMING, wake.at + 1);

@@ -61,6 +61,9 @@ static unsigned serve(adx_request *request, const route *found, const char *meth
     if (found->is_heavy)
         pthread_mutex_lock(&request->web->heavy_work);
     request->cycle = adx_transmitter_cycle(request->web->transmitter);
+    adx_host *host = request->web->live->host;
+    request->tally = *adx_station_tally(adx_host_lock(host));
+    adx_host_unlock(host);
     unsigned status = found->serve(request);
     adx_edition_release(request->cycle.shared);
     if (found->is_heavy)

@@ -1,6 +1,5 @@
 /* The health of the live sources, for /healthz, the metrics and the page. */
 #include "broadcaster/web/web.h"
-#include "platform/io/clock.h"
 #include "platform/text/text.h"
 
 #include <string.h>
@@ -8,13 +7,13 @@
 /* Writing only fills memory, so it is done under the station's lock. */
 static void each_source(const adx_request *request, void (*write)(FILE *out, const adx_source *source, int64_t now_ms))
 {
-    adx_station *station = request->web->live->station;
-    int64_t now_ms = adx_wall_ms();
-    pthread_mutex_lock(&station->lock);
-    for (const adx_source *source = &station->direct; source; source = source->next)
+    adx_host *host = request->web->live->host;
+    const adx_station *station = adx_host_lock(host);
+    int64_t now_ms = adx_station_now_ms(station);
+    for (const adx_source *source = adx_station_sources(station); source; source = source->next)
         if (source->health.began_ms)
             write(request->out, source, now_ms);
-    pthread_mutex_unlock(&station->lock);
+    adx_host_unlock(host);
 }
 
 static void write_label(FILE *out, const char *before, const char *text)
@@ -83,14 +82,14 @@ void adx_write_source_lines(const adx_request *request)
 
 bool adx_find_stale_source(const adx_request *request, adx_fault *fault)
 {
-    adx_station *station = request->web->live->station;
-    const adx_source *source = &station->direct;
-    pthread_mutex_lock(&station->lock);
-    while (source && !adx_health_is_stale(&source->health, adx_wall_ms()))
+    adx_host *host = request->web->live->host;
+    const adx_station *station = adx_host_lock(host);
+    const adx_source *source = adx_station_sources(station);
+    while (source && !adx_health_is_stale(&source->health, adx_station_now_ms(station)))
         source = source->next;
     if (source)
         adx_fault_set(fault, "%s is stale, so the area is unknown", source->name);
-    pthread_mutex_unlock(&station->lock);
+    adx_host_unlock(host);
     return source != NULL;
 }
 

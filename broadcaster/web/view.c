@@ -44,7 +44,7 @@ static void write_extent(FILE *out, const extent *e, bool globe)
 
 static bool is_in_view(const view *v, adx_point at)
 {
-    const adx_space *space = &v->station->space;
+    const adx_space *space = &adx_station_store(v->station)->space;
     double past_west = adx_space_real(space, at.x) - v->box.x0;
     double y = adx_space_real(space, at.y);
     if (adx_is_globe(space))
@@ -55,28 +55,30 @@ static bool is_in_view(const view *v, adx_point at)
 /* Returns how many objects are in view. */
 static uint32_t survey(const view *v, extent *all)
 {
-    const adx_table *table = &v->station->table;
+    const adx_table *table = &adx_station_store(v->station)->table;
     uint32_t within = 0;
     for (const adx_row *row = table->rows; row < adx_table_end(table); row++) {
         if (!adx_is_on_air(row))
             continue;
-        adx_point at = adx_sight(v->station, row, v->now_ms).at;
-        grow(all, adx_space_real(&v->station->space, at.x), adx_space_real(&v->station->space, at.y));
+        adx_point at = adx_show_object(v->station, row, v->now_ms).at;
+        grow(all, adx_space_real(&adx_station_store(v->station)->space, at.x),
+             adx_space_real(&adx_station_store(v->station)->space, at.y));
         within += is_in_view(v, at);
     }
     return within;
 }
 
-static void write_marker(FILE *out, const view *v, const adx_row *row, const adx_sighting *sighting)
+static void write_marker(FILE *out, const view *v, const adx_row *row, const adx_shown_object *shown)
 {
-    const adx_space *space = &v->station->space;
+    const adx_space *space = &adx_station_store(v->station)->space;
     char id[ADX_ID_MAX + 1];
-    snprintf(id, sizeof id, "%.*s", row->id_size, (const char *)adx_table_record(&v->station->table, row));
+    snprintf(id, sizeof id, "%.*s", row->id_size,
+             (const char *)adx_table_record(&adx_station_store(v->station)->table, row));
     fputc('[', out);
     adx_write_json(out, id);
-    fprintf(out, ",%.10g,%.10g,", adx_space_real(space, sighting->at.x), adx_space_real(space, sighting->at.y));
-    if (sighting->velocity)
-        fprintf(out, "%.0f]", adx_heading_of(space, sighting).course_degrees);
+    fprintf(out, ",%.10g,%.10g,", adx_space_real(space, shown->at.x), adx_space_real(space, shown->at.y));
+    if (shown->velocity)
+        fprintf(out, "%.0f]", adx_heading_of(space, shown).course_degrees);
     else
         fputs("null]", out);
 }
@@ -84,7 +86,7 @@ static void write_marker(FILE *out, const view *v, const adx_row *row, const adx
 /* A row's number decides whether it is in the sample, so the same objects are shown from one second to the next. */
 static void write_markers(FILE *out, const view *v, uint32_t within)
 {
-    const adx_table *table = &v->station->table;
+    const adx_table *table = &adx_station_store(v->station)->table;
     uint32_t greatest_lot = (uint32_t)(UINT32_MAX * fmin(1, (double)MARKERS_MAX / ADX_MAX(within, 1)));
     const char *separator = "";
     for (uint32_t number = 0; number < table->row_count; number++) {
@@ -92,20 +94,20 @@ static void write_markers(FILE *out, const view *v, uint32_t within)
         uint32_t lot = number * 0x9E3779B9U; /* The golden ratio spreads the lots evenly. */
         if (lot > greatest_lot || !adx_is_on_air(row))
             continue;
-        adx_sighting sighting = adx_sight(v->station, row, v->now_ms);
-        if (!is_in_view(v, sighting.at))
+        adx_shown_object shown = adx_show_object(v->station, row, v->now_ms);
+        if (!is_in_view(v, shown.at))
             continue;
         fputs(separator, out);
-        write_marker(out, v, row, &sighting);
+        write_marker(out, v, row, &shown);
         separator = ",";
     }
 }
 
 unsigned adx_serve_view(adx_request *request)
 {
-    adx_station *station = request->web->live->station;
+    adx_host *host = request->web->live->host;
     FILE *out = request->out;
-    view v = {station,
+    view v = {NULL,
               {adx_request_number(request, "west", NAN), adx_request_number(request, "south", NAN),
                adx_request_number(request, "east", NAN), adx_request_number(request, "north", NAN)}};
     if (!(v.box.x0 <= v.box.x1 && v.box.y0 <= v.box.y1)) {
@@ -113,40 +115,41 @@ unsigned adx_serve_view(adx_request *request)
         return BAD_REQUEST;
     }
     extent all = {{INFINITY, INFINITY, -INFINITY, -INFINITY}, INFINITY, -INFINITY};
-    pthread_mutex_lock(&station->lock);
-    v.now_ms = adx_sighting_time_ms(station);
+    const adx_station *station = adx_host_lock(host);
+    v.station = station;
+    v.now_ms = adx_station_data_ms(station);
     uint32_t within = survey(&v, &all);
     fprintf(out, "{\"within\":%" PRIu32 ",\"estimates\":%s,\"extent\":", within,
-            adx_station_estimates(station) ? "true" : "false");
-    write_extent(out, &all, adx_is_globe(&station->space));
+            adx_config_estimates(adx_station_config_of(station)) ? "true" : "false");
+    write_extent(out, &all, adx_is_globe(&adx_station_store(station)->space));
     fputs(",\"objects\":[", out);
     write_markers(out, &v, within);
-    pthread_mutex_unlock(&station->lock);
+    adx_host_unlock(host);
     fputs("]}\n", out);
     return OK;
 }
 
 void adx_write_map_json(const adx_request *request)
 {
-    adx_station *station = request->web->live->station;
+    adx_host *host = request->web->live->host;
     FILE *out = request->out;
     double edges[4];
     fputs(",\"tiles\":", out);
     adx_write_json(out, request->web->tiles);
     fputs(",\"tiles_credit\":", out);
     adx_write_json(out, request->web->tiles_credit);
-    pthread_mutex_lock(&station->lock);
-    fprintf(out, ",\"blind\":%s,\"area\":", station->is_blind ? "true" : "false");
-    if (station->options.area && adx_parse_box(station->options.area, edges))
+    const adx_station *station = adx_host_lock(host);
+    fprintf(out, ",\"blind\":%s,\"area\":", adx_station_status_of(station).is_blind ? "true" : "false");
+    if (host->options.area && adx_parse_box(host->options.area, edges))
         adx_json_box(out, &(airdex_box){edges[0], edges[1], edges[2], edges[3]});
     else
         fputs("null", out);
     fputs(",\"unknown\":[", out);
-    for (size_t at = 0; at < station->unknown.size; at += sizeof edges) {
-        memcpy(edges, station->unknown.bytes + at, sizeof edges);
+    for (size_t at = 0; at < adx_station_store(station)->unknown.size; at += sizeof edges) {
+        memcpy(edges, adx_station_store(station)->unknown.bytes + at, sizeof edges);
         fputs(at ? "," : "", out);
         adx_json_box(out, &(airdex_box){edges[0], edges[1], edges[2], edges[3]});
     }
-    pthread_mutex_unlock(&station->lock);
+    adx_host_unlock(host);
     fputc(']', out);
 }

@@ -2,7 +2,7 @@
 #ifndef ADX_WEB_H
 #define ADX_WEB_H
 
-#include "broadcaster/cycles/transmitter.h"
+#include "broadcaster/host/transmitter.h"
 #include "broadcaster/live/live.h"
 #include "broadcaster/state/state.h"
 
@@ -24,6 +24,7 @@ void adx_web_stop(adx_web *web);
 typedef struct {
     adx_web *web;
     adx_cycle cycle;
+    adx_tally tally;
     FILE *out;
     struct MHD_Connection *connection;
 } adx_request;
@@ -33,21 +34,20 @@ const char *adx_request_text(const adx_request *request, const char *name);
 /* A number from the URL's query; NaN if it is there and is none. */
 double adx_request_number(const adx_request *request, const char *name, double otherwise);
 
-/* sighting.c. An object is at its estimate if the station sends estimates, and otherwise at its last fix. */
+/* estimates.c. An object is at its estimate if the station sends estimates, and otherwise at its last fix. */
 typedef struct {
     adx_point at;
     adx_velocity velocity;
     int64_t age_ms;
-} adx_sighting;
+} adx_shown_object;
 
 typedef struct {
-    double speed_m_s, course_degrees;
+    double speed_m_s, course_degrees; /* The course is fit to be printed in whole degrees. */
 } adx_heading;
 
-/* Hold the station's lock for these two. */
-int64_t adx_sighting_time_ms(const adx_station *station);
-adx_sighting adx_sight(const adx_station *station, const adx_row *row, int64_t now_ms);
-adx_heading adx_heading_of(const adx_space *space, const adx_sighting *sighting);
+/* Hold the station's lock. */
+adx_shown_object adx_show_object(const adx_station *station, const adx_row *row, int64_t now_ms);
+adx_heading adx_heading_of(const adx_space *space, const adx_shown_object *shown);
 
 /* view.c: writes the members about coverage and tiles, each after a comma. */
 void adx_write_map_json(const adx_request *request);

@@ -53,8 +53,8 @@ static uint32_t *write_upper(adx_build *build)
     uint32_t *order = adx_alloc(world->count, sizeof *order);
     for (uint32_t i = 0; i < world->count; i++)
         order[starts[ranks[i]]++] = i;
-    free(ranks);
-    free(starts);
+    adx_free(ranks);
+    adx_free(starts);
     return order;
 }
 
@@ -152,7 +152,7 @@ static void write_dirty_grid(adx_build *build)
         for (uint32_t shares = 1; !write_lead(build, dirty, shares);)
             shares += shares / 8 + 1;
     }
-    free(dirty);
+    adx_free(dirty);
 }
 
 /* A cell holds about one bucket of positions. Narrow counts are cheap enough for a finer grid: the counts that a search
@@ -175,7 +175,7 @@ void adx_build_bgi(adx_build *build)
     uint32_t *order = write_upper(build);
     write_lower(build, order);
     adx_build_records(build, order, header->objects);
-    free(order);
+    adx_free(order);
     if (build->before && build->before->parameters[BGI_DIRTY_GRID] == header->parameters[BGI_DIRTY_GRID])
         write_dirty_grid(build);
 }

@@ -105,7 +105,7 @@ static void write_division(adx_build *build)
         adx_box_store(out, &cells[i].box);
         out[ADX_BOX_BYTES] = cells[i].unknown > 0 ? (uint8_t)ceil(known * (ADX_WHOLLY_KNOWN - 1)) : ADX_WHOLLY_KNOWN;
     }
-    free(edges);
+    adx_free(edges);
 }
 
 static uint64_t *in_hilbert_order(const adx_world *world)
@@ -148,5 +148,5 @@ void adx_build_coverage(adx_build *build)
         }
     }
     adx_buffer_pad(&build->coverage, header->payload);
-    free(order);
+    adx_free(order);
 }

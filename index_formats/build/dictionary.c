@@ -71,7 +71,7 @@ static void write_table(adx_build *build, const adx_names *names, const uint64_t
             if (!place_name(build, filled, adx_names_get(names, arrival), placed, uses[arrival]))
                 break;
         }
-        free(filled);
+        adx_free(filled);
     }
 }
 
@@ -94,7 +94,7 @@ bool adx_build_dictionary(adx_build *build)
             rank[(uint16_t)ranked[i]] = (uint16_t)i;
         for (uint32_t i = 0; i < build->tags.starts[build->world->count]; i++)
             build->tags.ids[i] = rank[build->tags.ids[i]];
-        free(ranked);
+        adx_free(ranked);
     }
     adx_names_free(&names);
     return within_limit;

@@ -196,7 +196,7 @@ static const char *assemble(adx_build *build)
 const char *adx_edition_build(adx_edition *edition, const adx_world *world, const adx_settings *settings,
                               const adx_header *before)
 {
-    *edition = (adx_edition){.header = describe(world, settings, before)};
+    *edition = (adx_edition){.format = settings->format->reader, .header = describe(world, settings, before)};
     bool comparable = before && memcmp(&before->extent, &edition->header.extent, sizeof(adx_box)) == 0;
     adx_build build = {.world = world,
                        .settings = settings,
@@ -210,8 +210,8 @@ const char *adx_edition_build(adx_edition *edition, const adx_world *world, cons
     adx_buffer_free(&build.tail);
     adx_buffer_free(&build.dictionary);
     adx_buffer_free(&build.coverage);
-    free(build.tags.starts);
-    free(build.tags.ids);
+    adx_free(build.tags.starts);
+    adx_free(build.tags.ids);
     if (fault)
         adx_edition_free(edition);
     return fault;
@@ -221,4 +221,19 @@ void adx_edition_free(adx_edition *edition)
 {
     for (unsigned i = 0; i < ADX_PARTS; i++)
         adx_buffer_free(&edition->parts[i]);
+}
+
+int64_t adx_cycle_ms(const adx_header *header)
+{
+    return (int64_t)(header->slot_ns * header->layout.slots / 1000000);
+}
+
+adx_stamp adx_stamp_after(const adx_edition *edition, const adx_stamp *stamp, uint32_t cycles)
+{
+    adx_stamp later = *stamp;
+    later.cycle += cycles;
+    later.age = (uint16_t)ADX_MIN((uint64_t)stamp->age + cycles, UINT16_MAX);
+    if (edition->format->moving)
+        later.time_ms += cycles * adx_cycle_ms(&edition->header);
+    return later;
 }

@@ -128,6 +128,7 @@ typedef struct {
 } adx_build_notes;
 
 typedef struct {
+    const struct airdex_format *format;
     adx_header header;
     adx_build_notes notes;
     adx_buffer parts[ADX_PARTS]; /* payloads */
@@ -141,6 +142,12 @@ const adx_format *adx_format_named(const char *name);
 const char *adx_edition_build(adx_edition *edition, const adx_world *world, const adx_settings *settings,
                               const adx_header *before);
 void adx_edition_free(adx_edition *edition);
+
+/* A cycle's air time in whole milliseconds, as a client counts it. */
+int64_t adx_cycle_ms(const adx_header *header);
+/* The stamp of the cycle that comes so many after the one with `stamp`, if the edition stands until then. A client
+ * carries moving objects on through a standing edition, so there the time goes on by just the air time. */
+adx_stamp adx_stamp_after(const adx_edition *edition, const adx_stamp *stamp, uint32_t cycles);
 
 /* Writes one whole bucket of a cycle. */
 void adx_edition_bucket(const adx_edition *edition, const adx_stamp *stamp, const adx_seal *seal, uint32_t slot,

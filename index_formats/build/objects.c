@@ -47,7 +47,7 @@ uint64_t *adx_sort_bits(uint64_t *items, size_t count, unsigned low, unsigned hi
         spare = items;
         items = sorted;
     }
-    free(spare);
+    adx_free(spare);
     return items;
 }
 
@@ -70,6 +70,6 @@ uint32_t *adx_build_hilbert_order(const adx_build *build)
     uint32_t *order = adx_realloc(NULL, world->count, sizeof *order);
     for (uint32_t i = 0; i < world->count; i++)
         order[i] = (uint32_t)(items[i] % (1U << NUMBER_BITS));
-    free(items);
+    adx_free(items);
     return order;
 }

@@ -53,6 +53,6 @@ void adx_build_dsi(adx_build *build)
         }
         adx_build_records(build, own, count);
     }
-    free(least);
-    free(order);
+    adx_free(least);
+    adx_free(order);
 }

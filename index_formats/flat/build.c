@@ -20,5 +20,5 @@ void adx_build_flat(adx_build *build)
         }
         adx_build_records(build, group, count);
     }
-    free(group);
+    adx_free(group);
 }

@@ -59,5 +59,5 @@ void adx_build_hci(adx_build *build)
     }
     adx_build_fix_record_size(build);
     adx_build_records(build, order, header->objects);
-    free(order);
+    adx_free(order);
 }

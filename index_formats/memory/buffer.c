@@ -1,27 +1,6 @@
 #include "index_formats/memory/buffer.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-void *adx_or_out_of_memory(void *memory)
-{
-    if (!memory) {
-        fputs("airdex: out of memory\n", stderr);
-        _Exit(1);
-    }
-    return memory;
-}
-
-void *adx_alloc(size_t count, size_t size)
-{
-    return adx_or_out_of_memory(calloc(ADX_MAX(count, 1), ADX_MAX(size, 1)));
-}
-
-void *adx_realloc(void *memory, size_t count, size_t size)
-{
-    return adx_or_out_of_memory(count <= SIZE_MAX / size ? realloc(memory, ADX_MAX(count * size, 1)) : NULL);
-}
 
 void *adx_grow(void *items, size_t count, size_t *capacity, size_t size)
 {
@@ -60,7 +39,7 @@ uint32_t adx_buffer_pad(adx_buffer *buffer, size_t unit)
 
 void adx_buffer_free(adx_buffer *buffer)
 {
-    free(buffer->bytes);
+    adx_free(buffer->bytes);
     *buffer = (adx_buffer){0};
 }
 

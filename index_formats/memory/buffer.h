@@ -1,19 +1,14 @@
-/* A growing array of bytes, and allocation for hosts. */
+/* A growing array of bytes. */
 #ifndef ADX_BUFFER_H
 #define ADX_BUFFER_H
 
-#include "index_formats/air/numbers/bytes.h"
+#include "index_formats/memory/heap.h"
 
 typedef struct {
     uint8_t *bytes;
     size_t size, capacity;
 } adx_buffer;
 
-/* A host cannot go on without memory, so these say so and end the process: the only exit outside a `main`. New
- * memory is zeroed by adx_alloc only. */
-void *adx_or_out_of_memory(void *memory);
-void *adx_alloc(size_t count, size_t size);
-void *adx_realloc(void *memory, size_t count, size_t size);
 /* Keeps memory until the process ends. Call it from one thread only. */
 void *adx_keep(void *memory);
 /* Makes room for one more item in an array that doubles. */

@@ -37,7 +37,7 @@ uint32_t adx_names_find(const adx_names *names, const char *name, size_t length)
 
 static void widen(adx_names *names)
 {
-    free(names->slots);
+    adx_free(names->slots);
     names->slot_count = names->slot_count ? 2 * names->slot_count : 32;
     names->slots = adx_alloc(names->slot_count, sizeof *names->slots);
     names->starts = adx_realloc(names->starts, names->slot_count / 2, sizeof *names->starts);
@@ -61,7 +61,7 @@ uint32_t adx_names_add(adx_names *names, const char *name, size_t length)
 void adx_names_free(adx_names *names)
 {
     adx_buffer_free(&names->text);
-    free(names->starts);
-    free(names->slots);
+    adx_free(names->starts);
+    adx_free(names->slots);
     *names = (adx_names){0};
 }

@@ -78,9 +78,9 @@ void adx_build_motion(adx_build *build)
     adx_motion_build_directory(build, &leaves);
     build->notes->details_sent = details.count;
 
-    free(cut.order);
-    free(cut.counts);
-    free(details.places);
+    adx_free(cut.order);
+    adx_free(cut.counts);
+    adx_free(details.places);
     adx_buffer_free(&details.bytes);
     adx_buffer_free(&leaves);
 }

@@ -435,7 +435,7 @@ size_t adx_motion_leaf_bits(adx_build *build, const motion_details *details, con
     while (added < count && add(c, numbers[added], true))
         added++;
     size_t bits = added < count ? 16 * payload : leaf_bits(c, &c->tally) + 8 * (payload - c->tally.pool);
-    free(c);
+    adx_free(c);
     return bits;
 }
 
@@ -459,5 +459,5 @@ void adx_motion_build_leaves(adx_build *build, const motion_cut *cut, uint32_t c
         add_anyhow(c, order[i]);
     }
     finish_leaf(c);
-    free(c);
+    adx_free(c);
 }

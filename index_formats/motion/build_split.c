@@ -97,7 +97,7 @@ void adx_motion_split(adx_build *build, const motion_details *details, uint32_t 
     motion_cut spare = fits ? *cut : trial;
     if (fits)
         *cut = trial;
-    free(spare.order);
-    free(spare.counts);
-    free(objects);
+    adx_free(spare.order);
+    adx_free(spare.counts);
+    adx_free(objects);
 }

@@ -29,7 +29,7 @@ static void put_short_trails_first(const adx_header *header, const adx_trail *tr
             long_ones[long_count++] = order[i];
     }
     memcpy(order + short_count, long_ones, long_count * sizeof *order);
-    free(long_ones);
+    adx_free(long_ones);
 }
 
 static void put_head(const adx_build *own, const adx_past *past)
@@ -51,7 +51,7 @@ static void build_tree(adx_build *own, const adx_trail *trails)
     adx_motion_build_leaves(own, &cut, own->world->count, &(motion_details){0}, &leaves);
     adx_motion_build_trail_directory(own, &leaves);
     adx_buffer_free(&leaves);
-    free(cut.order);
+    adx_free(cut.order);
 }
 
 void adx_motion_build_trails(adx_build *build)
@@ -100,6 +100,6 @@ void adx_motion_build_trails(adx_build *build)
         build->header->parameters[MOTION_EXTRAS] |= build->notes->trail_buckets << MOTION_TRAIL_BUCKETS_AT;
     adx_buffer_free(&own.index);
     adx_buffer_free(leaves);
-    free(objects);
-    free(trails);
+    adx_free(objects);
+    adx_free(trails);
 }

@@ -270,6 +270,6 @@ void adx_build_pack(adx_build *build)
     grow_branch(&g, header->extent, 0, world->count, (adx_point){header->extent.x1, header->extent.y0});
     if (world->count > 0)
         pack_write_directory(&g.tree);
-    free(g.tree.items);
-    free(g.tree.branches);
+    adx_free(g.tree.items);
+    adx_free(g.tree.branches);
 }

@@ -173,7 +173,7 @@ static bool fits_alone(const node *parent, pack_branch *branch)
     bool alone = absorb(trial, branch, parent->tree->build->header->payload);
     if (alone)
         set_inlined(trial, branch, false);
-    free(trial);
+    adx_free(trial);
     return alone;
 }
 
@@ -390,6 +390,6 @@ void pack_write_directory(pack_tree *tree)
         write_node(n, &queue[i], i == 0 ? root_room : header->payload);
     if (header->categories)
         header->layout.layers[1].copies = copies_for(build, ADX_PART_SECOND, 0.04, 8);
-    free(queue);
-    free(n);
+    adx_free(queue);
+    adx_free(n);
 }

@@ -2,17 +2,12 @@
 #ifndef ADX_OPTIONS_H
 #define ADX_OPTIONS_H
 
-#include "index_formats/memory/buffer.h"
 #include "platform/text/log.h"
+#include "platform/text/strings.h"
 
 #include <stddef.h>
 
 enum { ADX_OPTION_TEXT = 1024, ADX_OPTION_WORD = -2 };
-
-typedef struct {
-    const char **items;
-    size_t count;
-} adx_list;
 
 typedef enum {
     ADX_FLAG,    /* bool */

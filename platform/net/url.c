@@ -76,8 +76,8 @@ char *adx_url_unescape(adx_url_part part)
 bool adx_url_tile_origin(const char *text, char origin[ADX_URL_SHOWN_SIZE])
 {
     static const char any_subdomain[] = "{s}.";
-    bool has_places = strstr(text, "{z}") && strstr(text, "{x}") && (strstr(text, "{y}") || strstr(text, "{-y}"));
-    if (!has_places || (strncmp(text, "http://", 7) != 0 && strncmp(text, "https://", 8) != 0))
+    bool has_row_numbers = strstr(text, "{z}") && strstr(text, "{x}") && (strstr(text, "{y}") || strstr(text, "{-y}"));
+    if (!has_row_numbers || (strncmp(text, "http://", 7) != 0 && strncmp(text, "https://", 8) != 0))
         return false;
     const char *host = strstr(text, "//") + 2;
     int scheme_length = (int)(host - text);

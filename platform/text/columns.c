@@ -4,11 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { NAME_SIZE = 96, UNLIKELY = 1000 };
+enum { UNLIKELY = 1000 };
 
 const char *const adx_role_names[ADX_ROLES] = {"id", "lon", "lat", "x", "y", "position", "time", "category"};
-
-const char adx_no_column[] = "none";
 
 /* Likelier names come first, and those between bars are alike. A moving thing's id comes before a row's. */
 static const char *const usual[ADX_ROLES] = {
@@ -25,24 +23,6 @@ static const char *const usual[ADX_ROLES] = {
                  "fixtime|gpstime|positiontime|timeposition|devicetime",
     [ADX_CATEGORY] = "",
 };
-
-/* Lower case, letters and digits only, and with `bare` less any unit in brackets. */
-static const char *simplify(const char *name, char simple[NAME_SIZE], bool bare)
-{
-    size_t length = 0;
-    for (; *name && length + 1 < NAME_SIZE && !(bare && length > 0 && strchr("([", *name)); name++)
-        if (isalnum((uint8_t)*name) || (uint8_t)*name >= 0x80)
-            simple[length++] = (char)tolower((uint8_t)*name);
-    simple[length] = '\0';
-    return simple;
-}
-
-bool adx_same_name(const char *a, const char *b)
-{
-    char first[NAME_SIZE];
-    char second[NAME_SIZE];
-    return strcmp(a, b) == 0 || (*simplify(a, first, false) && strcmp(first, simplify(b, second, false)) == 0);
-}
 
 bool adx_path_ends_with(const char *path, const char *name)
 {
@@ -83,12 +63,12 @@ static bool has_word(const char *list, const char *name)
 
 static int rank_of(adx_role role, const char *name, const char *given)
 {
-    char simple[NAME_SIZE];
+    char simple[ADX_SIMPLE_NAME_SIZE];
     if (given == adx_no_column)
         return UNLIKELY;
     if (given)
         return strcmp(name, given) == 0 ? 0 : adx_same_name(name, given) ? 1 : UNLIKELY;
-    simplify(name, simple, true);
+    adx_simple_name(name, simple, true);
     int rank = rank_in(usual[role], simple, strlen(simple));
     if (rank == UNLIKELY && (role == ADX_LON || role == ADX_LAT) && has_word(usual[role], name) &&
         !has_word(usual[ADX_LON + ADX_LAT - role], name))
@@ -131,8 +111,8 @@ bool adx_columns_find(char *const *names, size_t count, const char *const given[
     for (int i = 0; i < (int)count && columns->at[ADX_TIME] >= 0; i++)
         if (i != columns->at[ADX_TIME] && adx_same_name(names[i], "date"))
             columns->date = i;
-    char simple[NAME_SIZE];
-    simplify(columns->at[ADX_POSITION] >= 0 ? names[columns->at[ADX_POSITION]] : "", simple, false);
+    char simple[ADX_SIMPLE_NAME_SIZE];
+    adx_simple_name(columns->at[ADX_POSITION] >= 0 ? names[columns->at[ADX_POSITION]] : "", simple, false);
     const char *lat = strstr(simple, "lat");
     const char *lon = strstr(simple, "lon") ? strstr(simple, "lon") : strstr(simple, "lng");
     columns->lat_first = lat && lon ? lat < lon : -1;

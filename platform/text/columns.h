@@ -3,6 +3,7 @@
 #define ADX_COLUMNS_H
 
 #include "platform/text/log.h"
+#include "platform/text/strings.h"
 
 #include <stddef.h>
 
@@ -17,11 +18,6 @@ typedef struct {
 /* "id", "lon" ..., as in the option --id-column. */
 extern const char *const adx_role_names[ADX_ROLES];
 
-/* As a user's choice, it means that no column has the role. */
-extern const char adx_no_column[];
-
-/* Whether two names are the same but for case, spaces and punctuation. */
-bool adx_same_name(const char *a, const char *b);
 /* Whether `name` is the last steps of a path such as a.b.c, or all of them. */
 bool adx_path_ends_with(const char *path, const char *name);
 /* `given` holds the user's choices, or NULLs. False if a choice is not there, or two columns suit one role alike;

@@ -4,7 +4,20 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
+
+static void end_for_memory(void)
+{
+    fputs("airdex: out of memory\n", stderr);
+    _Exit(1);
+}
+
+/* A program cannot go on without memory. This is the only exit outside a `main`. */
+__attribute__((constructor)) static void end_when_memory_runs_out(void)
+{
+    adx_on_out_of_memory(end_for_memory);
+}
 
 void adx_log(const char *format, ...)
 {

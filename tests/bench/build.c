@@ -2,8 +2,7 @@
  *
  * It prints the seconds for qsort, the seconds to build and frame a cycle after half the objects have moved, and the
  * process's peak bytes: in all, and beyond the records and two cycles. Each time is the best of five. */
-#include "broadcaster/cycles/station.h"
-#include "broadcaster/intake/intake.h"
+#include "broadcaster/host/host.h"
 #include "channel_sim/model/setup/random.h"
 #include "platform/io/clock.h"
 
@@ -57,21 +56,23 @@ static void place(adx_station *station, uint32_t number)
     char course[16];
     snprintf(course, sizeof course, "%u", number % 360);
     adx_pair pairs[] = {{"state", "free"}, {"speed", "12"}, {"course", course}};
-    adx_report report = {
-        .id = id, .pairs = pairs, .pair_count = adx_station_moves(station) ? 3 : 1, .time_ms = ADX_NO_TIME};
+    adx_report report = {.id = id,
+                         .pairs = pairs,
+                         .pair_count = adx_config_moves(adx_station_config_of(station)) ? 3 : 1,
+                         .time_ms = ADX_NO_TIME};
     report.x = 13 + 0.7 * pow(adx_random_share(&generator), 2);
     report.y = 52 + 0.45 * pow(adx_random_share(&generator), 2);
     if (adx_station_take(station, &report) != ADX_APPLIED)
         errx(1, "a report was dropped");
 }
 
-static double time_cycle(adx_station *station, adx_cycle *cycle)
+static double time_cycle(adx_host *host, adx_cycle *cycle)
 {
     uint8_t bucket[AIRDEX_BUCKET_MAX];
     adx_next_cycle next_cycle;
     adx_fault fault;
     double began = adx_seconds();
-    if (!adx_station_prepare_cycle(station, &next_cycle, &fault))
+    if (!adx_host_prepare_cycle(host, cycle, &next_cycle, &fault))
         errx(1, "%s", fault.text);
     adx_cycle_advance(cycle, &next_cycle);
     for (uint32_t slot = 0; slot < adx_cycle_header(cycle)->layout.slots; slot++)
@@ -81,7 +82,7 @@ static double time_cycle(adx_station *station, adx_cycle *cycle)
 
 int main(int argc, char **argv)
 {
-    static adx_station station;
+    adx_host host;
     adx_station_options options = adx_station_defaults;
     adx_cycle cycle = {0};
     adx_fault fault;
@@ -93,18 +94,18 @@ int main(int argc, char **argv)
     mallopt(M_MMAP_THRESHOLD, 256 << 10); /* as airdex-station does */
     options.index = argv[1];
     options.feed.keep = "state";
-    if (!adx_station_init(&station, &options, &fault))
+    if (!adx_host_open(&host, &options, &fault))
         errx(1, "%s", fault.text);
-    station.live = true;
+    adx_station_go_live(host.station, false);
     for (int round = 0; round <= ROUNDS; round++) {
         for (uint32_t i = 0; i < count; i++)
             if (round == 0 || adx_random_below(&generator, 2))
-                place(&station, i);
-        double seconds = time_cycle(&station, &cycle);
+                place(host.station, i);
+        double seconds = time_cycle(&host, &cycle);
         best = round > 0 ? fmin(best, seconds) : best;
     }
     double all = peak_bytes() - empty;
-    double allowed = (double)station.table.records.size;
+    double allowed = (double)adx_station_store(host.station)->table.records.size;
     for (int part = 0; part < ADX_PARTS; part++)
         allowed += 2.0 * (double)cycle.shared->edition.parts[part].size;
     printf("%g %g %g %g\n", time_qsort(count), best, all, all - allowed);

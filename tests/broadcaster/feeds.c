@@ -13,31 +13,33 @@ typedef struct {
 static reading read_bytes(const void *text, size_t size, const char *options)
 {
     reading r = {""};
-    adx_station station;
+    adx_host host;
     adx_buffer bytes = {0};
     adx_next_cycle next_cycle = {0};
     adx_sim_options parsed = adx_sim_options_of(options);
-    adx_feed feed = {.batch = {.station = &station, .carrier = ADX_IN_FILE}, .terse = true};
     test_note("%.200s", (const char *)text);
-    CHECK(adx_station_init(&station, &parsed.station, &feed.fault));
+    CHECK(adx_host_open(&host, &parsed.station, &(adx_fault){0}));
     adx_buffer_append(&bytes, text, size);
-    feed.batch.source = adx_station_add_source(&station, "feed", NULL, &parsed.station.feed);
-    feed.batch.source->is_quiet = true;
+    adx_feed feed =
+        adx_feed_of(&host, adx_station_add_source(host.station, "feed", NULL, &parsed.station.feed), ADX_IN_FILE);
+    feed.terse = feed.batch.source->is_quiet = true;
     bool read = adx_feed_read(&feed, &bytes);
-    station.begin_ms = station.replay.last_ms;
-    if (!read || !adx_station_prepare_cycle(&station, &next_cycle, &feed.fault))
+    adx_station_skip_to_end(host.station);
+    if (!read || !adx_host_prepare_cycle(&host, &(adx_cycle){0}, &next_cycle, &feed.fault))
         snprintf(r.objects, sizeof r.objects, "%s", feed.fault.text);
-    for (const adx_object *o = station.world.objects; read && o < station.world.objects + station.world.count; o++) {
+    const adx_world *world = adx_station_world(host.station);
+    for (uint32_t i = 0; read && i < world->count; i++) {
+        const adx_object *o = &world->objects[i];
         char *end = r.objects + strlen(r.objects);
-        for (const uint8_t *at = station.world.records + o->record; *at != ADX_RECORD_END; at++)
+        for (const uint8_t *at = world->records + o->record; *at != ADX_RECORD_END; at++)
             *end++ = (char)(*at == 0 ? '/' : *at == ADX_FIELD_ABSENT ? '~' : *at);
-        sprintf(end, "@%.4f,%.4f;", adx_space_real(&station.space, o->at.x), adx_space_real(&station.space, o->at.y));
+        sprintf(end, "@%.4f,%.4f;", adx_space_real(&world->space, o->at.x), adx_space_real(&world->space, o->at.y));
     }
     r.skipped = feed.skipped;
     r.time_ms = next_cycle.time_ms;
     adx_edition_release(next_cycle.fresh);
     adx_buffer_free(&bytes);
-    adx_station_free(&station);
+    adx_host_close(&host);
     return r;
 }
 

@@ -8,7 +8,7 @@ static void send_message(tape *t, const char *path, lo_message message)
 {
     size_t size;
     uint8_t *packet = lo_message_serialise(message, path, NULL, &size);
-    adx_station_take_osc(&t->station, packet, size);
+    adx_station_take_osc(t->station, packet, size);
     lo_message_free(message);
     free(packet);
 }
@@ -22,7 +22,7 @@ static void send_message(tape *t, const char *path, lo_message message)
 
 static const adx_row *row_of(const tape *t, const char *id)
 {
-    return adx_table_find(&t->station.table, id, strlen(id));
+    return adx_table_find(&t->store->table, id, strlen(id));
 }
 
 TEST(osc_numbers_of_every_type_and_attributes_that_keep_their_values)
@@ -35,9 +35,9 @@ TEST(osc_numbers_of_every_type_and_attributes_that_keep_their_values)
                                  "9007199254740993\0"
                                  "0.1\xFF";
     CHECK(row && row->at.x == 11 && row->at.y == 21 && row->size == sizeof record - 1);
-    CHECK(memcmp(adx_table_record(&t->station.table, row), record, row->size) == 0);
+    CHECK(memcmp(adx_table_record(&t->store->table, row), record, row->size) == 0);
     SEND(t, "/airdex/set", "sdd", "7", (double)NAN, 1.0);
-    CHECK(row_of(t, "7")->at.x == 11 && t->station.outcomes[ADX_NO_FIX] == 1);
+    CHECK(row_of(t, "7")->at.x == 11 && adx_station_tally(t->station)->outcomes[ADX_NO_FIX] == 1);
     SEND(t, "/airdex/del", "h", (int64_t)7);
     CHECK(!row_of(t, "7"));
     tape_free(t);
@@ -46,10 +46,10 @@ TEST(osc_numbers_of_every_type_and_attributes_that_keep_their_values)
 TEST(a_late_report_loses_and_one_from_the_future_freezes_nothing)
 {
     tape *t = tape_new("", true);
-    double now = (double)adx_wall_ms() / 1e3;
+    double now = TAPE_START_MS / 1e3;
     SEND(t, "/airdex/set", "siisd", "a", 1, 1, "time", now - 10);
     SEND(t, "/airdex/set", "siisd", "a", 2, 2, "time", now - 20);
-    CHECK(row_of(t, "a")->at.x == 1 && t->station.outcomes[ADX_LATE] == 1);
+    CHECK(row_of(t, "a")->at.x == 1 && adx_station_tally(t->station)->outcomes[ADX_LATE] == 1);
     SEND(t, "/airdex/set", "siisd", "a", 3, 3, "time", now + 1e9);
     CHECK_EQUAL(row_of(t, "a")->at.x, 3);
     SEND(t, "/airdex/set", "siisd", "a", 4, 4, "time", now + 5);
@@ -63,15 +63,15 @@ TEST(a_dropped_report_uses_up_no_attribute_name)
     SEND(t, "/airdex/set", "siiss", "a", 1, 1, "kept", "x");
     SEND(t, "/airdex/set", "siiss", "a", 1, 1, "junk", "longer than twelve");
     SEND(t, "/airdex/set", "siissss", "a", 1, 1, "next", "y", "kept", "z");
-    CHECK_EQUAL(t->station.attributes.count, 2);
-    CHECK(memcmp(adx_table_record(&t->station.table, row_of(t, "a")), "a\0z\0y\xFF", 6) == 0);
+    CHECK_EQUAL(t->store->attributes.count, 2);
+    CHECK(memcmp(adx_table_record(&t->store->table, row_of(t, "a")), "a\0z\0y\xFF", 6) == 0);
     tape_free(t);
 }
 
 TEST(objects_expire)
 {
     tape *t = tape_new("--ttl 100", true);
-    SEND(t, "/airdex/set", "siisd", "old", 1, 1, "time", (double)adx_wall_ms() / 1e3 - 200);
+    SEND(t, "/airdex/set", "siisd", "old", 1, 1, "time", TAPE_START_MS / 1e3 - 200);
     SEND(t, "/airdex/set", "sii", "new", 1, 1);
     tape_record(t, 1);
     CHECK(!row_of(t, "old") && row_of(t, "new") && adx_cycle_header(&t->cycle)->objects == 1);
@@ -86,16 +86,16 @@ TEST(malformed_osc_is_dropped_and_counted)
     SEND(t, "/airdex/set", "ssi", "a", "east", 1);
     SEND(t, "/airdex/set", "siis", "a", 1, 1, "name");
     SEND(t, "/airdex/*", "sii", "a", 1, 1);
-    adx_station_take_osc(&t->station, memcpy(packet, "/airdex/set\0,b\0\0", 17), 16);
+    adx_station_take_osc(t->station, memcpy(packet, "/airdex/set\0,b\0\0", 17), 16);
     size_t size = 0;
     for (size_t depth = 20; depth > 0; depth--, size += 20) {
         memcpy((char *)packet + size, "#bundle", 8);
         adx_store((uint8_t *)packet + size + 16, 4, 20 * (depth - 1));
     }
-    adx_station_take_osc(&t->station, (uint8_t *)packet, size);
-    CHECK_EQUAL(t->station.outcomes[ADX_MALFORMED], 6);
+    adx_station_take_osc(t->station, (uint8_t *)packet, size);
+    CHECK_EQUAL(adx_station_tally(t->station)->outcomes[ADX_MALFORMED], 6);
     SEND(t, "/airdex/set", "siiss", "a", 1, 1, "name", "longer than twelve");
-    CHECK(t->station.outcomes[ADX_OVER_RECORD] == 1 && t->station.table.objects == 0);
+    CHECK(adx_station_tally(t->station)->outcomes[ADX_OVER_RECORD] == 1 && t->store->table.objects == 0);
     tape_free(t);
 }
 
@@ -126,7 +126,7 @@ TEST(churn_leaves_the_table_right_and_no_larger)
                 tape_drop(t, below(1000));
         }
         tape_record(t, 1);
-        largest[round / 60] = ADX_MAX(largest[round / 60], t->station.table.records.size + t->station.table.row_count);
+        largest[round / 60] = ADX_MAX(largest[round / 60], t->store->table.records.size + t->store->table.row_count);
     }
     for (uint32_t i = 0; i < 1000; i++)
         CHECK((row_of(t, words("%u", i)) != NULL) == t->things[i].present);

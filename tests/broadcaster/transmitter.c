@@ -1,5 +1,5 @@
 /* The thread that builds and the one that sends. */
-#include "broadcaster/cycles/transmitter.h"
+#include "broadcaster/host/transmitter.h"
 #include "platform/io/clock.h"
 #include "tests/support/tape.h"
 
@@ -17,7 +17,7 @@ TEST(the_air_goes_on_when_the_cycle_number_wraps)
     t->first_cycle = UINT32_MAX - 3;
     tape_record(t, 1);
     static adx_transmitter transmitter = {.lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER};
-    transmitter.station = &t->station;
+    transmitter.host = &t->host;
     transmitter.cycle = adx_cycle_share(&t->cycle);
     transmitter.outputs[transmitter.output_count++] =
         adx_output_open("/dev/null", &(adx_output_options){0}, &(adx_fault){0});

@@ -55,7 +55,7 @@ static void run(device *d, const tape *t, double loss)
         if (between(0, 1) < loss)
             airdex_client_miss(d->client, d->now);
         else
-            airdex_client_hear(d->client, tape_bucket(t, wake.at), t->station.settings.bucket, d->now);
+            airdex_client_hear(d->client, tape_bucket(t, wake.at), t->settings->bucket, d->now);
     }
 }
 

@@ -41,7 +41,7 @@ static void run(const tape *air, trial *t)
     CHECK(!t->filter || airdex_query_filter(query, t->filter) == AIRDEX_OK);
     airdex_client_ask(client, query, 0);
     for (airdex_wake wake; airdex_client_next(client, &wake) && wake.at < air->slots;)
-        airdex_client_hear(client, tape_bucket(air, wake.at), air->station.settings.bucket, wake.at + 1);
+        airdex_client_hear(client, tape_bucket(air, wake.at), air->settings->bucket, wake.at + 1);
 }
 
 /* Three objects lie on each point of a lattice, so that nearly every k-th neighbour is tied. */

@@ -86,7 +86,7 @@ TEST(a_continuous_query_notices_that_a_station_has_grown)
     static device d;
     tape *tapes[] = {covering("--area 0,0,10000,20000", 40), covering("--area 0,0,4000,20000", 5)};
     tape_restart(tapes[1]);
-    tapes[1]->station.area.x1 = 20000;
+    tapes[1]->store->area.x1 = 20000;
     tape_scatter(tapes[1], 1500, town);
     tape_record(tapes[1], 40);
     switch_on(&d, 2);

@@ -56,7 +56,7 @@ TEST(the_clients_own_jitter_widens_its_window)
 TEST(a_firmware_learns_which_slot_it_wakes_for)
 {
     transmitter air = transmitter_new("--lora 7,125 --duty 10", 1);
-    double slot_s = (double)air.station->station.settings.timing.slot_ns / 1e9;
+    double slot_s = (double)air.station->settings->timing.slot_ns / 1e9;
     radio *r = radio_switch_on((airdex_client_options){0}, (airdex_query_options){.follow = true});
     airdex_slot next;
     unsigned for_records = 0;

@@ -51,7 +51,7 @@ static airdex_status answer_from(const tape *t, airdex_query *query)
     CHECK(!airdex_client_init(&client, memory, sizeof memory, &(airdex_client_options){airdex_format_list()}));
     CHECK(!airdex_client_ask(client, query, 0));
     for (airdex_wake wake; airdex_client_next(client, &wake) && wake.at < t->slots;)
-        airdex_client_hear(client, tape_bucket(t, wake.at), t->station.settings.bucket, wake.at + 1);
+        airdex_client_hear(client, tape_bucket(t, wake.at), t->settings->bucket, wake.at + 1);
     return latest.status;
 }
 

@@ -36,7 +36,7 @@ static radio *deserted(const transmitter *air, history heard, uint32_t tick_hz)
     radio *r = radio_switch_on((airdex_client_options){.tick_hz = tick_hz, .tolerance_ppm = 100},
                                (airdex_query_options){.follow = true});
     r->air = *air;
-    r->air.start_s = -between(3, 9) * (double)air->station->station.settings.timing.slot_ns / 1e9;
+    r->air.start_s = -between(3, 9) * (double)air->station->settings->timing.slot_ns / 1e9;
     while (!has_heard(r, heard))
         radio_listen(r);
     r->air.silent_s = radio_seconds(r);

@@ -1,6 +1,6 @@
 /* The reader of OSC or of the feed format TARGET, and then a builder on what it read. An input's first byte holds
  * choices. */
-#include "broadcaster/feeds/feed.h"
+#include "broadcaster/feeds/reader.h"
 #include "broadcaster/live/live.h"
 
 #include <stdlib.h>
@@ -33,28 +33,28 @@ static bool fetch_again(void *context, const char *place, adx_buffer *bytes, adx
     return true;
 }
 
-static void read_input(adx_station *station, unsigned choices, const uint8_t *input, size_t size)
+static void read_input(adx_host *host, unsigned choices, const uint8_t *input, size_t size)
 {
     const uint8_t *last_end = memrchr(input, '\n', size);
     adx_buffer linked = {0};
     adx_buffer_append(&linked, last_end ? last_end : input, size - (last_end ? (size_t)(last_end - input) : 0));
     adx_buffer bytes = {memcpy(malloc(size), input, size), size, size};
-    adx_feed feed = {
-        .batch = {.station = station, .source = adx_station_add_source(station, TARGET, NULL, &station->options.feed)},
-        .links = {fetch_again, &linked, "station_status"},
-        .terse = true};
+    adx_station *station = host->station;
+    adx_feed feed = adx_feed_of(host, adx_station_add_source(station, TARGET, NULL, &host->options.feed), ADX_STREAMED);
+    feed.links = (adx_links){fetch_again, &linked, "station_status"};
+    feed.terse = true;
     if (strcmp(TARGET, "osc") == 0) {
         adx_station_take_osc(station, bytes.bytes, size);
     } else if (strcmp(TARGET, "gtfs") == 0) {
-        adx_read_gtfs(&feed, bytes.bytes, size);
-        adx_read_gtfs(&feed, bytes.bytes, size);
+        adx_read_gtfs(&feed, (const char *)bytes.bytes, size);
+        adx_read_gtfs(&feed, (const char *)bytes.bytes, size);
         adx_batch_end(&feed.batch, true);
     } else if ((choices & BY_LINES) && !adx_feed_is_document(&bytes)) {
         read_lines(&feed, &bytes);
     } else {
         feed.batch.carrier = choices & POLLED ? ADX_POLLED : ADX_IN_FILE;
         adx_feed_read(&feed, &bytes);
-        station->begin_ms = station->replay.last_ms;
+        adx_station_skip_to_end(station);
     }
     adx_buffer_free(&bytes);
     adx_buffer_free(&linked);
@@ -65,7 +65,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size)
     if (size < 2)
         return 0;
     adx_station_options options = adx_station_defaults;
-    adx_station station;
+    adx_host host;
     adx_next_cycle next_cycle = {0};
     adx_fault fault;
     options.index = adx_formats[input[0] % 8 % adx_format_count].reader->name;
@@ -73,11 +73,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size)
     options.feed.keep = input[0] & CATEGORIES ? "a.b[0].c,timestamp,name" : NULL;
     options.timing.bucket = input[0] & SMALL ? 64 : 256;
     options.area = input[0] & AREA ? "0,0,50,50" : NULL;
-    if (!adx_station_init(&station, &options, &fault))
+    if (!adx_host_open(&host, &options, &fault))
         abort();
-    read_input(&station, input[0], input + 1, size - 1);
-    adx_station_prepare_cycle(&station, &next_cycle, &fault);
+    read_input(&host, input[0], input + 1, size - 1);
+    adx_host_prepare_cycle(&host, &(adx_cycle){0}, &next_cycle, &fault);
     adx_edition_release(next_cycle.fresh);
-    adx_station_free(&station);
+    adx_host_close(&host);
     return 0;
 }

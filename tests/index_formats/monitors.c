@@ -156,7 +156,7 @@ FORMAT_TEST(a_still_client_in_a_still_world_hears_a_bucket_a_cycle)
     play p = {{3000, 12500, .k = 4, .follow = true}};
     tape_play(t, &p);
     /* A format that moves searches afresh, but in an edition that stands. */
-    if (adx_station_moves(&t->station))
+    if (adx_config_moves(t->host.config))
         CHECK_EQUAL(t->cycle.stamp.age, 9);
     else
         CHECK_EQUAL(p.last.cost.tuning, 1);

@@ -25,15 +25,9 @@ typedef struct {
 
 static tape *station_of(const char *options)
 {
-    adx_fault fault;
-    char line[256];
-    tape *t = adx_alloc(1, sizeof *t);
-    snprintf(line, sizeof line, "--index motion --rate 4800 %s", options);
-    adx_sim_options parsed = adx_sim_options_of(line);
-    CHECK(adx_station_init(&t->station, &parsed.station, &fault));
-    t->station.live = t->station.is_simulated = true;
-    t->cycle.stamp.run = 1000;
-    return t;
+    char all[256];
+    snprintf(all, sizeof all, "--index motion --rate 4800 %s", options);
+    return tape_of(all, true);
 }
 
 static void report(tape *t, uint32_t number, double x, double y, const char *speed, const char *course)
@@ -44,7 +38,7 @@ static void report(tape *t, uint32_t number, double x, double y, const char *spe
     snprintf(name, sizeof name, "the name of %s", id);
     adx_pair pairs[] = {{"name", name}, {"speed", speed}, {"course", course}};
     adx_report fix = {.id = id, .pairs = pairs, .pair_count = speed ? 3 : 1, .x = x, .y = y, .time_ms = ADX_NO_TIME};
-    CHECK_EQUAL(adx_station_take(&t->station, &fix), ADX_APPLIED);
+    CHECK_EQUAL(adx_station_take(t->station, &fix), ADX_APPLIED);
 }
 
 static fleet *fleet_in(const char *options, airdex_box box, uint32_t cycles)
@@ -56,15 +50,15 @@ static fleet *fleet_in(const char *options, airdex_box box, uint32_t cycles)
         double x = between(box.x0, box.x1);
         snprintf(numbers[0], sizeof numbers[0], "%.1f", below(4) ? between(0, 60) : 0);
         snprintf(numbers[1], sizeof numbers[1], "%.1f", between(0, 359));
-        report(t, i, adx_is_globe(&t->station.space) ? remainder(x, 360) : x, between(box.y0, box.y1), numbers[0],
+        report(t, i, adx_is_globe(&t->store->space) ? remainder(x, 360) : x, between(box.y0, box.y1), numbers[0],
                numbers[1]);
     }
     for (uint32_t cycle = 0; cycle < cycles; cycle++) {
         tape_record(t, 1);
-        f->times_ms[cycle] = t->station.edition_ms;
+        f->times_ms[cycle] = adx_station_edition_ms(t->station);
         for (uint32_t i = 0; i < FLEET; i++) {
-            f->at[cycle][i] = t->station.world.objects[i].at;
-            f->velocities[cycle][i] = t->station.world.moving.movements[i].velocity;
+            f->at[cycle][i] = adx_station_world(t->station)->objects[i].at;
+            f->velocities[cycle][i] = adx_station_world(t->station)->moving.movements[i].velocity;
         }
     }
     return f;
@@ -85,7 +79,7 @@ static double moved(int32_t from, uint32_t axis, uint32_t exponent, int64_t ms, 
 
 static void place_of(const fleet *f, const airdex_answer *answer, uint32_t number, double *x, double *y)
 {
-    const adx_space *space = &f->tape->station.space;
+    const adx_space *space = &f->tape->store->space;
     adx_velocity velocity = f->velocities[answer->cycle][number];
     adx_point at = f->at[answer->cycle][number];
     int64_t ms = answer->time_ms - f->times_ms[answer->cycle];
@@ -100,7 +94,7 @@ static void place_of(const fleet *f, const airdex_answer *answer, uint32_t numbe
 static void judge(void *context, airdex_query *query, const airdex_answer *answer)
 {
     client *c = context;
-    bool globe = adx_is_globe(&c->fleet->tape->station.space);
+    bool globe = adx_is_globe(&c->fleet->tape->store->space);
     bool is_result[FLEET] = {false};
     double reach_m = c->query.size_m;
     double x;
@@ -163,7 +157,7 @@ static void listen_to(const fleet *f, client *c)
         if (wake.at + 1 == c->lost)
             airdex_client_miss(receiver, wake.at + 1);
         else
-            airdex_client_hear(receiver, tape_bucket(f->tape, wake.at), f->tape->station.settings.bucket, wake.at + 1);
+            airdex_client_hear(receiver, tape_bucket(f->tape, wake.at), f->tape->settings->bucket, wake.at + 1);
     }
     free(details);
 }
@@ -251,10 +245,10 @@ TEST(a_query_keeps_to_its_pace_and_its_budget)
 /* The velocity on air of the one object, after so many seconds more. */
 static void check_velocity(tape *t, double after_s, double east, double north)
 {
-    t->station.elapsed_ms += after_s * 1e3;
-    t->station.table.changed = true;
+    tape_wait(t, after_s);
+    t->store->table.changed = true;
     tape_record(t, 1);
-    adx_velocity velocity = t->station.world.moving.movements[0].velocity;
+    adx_velocity velocity = adx_station_world(t->station)->moving.movements[0].velocity;
     double scale = ldexp(1000, (int)adx_velocity_exponent(velocity) - 31);
     CHECK_NEAR(adx_velocity_axis(velocity, true) * scale, east, 0.02 * hypot(east, north));
     CHECK_NEAR(adx_velocity_axis(velocity, false) * scale, north, 0.02 * hypot(east, north));
@@ -262,7 +256,7 @@ static void check_velocity(tape *t, double after_s, double east, double north)
 
 static void report_after(tape *t, double seconds, double x, double y, const char *speed, const char *course)
 {
-    t->station.elapsed_ms += seconds * 1e3;
+    tape_wait(t, seconds);
     report(t, 0, x, y, speed, course);
 }
 
@@ -283,7 +277,8 @@ TEST(the_station_prefers_a_reported_velocity_and_disbelieves_a_jump)
     report_after(t, 10, 400, -100, "7", "511");
     check_velocity(t, 0, 0, -5);
     check_velocity(t, 4000, 0, 0);
-    CHECK(t->station.world.objects[0].at.y < -300 && t->station.world.objects[0].at.y > -1000);
+    CHECK(adx_station_world(t->station)->objects[0].at.y < -300 &&
+          adx_station_world(t->station)->objects[0].at.y > -1000);
     tape_free(t);
 }
 

@@ -188,7 +188,7 @@ FORMAT_TEST(long_records_span_buckets)
         p.query.record_size = AIRDEX_RECORD_MAX;
         tape_play(t, &p);
         /* A format that moves sends such an object without its record, and the answer says so. */
-        CHECK(p.last.status == AIRDEX_OK || (adx_station_moves(&t->station) && p.last.status == AIRDEX_SHORT_MEMORY));
+        CHECK(p.last.status == AIRDEX_OK || (adx_config_moves(t->host.config) && p.last.status == AIRDEX_SHORT_MEMORY));
     }
     tape_free(t);
 }
@@ -198,9 +198,8 @@ FORMAT_TEST(coverage_is_owned_up)
     tape *t = tape_new("--area 2000,2000,18000,18000 --unknown 5000,5000,6000,6000", false);
     for (unsigned i = 0; i < 3000; i++) {
         double corner[] = {between(9000, 17000), between(2000, 9000)};
-        CHECK_EQUAL(
-            adx_station_add_unknown(&t->station, (double[]){corner[0], corner[1], corner[0] + 20, corner[1] + 20}),
-            ADX_APPLIED);
+        CHECK_EQUAL(adx_store_add_unknown(t->store, (double[]){corner[0], corner[1], corner[0] + 20, corner[1] + 20}),
+                    ADX_APPLIED);
     }
     tape_scatter(t, 300, town);
     tape_record(t, 6);

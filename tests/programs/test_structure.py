@@ -9,6 +9,7 @@ from support import ROOT
 # From the bottom up. A file may include from its own level or a lower one.
 LEVELS = ["index_formats", "platform", "client_sdk/include", "client_sdk/link", "client_sdk/query",
           "client_sdk/features client_sdk/questions client_sdk/stations", "client_sdk/listener", "broadcaster", "channel_sim"]
+PUBLIC_HEADERS = {"airdex.h": "client_sdk/include/airdex.h", "airdex_broadcaster.h": "broadcaster/include/airdex_broadcaster.h"}
 DEVICE_CORE = ("client_sdk/link", "client_sdk/query", "client_sdk/features", "client_sdk/questions", "client_sdk/stations", "index_formats/air",
                "index_formats/search")
 HOST_ONLY = ("platform", "index_formats/build", "index_formats/memory")
@@ -28,7 +29,7 @@ def includes(texts):
     """Each include of one of the project's headers by one of its files."""
     for name, text in texts.items():
         for header in re.findall(r'#include "(.*\.h)"', text):
-            header = "client_sdk/include/airdex.h" if header == "airdex.h" else header
+            header = PUBLIC_HEADERS.get(header, header)
             if level_of(header) is not None:
                 yield name, header
 
@@ -71,7 +72,7 @@ class Structure(unittest.TestCase):
     def test_only_a_main_exits_unless_memory_runs_out(self):
         exiting = [name for name, text in sources().items() if re.search(r"\b(exit|_Exit|_exit|adx_fault_report)\(", text)]
         self.assertCountEqual([name for name in exiting if not name.endswith("/main.c")],
-                              ["index_formats/memory/buffer.c", "platform/text/log.c", "platform/text/log.h"])
+                              ["platform/text/log.c", "platform/text/log.h"])
 
     def test_only_the_query_layer_touches_a_querys_fields(self):
         for name, text in sources().items():
@@ -81,3 +82,19 @@ class Structure(unittest.TestCase):
     def test_a_folder_of_many_files_has_subfolders(self):
         folders = collections.Counter(name.rpartition("/")[0] for name in sources())
         self.assertEqual({folder: count for folder, count in folders.items() if count > 16}, {})
+
+    def test_only_the_core_touches_a_stations_fields(self):
+        insiders = {name.rpartition("/")[0] for name, header in includes(sources()) if header.endswith(("station/internal.h", "scheduler.h"))}
+        self.assertEqual(insiders, {"broadcaster/core/cycles", "broadcaster/core/intake", "broadcaster/core/station"})
+
+    def test_the_core_names_no_option_and_frees_only_within_its_heap(self):
+        for name, text in sources().items():
+            if name.startswith("broadcaster/core"):
+                self.assertNotRegex(text, r"--[a-z]{2,}(?![\w>.\])])|adx_log|adx_fault", name)
+            if name.startswith(("broadcaster/core", "index_formats")) and not name.endswith(("heap.c", "heap.h", "library/broadcaster.c")):
+                self.assertNotRegex(text, r"(?<![\w.>])(free|malloc|calloc|realloc|strdup)\(", name)
+
+    def test_no_query_reads_the_bits_of_a_format(self):
+        for name, header in includes(sources()):
+            if not name.startswith("index_formats"):
+                self.assertRegex(header, r"^(?!index_formats/)|^index_formats/(air|search|build|memory)/", name)

@@ -159,7 +159,7 @@ void check_answer(play *p, const airdex_query *query, const airdex_answer *answe
     while (cycle > 0 && (t->cycles[cycle - 1].start >= p->now || t->cycles[cycle - 1].number != answer->cycle))
         cycle--;
     CHECK(cycle-- > 0);
-    scene s = {p, &t->cycles[cycle], adx_is_globe(&t->station.space), .unit = adx_space_real(&t->station.space, 1)};
+    scene s = {p, &t->cycles[cycle], adx_is_globe(&t->store->space), .unit = adx_space_real(&t->store->space, 1)};
     uint32_t wanted = 0;
     s.x = floor(p->query.x / s.unit + 0.5) * s.unit;
     s.y = floor(p->query.y / s.unit + 0.5) * s.unit;

@@ -51,7 +51,7 @@ double radio_seconds(const radio *r)
 /* Packets are in turn as early and as late as the jitter allows. */
 static double packet_end_s(const transmitter *air, uint64_t slot)
 {
-    const adx_timing *timing = &air->station->station.settings.timing;
+    const adx_timing *timing = &air->station->settings->timing;
     double jitter_ns = slot % 2 ? (double)timing->jitter_ns : -(double)timing->jitter_ns;
     return air->start_s + ((double)(slot + 1) * (double)timing->slot_ns + jitter_ns) / 1e9;
 }
@@ -59,7 +59,7 @@ static double packet_end_s(const transmitter *air, uint64_t slot)
 /* The first packet that begins after the radio does. A tick is allowed for, since time stamps are rounded. */
 static uint64_t first_slot_from(const transmitter *air, double from_s, double tick_s)
 {
-    const adx_timing *timing = &air->station->station.settings.timing;
+    const adx_timing *timing = &air->station->settings->timing;
     uint64_t slot = (uint64_t)fmax((from_s - air->start_s) / ((double)timing->slot_ns / 1e9) - 2, 0);
     while (packet_end_s(air, slot) - (double)timing->packet_ns / 1e9 < from_s - tick_s)
         slot++;
@@ -77,7 +77,7 @@ static void hear(radio *r, uint64_t slot)
     adx_edition_bucket(&cycle->shared->edition, &stamp, &(adx_seal){0}, (uint32_t)(slot % slots), bucket);
     r->heard++;
     r->heard_s = radio_seconds(r);
-    airdex_client_hear(r->client, bucket, r->air.station->station.settings.bucket, clock_of(r));
+    airdex_client_hear(r->client, bucket, r->air.station->settings->bucket, clock_of(r));
 }
 
 bool radio_listen(radio *r)

@@ -3,21 +3,37 @@
 #include "channel_sim/model/setup/options.h"
 #include "client_sdk/listener/unpack.h"
 
+tape *tape_of(const char *options, bool changing)
+{
+    adx_fault fault;
+    tape *t = adx_alloc(1, sizeof *t);
+    adx_sim_options parsed = adx_sim_options_of(options);
+    CHECK(adx_host_open(&t->host, &parsed.station, &fault));
+    t->host.keeps_own_time = true;
+    t->station = t->host.station;
+    t->store = adx_station_edit_store(t->station);
+    t->settings = &t->host.config->air;
+    tape_wait(t, 0);
+    if (changing)
+        adx_station_go_live(t->station, true);
+    t->cycle.stamp.run = 1000;
+    return t;
+}
+
 tape *tape_new(const char *options, bool changing)
 {
     char line[512];
-    adx_fault fault;
-    tape *t = adx_alloc(1, sizeof *t);
-    /* In a format that moves, the note is fast, and the clock stands still so that nothing gets a velocity. */
+    /* In a moving format, the note is fast, and the clock stands still so that nothing gets a velocity. */
     bool moves = adx_format_named(test_format)->reader->moving;
     snprintf(line, sizeof line, "--index %s --space plane %s %s", test_format, moves ? "--fast note --step 0" : "",
              options);
-    adx_sim_options parsed = adx_sim_options_of(line);
-    CHECK(adx_station_init(&t->station, &parsed.station, &fault));
-    t->station.live = changing;
-    t->station.is_simulated = moves;
-    t->cycle.stamp.run = 1000;
-    return t;
+    return tape_of(line, changing);
+}
+
+void tape_wait(tape *t, double seconds)
+{
+    t->waited_ms += seconds * 1e3;
+    adx_station_set_time(t->station, TAPE_START_MS + (int64_t)t->waited_ms);
 }
 
 void tape_free(tape *t)
@@ -25,7 +41,7 @@ void tape_free(tape *t)
     for (uint32_t i = 0; i < t->cycle_count; i++)
         free(t->cycles[i].things);
     adx_edition_release(t->cycle.shared);
-    adx_station_free(&t->station);
+    adx_host_close(&t->host);
     adx_buffer_free(&t->bytes);
     free(t);
 }
@@ -47,10 +63,10 @@ void tape_put(tape *t, uint32_t number, thing what)
                          .x = what.x,
                          .y = what.y,
                          .time_ms = ADX_NO_TIME};
-    adx_outcome outcome = adx_station_take(&t->station, &report);
+    adx_outcome outcome = adx_station_take(t->station, &report);
     CHECK(outcome == ADX_APPLIED || outcome == ADX_OUTSIDE);
-    adx_point at = adx_space_round(&t->station.space, what.x, what.y);
-    t->things[number] = (thing){adx_space_real(&t->station.space, at.x), adx_space_real(&t->station.space, at.y),
+    adx_point at = adx_space_round(&t->store->space, what.x, what.y);
+    t->things[number] = (thing){adx_space_real(&t->store->space, at.x), adx_space_real(&t->store->space, at.y),
                                 what.note, what.kinds, true};
     t->count = ADX_MAX(t->count, number + 1);
 }
@@ -59,7 +75,7 @@ void tape_drop(tape *t, uint32_t number)
 {
     char id[16];
     snprintf(id, sizeof id, "%u", number);
-    adx_station_take(&t->station, &(adx_report){.id = id, .time_ms = ADX_NO_TIME, .deleted = true});
+    adx_station_take(t->station, &(adx_report){.id = id, .time_ms = ADX_NO_TIME, .deleted = true});
     t->things[number] = (thing){0};
 }
 
@@ -70,7 +86,7 @@ static thing draw_thing(const tape *t, airdex_box box)
     bool clustered = below(3) > 0;
     double x = box.x0 + (box.x1 - box.x0) * (clustered ? u * u * u : u);
     double y = box.y0 + (box.y1 - box.y0) * (clustered ? 0.6 + 0.1 * v : v);
-    return (thing){adx_is_globe(&t->station.space) ? remainder(x, 360) : x, y, 1 + below(12)};
+    return (thing){adx_is_globe(&t->store->space) ? remainder(x, 360) : x, y, 1 + below(12)};
 }
 
 void tape_scatter(tape *t, uint32_t count, airdex_box box)
@@ -101,27 +117,30 @@ void tape_record(tape *t, uint32_t cycles)
 {
     for (adx_next_cycle next_cycle; cycles > 0; cycles--) {
         adx_fault fault;
-        CHECK(t->cycle_count < CYCLES_MAX && adx_station_prepare_cycle(&t->station, &next_cycle, &fault));
+        CHECK(t->cycle_count < CYCLES_MAX && adx_host_prepare_cycle(&t->host, &t->cycle, &next_cycle, &fault));
         adx_cycle_advance(&t->cycle, &next_cycle);
+        const adx_header *header = adx_cycle_header(&t->cycle);
+        double step_s = t->host.config->step_s;
+        tape_wait(t, step_s >= 0 ? step_s : (double)header->slot_ns * header->layout.slots / 1e9);
         t->cycle.stamp.cycle += t->cycle_count == 0 ? t->first_cycle : 0;
         thing *things = memcpy(adx_alloc(t->count + 1, sizeof *things), t->things, t->count * sizeof *things);
         t->cycles[t->cycle_count++] = (aired_cycle){things, t->count, t->cycle.stamp.cycle, t->slots};
         for (uint32_t slot = 0; slot < adx_cycle_header(&t->cycle)->layout.slots; slot++, t->slots++)
             adx_edition_bucket(&t->cycle.shared->edition, &t->cycle.stamp, &t->seal, slot,
-                               adx_buffer_extend(&t->bytes, t->station.settings.bucket));
+                               adx_buffer_extend(&t->bytes, t->settings->bucket));
     }
 }
 
 void tape_restart(tape *t)
 {
     adx_edition_release(t->cycle.shared);
-    t->cycle = (adx_cycle){.stamp.run = t->cycle.stamp.run + 1};
-    t->station.built = t->station.comparable = false;
+    t->cycle = (adx_cycle){.stamp.run = t->cycle.stamp.run};
+    adx_station_begin_run(t->station);
 }
 
 uint8_t *tape_bucket(const tape *t, uint32_t slot)
 {
-    return t->bytes.bytes + (size_t)slot * t->station.settings.bucket;
+    return t->bytes.bytes + (size_t)slot * t->settings->bucket;
 }
 
 static void on_answer(void *context, airdex_query *query, const airdex_answer *answer)
@@ -138,7 +157,7 @@ static void locate(void *context, uint32_t cycles, double *x, double *y)
 {
     play *p = context;
     (void)cycles;
-    bool globe = adx_is_globe(&p->tape->station.space);
+    bool globe = adx_is_globe(&p->tape->store->space);
     if (below(2)) {
         p->query.x += between(-p->roam, p->roam);
         p->query.y += between(-p->roam, p->roam);
@@ -152,7 +171,7 @@ static void hear_tape(play *p, airdex_client *client)
     for (airdex_wake wake; airdex_client_next(client, &wake); p->listens++) {
         uint8_t bucket[AIRDEX_BUCKET_MAX];
         uint32_t slot = wake.at - p->tick_offset;
-        size_t size = p->tape->station.settings.bucket;
+        size_t size = p->tape->settings->bucket;
         CHECK(slot >= p->now);
         if (slot >= p->tape->slots)
             break;
@@ -208,7 +227,7 @@ void tape_play(const tape *t, play *p)
 
 airdex_query_options any_query(const tape *t, airdex_box box)
 {
-    bool globe = adx_is_globe(&t->station.space);
+    bool globe = adx_is_globe(&t->store->space);
     thing at = draw_thing(t, box);
     thing other = draw_thing(t, box);
     airdex_query_options query = {.kind = (airdex_kind)below(AIRDEX_BOX + 1), .x = at.x, .y = at.y};

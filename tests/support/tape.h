@@ -2,9 +2,10 @@
 #ifndef TESTS_TAPE_H
 #define TESTS_TAPE_H
 
-#include "broadcaster/cycles/station.h"
-#include "broadcaster/intake/intake.h"
+#include "broadcaster/host/host.h"
 #include "tests/support/check.h"
+
+#define TAPE_START_MS INT64_C(1790000000000)
 
 enum { THINGS_MAX = 4096, CYCLES_MAX = 160 };
 
@@ -22,7 +23,11 @@ typedef struct {
 } aired_cycle;
 
 typedef struct {
-    adx_station station;
+    adx_host host; /* Its time is the test's own, and passes only with tape_wait and with the cycles recorded. */
+    adx_station *station;
+    adx_object_store *store;
+    const adx_settings *settings;
+    double waited_ms;
     adx_cycle cycle;
     adx_seal seal;
     adx_buffer bytes;
@@ -33,7 +38,10 @@ typedef struct {
 
 /* `options` are a station's, to which the format under test is added. */
 tape *tape_new(const char *options, bool changing);
+/* Likewise with just these options. */
+tape *tape_of(const char *options, bool changing);
 void tape_free(tape *t);
+void tape_wait(tape *t, double seconds);
 void tape_put(tape *t, uint32_t number, thing what);
 void tape_drop(tape *t, uint32_t number);
 /* Fills it with clustered things in a box. */

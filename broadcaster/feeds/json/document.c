@@ -151,8 +151,8 @@ static bool check_reference_system(adx_json_reader *r)
         !adx_json_point(json_object_get(first, "geometry"), &x, &y))
         return true;
     if (x >= -180 && x <= 180 && y >= -90 && y <= 90)
-        adx_source_say(r->feed->batch.source, ADX_SAID_DEGREES,
-                       "warning: taking positions in %.60s as degrees; if they are metres, give --space plane", name);
+        adx_feed_remark(r->feed, ADX_REMARK_DEGREES,
+                        "warning: taking positions in %.60s as degrees; if they are metres, give --space plane", name);
     else
         adx_feed_fail(r->feed, "its positions are in %.60s, and not in degrees; give --space plane, or convert them",
                       name);
@@ -176,7 +176,7 @@ static void remember_list(adx_json_reader *r, const char *path)
     snprintf(source->notes.list, sizeof source->notes.list, "%s", path);
     source->notes.has_list = true;
     if (*path)
-        adx_source_say(source, ADX_SAID_LIST, "taking the objects from \"%s\"; --list names another place", path);
+        adx_feed_remark(r->feed, ADX_REMARK_LIST, "taking the objects from \"%s\"; --list names another place", path);
 }
 
 static void name_candidates(adx_json_reader *r, const candidates *found)

@@ -3,6 +3,7 @@
 #define ADX_JSON_FEED_H
 
 #include "broadcaster/feeds/fields.h"
+#include "broadcaster/feeds/reader.h"
 
 #include <jansson.h>
 

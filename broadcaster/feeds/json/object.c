@@ -15,7 +15,7 @@ typedef struct {
     adx_columns columns;
     adx_report report;
     bool is_chosen_place; /* --position-column names an object. */
-} reading;
+} unpacked_object;
 
 static int append_chunk(const char *chunk, size_t size, void *out)
 {
@@ -90,32 +90,33 @@ static bool holds(json_t *value, const json_t *wanted)
     return value == wanted;
 }
 
-static bool is_opened(const reading *g, const char *key, json_t *value)
+static bool is_opened(const unpacked_object *item, const char *key, json_t *value)
 {
-    if (!json_is_object(value) || g->places.count == 0)
+    if (!json_is_object(value) || item->places.count == 0)
         return false;
-    for (size_t i = 0; i < g->places.count; i++)
-        if (holds(value, g->places.objects[i]))
+    for (size_t i = 0; i < item->places.count; i++)
+        if (holds(value, item->places.objects[i]))
             return true;
     return strcmp(key, "attributes") == 0 || strcmp(key, "properties") == 0;
 }
 
 /* Where two members have one name, the outer counts. */
-static void add_members(adx_json_reader *r, const reading *g, json_t *object)
+static void add_members(adx_json_reader *r, const unpacked_object *item, json_t *object)
 {
     const char *key;
     json_t *value;
     json_object_foreach(object, key, value)
     {
-        bool is_geometry = value == g->geometry ||
-                           (object == g->geometry && (strcmp(key, "type") == 0 || strcmp(key, "coordinates") == 0));
-        if (!is_geometry && !is_opened(g, key, value) && (object == g->members || !has_field(&r->fields, key, false)))
+        bool is_geometry = value == item->geometry ||
+                           (object == item->geometry && (strcmp(key, "type") == 0 || strcmp(key, "coordinates") == 0));
+        if (!is_geometry && !is_opened(item, key, value) &&
+            (object == item->members || !has_field(&r->fields, key, false)))
             add_field(r, key, value, ADX_ATTRIBUTE);
     }
     json_object_foreach(object, key, value)
     {
-        if (value != g->geometry && is_opened(g, key, value))
-            add_members(r, g, value);
+        if (value != item->geometry && is_opened(item, key, value))
+            add_members(r, item, value);
     }
     for (size_t i = 0; i < json_array_size(object); i++) {
         char name[24];
@@ -125,7 +126,7 @@ static void add_members(adx_json_reader *r, const reading *g, json_t *object)
 }
 
 /* A time may also be the whole document's. */
-static void add_asked_fields(adx_json_reader *r, const reading *g)
+static void add_asked_fields(adx_json_reader *r, const unpacked_object *item)
 {
     const adx_names *asked = adx_source_asked_names(r->feed->batch.source);
     const char *time_column = adx_feed_options_of(r->feed)->columns[ADX_TIME];
@@ -133,28 +134,28 @@ static void add_asked_fields(adx_json_reader *r, const reading *g)
         const char *name = adx_names_get(asked, i);
         if (has_field(&r->fields, name, false) || has_field(&r->fields, name, true))
             continue;
-        const json_t *value = adx_json_resolve(r, g->object, name, NULL);
+        const json_t *value = adx_json_resolve(r, item->object, name, NULL);
         if (!value && time_column && strcmp(name, time_column) == 0)
             value = adx_json_resolve(r, r->document, name, NULL);
         /* A feature's own id is on air already. */
         if (value)
-            add_field(r, name, value, value == json_object_get(g->object, "id") ? ADX_NOT_SENT : ADX_ON_REQUEST);
+            add_field(r, name, value, value == json_object_get(item->object, "id") ? ADX_NOT_SENT : ADX_ON_REQUEST);
     }
 }
 
 /* Members come and go, so a choice that this object lacks is no fault. */
-static void find_columns(adx_json_reader *r, reading *g)
+static void find_columns(adx_json_reader *r, unpacked_object *item)
 {
     adx_fields *fields = &r->fields;
     const char *given[ADX_ROLES];
     adx_fields_clear(fields);
-    add_members(r, g, g->members);
-    add_asked_fields(r, g);
+    add_members(r, item, item->members);
+    add_asked_fields(r, item);
     adx_fields_close(fields);
     for (int role = 0; role < ADX_ROLES; role++) {
         bool is_position = role >= ADX_LON && role <= ADX_POSITION;
-        given[role] = is_position && g->is_chosen_place ? NULL : g->given[role];
-        if (given[role] ? !has_field(fields, given[role], true) : is_position && g->geometry)
+        given[role] = is_position && item->is_chosen_place ? NULL : item->given[role];
+        if (given[role] ? !has_field(fields, given[role], true) : is_position && item->geometry)
             given[role] = adx_no_column;
     }
     bool is_same =
@@ -167,11 +168,11 @@ static void find_columns(adx_json_reader *r, reading *g)
         adx_buffer_append(&r->last_names, fields->name_texts.bytes, fields->name_texts.size);
         adx_buffer_extend(&r->last_names, 1);
     }
-    g->columns = r->columns;
+    item->columns = r->columns;
     for (int role = 0; role < ADX_CATEGORY; role++)
-        if (g->columns.at[role] >= 0 && json_is_object(r->values[g->columns.at[role]]) &&
+        if (item->columns.at[role] >= 0 && json_is_object(r->values[item->columns.at[role]]) &&
             (!given[role] || role == ADX_POSITION))
-            g->columns.at[role] = -1;
+            item->columns.at[role] = -1;
 }
 
 static bool name_places(adx_json_reader *r, const adx_json_places *places)
@@ -186,26 +187,26 @@ static bool name_places(adx_json_reader *r, const adx_json_places *places)
 }
 
 /* Finds the position where it is not among the object's own members. False if that is ambiguous. */
-static bool open_places(adx_json_reader *r, reading *g)
+static bool open_places(adx_json_reader *r, unpacked_object *item)
 {
     const char *chosen = adx_json_chosen_position(r);
     json_t *parent = NULL;
-    json_t *value = chosen ? adx_json_resolve(r, g->object, chosen, &parent) : NULL;
-    g->is_chosen_place = json_is_object(value);
-    if (g->is_chosen_place || (value && json_is_object(parent) && parent != g->members && parent != g->object))
-        g->places.objects[g->places.count++] = g->is_chosen_place ? value : parent;
-    else if (!chosen && !g->geometry && !adx_columns_have_position(&g->columns))
-        adx_json_find_places(r, g->object, "", &g->places);
-    if (g->places.count == 0)
+    json_t *value = chosen ? adx_json_resolve(r, item->object, chosen, &parent) : NULL;
+    item->is_chosen_place = json_is_object(value);
+    if (item->is_chosen_place || (value && json_is_object(parent) && parent != item->members && parent != item->object))
+        item->places.objects[item->places.count++] = item->is_chosen_place ? value : parent;
+    else if (!chosen && !item->geometry && !adx_columns_have_position(&item->columns))
+        adx_json_find_places(r, item->object, "", &item->places);
+    if (item->places.count == 0)
         return true;
-    if (g->places.disagree)
-        return name_places(r, &g->places);
-    json_t *place = g->places.objects[0];
-    if (g->is_chosen_place || !chosen)
-        g->geometry = json_is_null(place) || json_is_array(json_object_get(place, "coordinates")) ? place : NULL;
-    if (g->geometry && !json_object_get(place, "type"))
-        g->geometry = NULL;
-    find_columns(r, g);
+    if (item->places.disagree)
+        return name_places(r, &item->places);
+    json_t *place = item->places.objects[0];
+    if (item->is_chosen_place || !chosen)
+        item->geometry = json_is_null(place) || json_is_array(json_object_get(place, "coordinates")) ? place : NULL;
+    if (item->geometry && !json_object_get(place, "type"))
+        item->geometry = NULL;
+    find_columns(r, item);
     return true;
 }
 
@@ -237,38 +238,38 @@ static json_t *find_nested_id(json_t *object, const char *path, unsigned depth, 
     return NULL;
 }
 
-static void use_as_id(adx_json_reader *r, reading *g, const char *name, const json_t *value)
+static void use_as_id(adx_json_reader *r, unpacked_object *item, const char *name, const json_t *value)
 {
-    if (g->columns.at[ADX_ID] >= 0)
-        r->fields.pairs[g->columns.at[ADX_ID]].use = ADX_NOT_SENT;
+    if (item->columns.at[ADX_ID] >= 0)
+        r->fields.pairs[item->columns.at[ADX_ID]].use = ADX_NOT_SENT;
     add_field(r, name, value, ADX_NOT_SENT);
     adx_fields_close(&r->fields);
-    g->columns.at[ADX_ID] = (int)r->fields.count - 1;
+    item->columns.at[ADX_ID] = (int)r->fields.count - 1;
 }
 
 /* A feature's own id counts unless a property names a vehicle. */
-static void find_id(adx_json_reader *r, reading *g)
+static void find_id(adx_json_reader *r, unpacked_object *item)
 {
-    int column = g->columns.at[ADX_ID];
-    const json_t *own = g->members == g->object ? NULL : json_object_get(g->object, "id");
+    int column = item->columns.at[ADX_ID];
+    const json_t *own = item->members == item->object ? NULL : json_object_get(item->object, "id");
     char path[ADX_PATH_SIZE];
-    if (g->given[ADX_ID])
+    if (item->given[ADX_ID])
         return;
     if (own && *text_of(r, own, false) &&
         (column < 0 || adx_same_name(r->fields.names[column], "id") || !*r->fields.pairs[column].value)) {
-        use_as_id(r, g, "id", own);
+        use_as_id(r, item, "id", own);
         return;
     }
-    bool is_nested =
-        g->places.count > 0 || r->columns.at[ADX_ID] >= 0 || (!g->geometry && !adx_columns_have_position(&g->columns));
-    const json_t *nested = column < 0 && is_nested ? find_nested_id(g->members, "", 0, path) : NULL;
+    bool is_nested = item->places.count > 0 || r->columns.at[ADX_ID] >= 0 ||
+                     (!item->geometry && !adx_columns_have_position(&item->columns));
+    const json_t *nested = column < 0 && is_nested ? find_nested_id(item->members, "", 0, path) : NULL;
     if (!nested && column < 0 && r->columns.at[ADX_ID] >= 0) {
-        nested =
-            json_object_get(g->members, "id") ? json_object_get(g->members, "id") : r->values[r->columns.at[ADX_ID]];
+        nested = json_object_get(item->members, "id") ? json_object_get(item->members, "id")
+                                                      : r->values[r->columns.at[ADX_ID]];
         snprintf(path, sizeof path, "id");
     }
     if (nested)
-        use_as_id(r, g, path, nested);
+        use_as_id(r, item, path, nested);
 }
 
 /* A member that an option reaches by its path is not sent a second time under its own name. */
@@ -287,58 +288,59 @@ static void say_no_position(adx_json_reader *r)
     char names[300] = "";
     for (size_t i = 0; i < r->fields.count; i++)
         snprintf(names + strlen(names), sizeof names - strlen(names), "%s\"%.30s\"", i ? ", " : "", r->fields.names[i]);
-    adx_source_say(r->feed->batch.source, ADX_SAID_NO_POSITION,
-                   "a report has no position among %s; if there is one, name it with --lon-column and --lat-column, or "
-                   "--position-column",
-                   names);
+    adx_feed_remark(
+        r->feed, ADX_REMARK_NO_POSITION,
+        "a report has no position among %s; if there is one, name it with --lon-column and --lat-column, or "
+        "--position-column",
+        names);
 }
 
-static void take(adx_json_reader *r, reading *g)
+static void take(adx_json_reader *r, unpacked_object *item)
 {
-    adx_report *report = &g->report;
-    find_columns(r, g);
-    if (!open_places(r, g))
+    adx_report *report = &item->report;
+    find_columns(r, item);
+    if (!open_places(r, item))
         return;
     /* Objects of several kinds may share a feed, so one whose members are ambiguous fails only itself. */
     if (!r->is_sound) {
         adx_feed_skip(r->feed, NULL, "%s", r->fault.text);
         return;
     }
-    find_id(r, g);
-    hide_repeats(r, &g->columns);
-    bool has_columns = adx_columns_have_position(&g->columns);
-    report->lacks_position = !adx_json_point(g->geometry, &report->x, &report->y);
-    const json_t *coordinates = json_object_get(g->geometry, "coordinates");
-    if (!has_columns && report->lacks_position && json_is_object(g->geometry) &&
+    find_id(r, item);
+    hide_repeats(r, &item->columns);
+    bool has_columns = adx_columns_have_position(&item->columns);
+    report->lacks_position = !adx_json_point(item->geometry, &report->x, &report->y);
+    const json_t *coordinates = json_object_get(item->geometry, "coordinates");
+    if (!has_columns && report->lacks_position && json_is_object(item->geometry) &&
         (!coordinates || json_is_array(json_array_get(coordinates, 0)))) {
-        adx_feed_skip(r->feed, g->columns.at[ADX_ID] >= 0 ? r->fields.pairs[g->columns.at[ADX_ID]].value : NULL,
+        adx_feed_skip(r->feed, item->columns.at[ADX_ID] >= 0 ? r->fields.pairs[item->columns.at[ADX_ID]].value : NULL,
                       "its geometry is not a point");
         return;
     }
     /* A report with a unit is a receiver's, whose messages often lack a position. */
-    if (!has_columns && !g->geometry && !r->feed->batch.source->has_placed && !report->speed_unit)
+    if (!has_columns && !item->geometry && !r->feed->batch.source->has_placed && !report->speed_unit)
         say_no_position(r);
-    adx_feed_take_fields(r->feed, &r->fields, &g->columns, report, report->id ? "the keys of the list" : NULL);
+    adx_feed_take_fields(r->feed, &r->fields, &item->columns, report, report->id ? "the keys of the list" : NULL);
 }
 
 void adx_json_take_object(adx_json_reader *r, json_t *object, const char *key)
 {
-    reading g;
+    unpacked_object item;
     if (!json_is_object(object) && !json_is_array(object)) {
         adx_feed_skip(r->feed, NULL, "it is not an object");
         return;
     }
-    g.object = g.members = object;
-    g.geometry = adx_json_geometry(object);
-    g.places.count = 0;
-    g.places.disagree = g.is_chosen_place = false;
-    g.report = (adx_report){.id = key, .scope = r->scope, .time_ms = ADX_NO_TIME};
-    if (g.geometry && g.geometry != object &&
+    item.object = item.members = object;
+    item.geometry = adx_json_geometry(object);
+    item.places.count = 0;
+    item.places.disagree = item.is_chosen_place = false;
+    item.report = (adx_report){.id = key, .scope = r->scope, .time_ms = ADX_NO_TIME};
+    if (item.geometry && item.geometry != object &&
         (json_object_get(object, "properties") || json_object_get(object, "type")))
-        g.members = json_object_get(object, "properties");
-    memcpy(g.given, adx_feed_options_of(r->feed)->columns, sizeof g.given);
-    if (r->has_no_times && !g.given[ADX_TIME])
-        g.given[ADX_TIME] = adx_no_column;
-    if (adx_json_read_receiver(r, object, &g.report, g.given))
-        take(r, &g);
+        item.members = json_object_get(object, "properties");
+    memcpy(item.given, adx_feed_options_of(r->feed)->columns, sizeof item.given);
+    if (r->has_no_times && !item.given[ADX_TIME])
+        item.given[ADX_TIME] = adx_no_column;
+    if (adx_json_read_receiver(r, object, &item.report, item.given))
+        take(r, &item);
 }

@@ -3,6 +3,7 @@
 #define ADX_XML_H
 
 #include "broadcaster/feeds/fields.h"
+#include "broadcaster/feeds/reader.h"
 
 typedef struct {
     adx_feed *feed;

@@ -180,14 +180,14 @@ adx_spot adx_sim_draw_place(const adx_sim_world *world, adx_random *random)
 /* A clock that counts slots could not tell a packet from its slot. */
 static bool needs_real_clock(const adx_sim_world *world)
 {
-    const adx_timing *timing = &world->source.settings.timing;
+    const adx_timing *timing = &world->source.config->air.timing;
     return world->options->channel.drift_ppm >= 0 || timing->packet_ns < timing->slot_ns || timing->jitter_ns > 0;
 }
 
 bool adx_sim_client_check(const adx_sim_world *world, adx_fault *fault)
 {
     const adx_sim_options *options = world->options;
-    double switch_s = options->query_spec.switch_slots * (double)world->source.settings.timing.slot_ns / 1e9;
+    double switch_s = options->query_spec.switch_slots * (double)world->source.config->air.timing.slot_ns / 1e9;
     double fastest_hz = options->channel.tick_hz * (1 + fmax(options->channel.drift_ppm, 0) * 1e-6);
     if (world->stations > 1 && needs_real_clock(world) && switch_s * fastest_hz >= SWITCH_TICKS_MAX)
         return adx_usage_error(fault, "--switch takes %.4g s, and at this --tick-hz the limit is %.4g s", switch_s,
@@ -227,7 +227,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
                           .random = adx_random_for(options->channel.seed, ADX_FOR_CLIENT, number),
                           .fading.random = adx_random_for(options->channel.seed, ADX_FOR_LOSS, number),
                           .slot_s = (double)header->slot_ns / 1e9};
-    const adx_timing *timing = &world->source.settings.timing;
+    const adx_timing *timing = &world->source.config->air.timing;
     c->packet = (double)timing->packet_ns / (double)timing->slot_ns;
     c->jitter = (double)timing->jitter_ns / (double)timing->slot_ns;
     c->has_real_clock = needs_real_clock(world);
@@ -238,7 +238,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     c->now = c->answered_at = options->cycles ? fmax(0, packet_end(c, 0) - c->packet) : (double)(world->start + start);
     c->needs_truth = world->cycles[0].stamp.cycle;
     c->query_spec.category = options->separate ? NULL : c->query_spec.category;
-    uint64_t objects = (uint64_t)world->source.table.objects + world->reality.trace.ids.count + 1;
+    uint64_t objects = (uint64_t)world->reality.store->table.objects + world->reality.trace.ids.count + 1;
     for (size_t i = 1; i <= options->join.count; i++)
         objects = ADX_MAX(objects, world->joined[i]->count);
     adx_session_options setup = {
@@ -256,11 +256,11 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
         .patience_ticks = (uint32_t)ceil(PATIENCE_SLOTS * fmax(1, options->channel.burst / 4) * c->ticks_per_slot),
         .work = options->memory +
                 (options->memory > 0 && (world->stations > 1 || header->unknown_boxes) ? NETWORK_WORK : 0U),
-        .details = options->query_spec.wait_details ||
-                           (options->query_spec.past_s < 0 && options->cycles && world->source.world.moving.has_details)
+        .details = options->query_spec.wait_details || (options->query_spec.past_s < 0 && options->cycles &&
+                                                        adx_world_aired(world)->moving.has_details)
                        ? ADX_MAX(4 * options->query_spec.knn, DETAILS)
                        : 0,
-        .names = world->source.replay.count || world->stations > 1 ? NAMES : header->names_size,
+        .names = adx_world_is_trace(world) || world->stations > 1 ? NAMES : header->names_size,
     };
     setup.client.formats = airdex_format_list();
     setup.client.unpack = adx_unpack;

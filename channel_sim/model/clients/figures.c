@@ -123,7 +123,7 @@ void adx_figures_sum_up(adx_figures *figures, const adx_sim_options *options, co
 void adx_figures_describe(adx_figures *figures, const adx_sim_world *world)
 {
     const adx_header *header = adx_cycle_header(&world->cycles[0]);
-    *figures = (adx_figures){.index = world->source.settings.format->reader->name,
+    *figures = (adx_figures){.index = world->source.config->air.format->reader->name,
                              .objects = world->spot_count,
                              .copies = header->layout.layers[0].copies,
                              .stations = world->stations};
@@ -143,7 +143,7 @@ void adx_figures_describe_run(adx_figures *figures, const adx_sim_world *world, 
         figures->cycle_s = totals->slots / totals->cycles * (double)adx_cycle_header(&world->cycles[0])->slot_ns / 1e9;
     }
     if (reality->kind != ADX_STILL && !world->unchanging)
-        figures->object_step_s = world->source.options.step_s >= 0 ? world->source.options.step_s : figures->cycle_s;
+        figures->object_step_s = world->source.config->step_s >= 0 ? world->source.config->step_s : figures->cycle_s;
     if (adx_sim_motion(options, false).agility > 0)
         figures->client_step_s = adx_sim_step_s(options) >= 0 ? adx_sim_step_s(options) : figures->cycle_s;
     if (reality->kind == ADX_TRACE && !world->unchanging) {

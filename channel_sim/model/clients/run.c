@@ -83,7 +83,7 @@ static void run_workers(worker *workers)
 static double arrival_s(const simulation *s, uint32_t number)
 {
     const adx_sim_world *world = &s->world;
-    if (s->options->cycles > 0 || world->reality.kind != ADX_TRACE || world->source.options.step_s == 0)
+    if (s->options->cycles > 0 || world->reality.kind != ADX_TRACE || world->source.config->step_s == 0)
         return 0;
     return adx_world_end_s(world) * number / s->options->clients;
 }

@@ -109,8 +109,8 @@ airdex_box adx_query_box(const adx_oracle *oracle, const adx_query_spec *query_s
 {
     double edges[4];
     if (query_spec->window_m >= 0) {
-        double up = oracle->globe ? query_spec->window_m / 2 / ADX_EARTH_M * 180 / ADX_PI : query_spec->window_m / 2;
-        double across = oracle->globe ? fmin(up / fmax(cos(at.y * ADX_PI / 180), 1e-12), 181) : up;
+        double up = oracle->globe ? query_spec->window_m / 2 / ADX_DEGREE_M : query_spec->window_m / 2;
+        double across = oracle->globe ? fmin(up / adx_parallel_scale(at.y), 181) : up;
         return (airdex_box){at.x - across, at.y - up, at.x + across, at.y + up};
     }
     if (query_spec->bbox && adx_parse_box(query_spec->bbox, edges))

@@ -373,7 +373,7 @@ const char *adx_judge_question(const adx_case *c)
 {
     const adx_oracle *oracle = c->oracles[0];
     contest t = {c, c->query_spec, oracle, adx_oracle_round(oracle, c->at),
-                 .unit_m = oracle->globe ? oracle->unit * ADX_PI / 180 * ADX_EARTH_M : oracle->unit};
+                 .unit_m = oracle->globe ? oracle->unit * ADX_DEGREE_M : oracle->unit};
     t.entrants = adx_grow(NULL, 0, &t.capacity, sizeof *t.entrants); /* C forbids adding even 0 to NULL. */
     adx_question question = adx_question_of(t.q);
     const char *verdict;

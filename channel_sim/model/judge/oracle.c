@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define RADIANS (ADX_PI / 180)
-
 static uint32_t digest_text(uint32_t digest, const char *text, size_t length)
 {
     for (size_t i = 0; i < length; i++)
@@ -170,8 +168,10 @@ double adx_oracle_distance(const adx_oracle *oracle, adx_spot a, adx_spot b)
 
 airdex_box adx_oracle_circle(const adx_oracle *oracle, adx_spot centre, double radius_m)
 {
-    double up = (oracle->globe ? radius_m / ADX_EARTH_M / RADIANS : radius_m) + 2 * oracle->unit;
-    double across = !oracle->globe ? up : fabs(centre.y) + up >= 89 ? 360 : up / cos((fabs(centre.y) + up) * RADIANS);
+    double up = (oracle->globe ? radius_m / ADX_DEGREE_M : radius_m) + 2 * oracle->unit;
+    double across = !oracle->globe              ? up
+                    : fabs(centre.y) + up >= 89 ? 360
+                                                : up / cos((fabs(centre.y) + up) * ADX_RADIANS);
     return (airdex_box){centre.x - across, centre.y - up, centre.x + across, centre.y + up};
 }
 

@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define RADIANS (ADX_PI / 180)
-
 enum { SIDE_M = 50000, STRIPS = 10000, TOWNS = 60, FLEET_SPACING_M = 800 };
 enum { UNIFORM, SKEW, TOWN, FLEET, FEED };
 
@@ -110,7 +108,7 @@ static bool generate(adx_station *station, generator *g, uint32_t count, uint32_
         for (uint32_t own = relations ? 1 + adx_random_below(&g->random, 3) : 0; own > 0; own--)
             snprintf(categories + strlen(categories), 8, "r%u,", 1 + adx_random_below(&g->random, relations) % 9999);
         char confidence[16];
-        adx_pair pair = {station->direct.options.confidence_column, confidence};
+        adx_pair pair = {adx_station_config_of(station)->feed.confidence_column, confidence};
         if (pair.name)
             snprintf(confidence, sizeof confidence, "%.2f", adx_random_share(&g->confidences));
         adx_report report = {.id = id,
@@ -123,41 +121,38 @@ static bool generate(adx_station *station, generator *g, uint32_t count, uint32_
                              .space = AIRDEX_PLANE};
         adx_outcome outcome = adx_station_take(station, &report);
         if (outcome >= ADX_NO_FIX)
-            return adx_fault_set(fault, "generated object %s: %s", id, adx_outcome_texts[outcome].cause);
+            return adx_fault_set(fault, "generated object %s: %s", id, adx_outcome_causes[outcome]);
     }
     return true;
 }
 
-bool adx_workload_load(adx_station *station, const char *source, uint32_t relations, adx_random random, bool quiet,
+bool adx_workload_load(adx_host *host, const char *source, uint32_t relations, adx_random random, bool quiet,
                        adx_fault *fault)
 {
     if (!adx_is_workload(source))
-        return adx_feed_load(station, source, quiet, fault);
-    if (!station->space_settled && !adx_station_settle_space(station, AIRDEX_PLANE, fault))
+        return adx_feed_load(host, source, quiet, fault);
+    if (!adx_station_store(host->station)->space_settled && !adx_host_settle_space(host, AIRDEX_PLANE, fault))
         return false;
     generator *g = adx_alloc(1, sizeof *g);
     g->kind = kind_of(source);
     g->confidences.state = ~random.state;
     g->random = random;
     g->side_m = g->kind == FLEET ? fmin(FLEET_SPACING_M * sqrt(count_of(source)), SIDE_M) : SIDE_M;
-    bool made = generate(station, g, count_of(source), relations, fault);
+    bool made = generate(host->station, g, count_of(source), relations, fault);
     free(g);
     return made;
 }
 
 static adx_spot metres_per_unit(adx_spot spot, bool globe)
 {
-    double degree_m = ADX_PI * ADX_EARTH_M / 180;
-    return globe ? (adx_spot){degree_m * fmax(cos(spot.y * ADX_PI / 180), 1e-6), degree_m} : (adx_spot){1, 1};
+    return globe ? (adx_spot){ADX_DEGREE_M * adx_parallel_scale(spot.y), ADX_DEGREE_M} : (adx_spot){1, 1};
 }
 
 double adx_spot_distance(adx_spot a, adx_spot b, bool globe)
 {
     if (!globe)
         return sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y));
-    double up = sin((a.y - b.y) * RADIANS / 2);
-    double across = sin((a.x - b.x) * RADIANS / 2);
-    return 2 * ADX_EARTH_M * asin(fmin(1, sqrt(up * up + cos(a.y * RADIANS) * cos(b.y * RADIANS) * across * across)));
+    return adx_globe_distance_m(b.x, b.y, a.x, a.y);
 }
 
 adx_spot adx_spot_shifted(adx_spot spot, double east_m, double north_m, bool globe)

@@ -2,8 +2,9 @@
 #ifndef ADX_WORKLOAD_H
 #define ADX_WORKLOAD_H
 
-#include "broadcaster/cycles/station.h"
+#include "broadcaster/host/host.h"
 #include "channel_sim/model/setup/random.h"
+#include "platform/geo/metres.h"
 
 typedef struct {
     double x, y;
@@ -22,7 +23,7 @@ bool adx_is_fleet(const char *source);
 /* Refuses a workload whose count is wrong. */
 bool adx_workload_check(const char *source, adx_fault *fault);
 /* Fills a station from a workload or a feed. */
-bool adx_workload_load(adx_station *station, const char *source, uint32_t relations, adx_random random, bool quiet,
+bool adx_workload_load(adx_host *host, const char *source, uint32_t relations, adx_random random, bool quiet,
                        adx_fault *fault);
 
 typedef struct {

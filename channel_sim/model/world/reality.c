@@ -1,6 +1,6 @@
 #include "channel_sim/model/world/reality.h"
 
-#include "broadcaster/intake/intake.h"
+#include "broadcaster/core/intake/intake.h"
 #include "index_formats/air/numbers/invariant.h"
 
 #include <math.h>
@@ -12,9 +12,9 @@ enum { FIX_EVERY_S = 15, WARM_UP_FIXES = 4 };
 
 static void report(adx_reality *r, uint32_t object, adx_report *news)
 {
-    const adx_row *row = &r->station->table.rows[object];
+    const adx_row *row = &r->store->table.rows[object];
     char id[ADX_ID_MAX + 1];
-    memcpy(id, adx_table_record(&r->station->table, row), row->id_size);
+    memcpy(id, adx_table_record(&r->store->table, row), row->id_size);
     id[row->id_size] = '\0';
     news->id = id;
     adx_station_take(r->station, news);
@@ -33,7 +33,7 @@ static void report_fixes(adx_reality *r, uint32_t object)
         char texts[2][24];
         adx_spot at = adx_vehicle_drive(&member->reporting, member->next_fix_s);
         adx_pair pairs[] = {{"speed_ms", texts[0], ADX_ON_REQUEST}, {"course", texts[1], ADX_ON_REQUEST}};
-        bool says_velocity = adx_station_estimates(r->station);
+        bool says_velocity = adx_config_estimates(adx_station_config_of(r->station));
         if (says_velocity) {
             snprintf(texts[0], sizeof texts[0], "%lde-2", lround(member->reporting.speed_m_s * 100));
             snprintf(texts[1], sizeof texts[1], "%ld", lround(adx_vehicle_course_degrees(&member->reporting)) % 360);
@@ -65,22 +65,23 @@ static void open_trace(adx_reality *r, const char *names)
 {
     adx_station *station = r->station;
     adx_trace_read(&r->trace, station, names);
-    if (!station->options.begin)
-        station->begin_ms = ADX_MAX(station->begin_ms, r->trace.fleet_out_ms);
+    const adx_playback *playback = adx_station_playback(station);
+    if (!r->options->station.begin)
+        adx_station_begin_replay_at(station, ADX_MAX(playback->begin_ms, r->trace.fleet_out_ms));
     r->count = r->trace.ids.count;
-    r->epoch_ms = station->begin_ms;
+    r->epoch_ms = playback->begin_ms;
 }
 
 static void take_rows(adx_reality *r, const char *names)
 {
-    const adx_table *table = &r->station->table;
+    const adx_table *table = &r->store->table;
     r->count = table->row_count;
     r->categories = adx_alloc(r->count, sizeof *r->categories);
     r->starts = adx_alloc(r->count, sizeof *r->starts);
     for (uint32_t i = 0; i < r->count; i++) {
         const adx_row *row = &table->rows[i];
         adx_field fields[ADX_FIELDS_IN_RECORD];
-        r->starts[i] = adx_spot_of(&r->station->space, row->at);
+        r->starts[i] = adx_spot_of(&r->store->space, row->at);
         if (!(row->flags & ADX_ROW_LIVE) || !adx_is_somewhere(row->at))
             continue;
         r->categories[i] = !names;
@@ -95,10 +96,11 @@ void adx_reality_open(adx_reality *reality, const adx_sim_options *options, adx_
     adx_reality *r = reality;
     *r = (adx_reality){.options = options,
                        .station = station,
+                       .store = adx_station_store(station),
                        .epoch_ms = adx_station_now_ms(station),
-                       .globe = adx_is_globe(&station->space),
+                       .globe = adx_is_globe(&adx_station_store(station)->space),
                        .random = adx_random_for(options->channel.seed, ADX_FOR_MOVES, 0)};
-    if (station->replay.count > 0) {
+    if (adx_has_replay(adx_station_playback(station))) {
         r->kind = ADX_TRACE;
         open_trace(r, names);
         return;
@@ -135,7 +137,7 @@ void adx_reality_begin_step(adx_reality *reality, double step_s, const adx_spot 
     for (uint32_t i = 0; i < r->count && r->kind == ADX_WANDERING; i++) {
         r->starts[i] = r->movers[i].at;
         r->have_moved[i] =
-            adx_random_share(&r->random) < motion.agility && (r->station->table.rows[i].flags & ADX_ROW_LIVE);
+            adx_random_share(&r->random) < motion.agility && (r->store->table.rows[i].flags & ADX_ROW_LIVE);
         if (r->have_moved[i])
             adx_mover_step(&r->movers[i], motion.speed_m_s * step_s, r->globe, goals, goal_count, &r->random);
     }
@@ -144,8 +146,10 @@ void adx_reality_begin_step(adx_reality *reality, double step_s, const adx_spot 
 void adx_reality_end_step(adx_reality *reality)
 {
     adx_reality *r = reality;
-    if (r->kind != ADX_STILL)
-        r->station->elapsed_ms = r->until_s * 1e3;
+    if (r->kind == ADX_TRACE)
+        adx_station_seek(r->station, r->until_s * 1e3);
+    else
+        adx_station_set_time(r->station, r->epoch_ms + (int64_t)(r->until_s * 1e3));
     for (uint32_t i = 0; i < r->count && r->kind == ADX_FLEET; i++)
         report_fixes(r, i);
     for (uint32_t i = 0; i < r->count && r->kind == ADX_WANDERING; i++)
@@ -156,8 +160,8 @@ void adx_reality_end_step(adx_reality *reality)
 /* An edition lists its objects in the order of their rows. */
 adx_provenance *adx_reality_provenances(const adx_reality *reality)
 {
-    const adx_table *table = &reality->station->table;
-    adx_provenance *provenances = adx_alloc(reality->station->world.count, sizeof *provenances);
+    const adx_table *table = &reality->store->table;
+    adx_provenance *provenances = adx_alloc(adx_station_world(reality->station)->count, sizeof *provenances);
     uint32_t count = 0;
     for (const adx_row *row = table->rows; row < adx_table_end(table); row++) {
         if (!(row->flags & ADX_ROW_AIRED))
@@ -165,17 +169,17 @@ adx_provenance *adx_reality_provenances(const adx_reality *reality)
         uint32_t source = (uint32_t)(row - table->rows);
         if (reality->kind == ADX_TRACE)
             source = adx_names_find(&reality->trace.ids, (const char *)adx_table_record(table, row), row->id_size);
-        ADX_ASSERT(count < reality->station->world.count);
+        ADX_ASSERT(count < adx_station_world(reality->station)->count);
         provenances[count++] = (adx_provenance){source, (float)((double)(row->time_ms - reality->epoch_ms) / 1e3)};
     }
     return provenances;
 }
 
-static bool find(adx_reality *r, uint32_t object, double time_s, adx_sighting *found)
+static bool find(adx_reality *r, uint32_t object, double time_s, adx_true_state *found)
 {
     if (r->kind == ADX_TRACE)
         return adx_trace_find(&r->trace, object, (double)r->epoch_ms + time_s * 1e3, found);
-    *found = (adx_sighting){r->starts[object], 0, r->categories[object]};
+    *found = (adx_true_state){r->starts[object], 0, r->categories[object]};
     if (r->kind == ADX_FLEET) {
         found->at = adx_vehicle_drive(&r->fleet[object].seen, time_s);
         found->speed_m_s = r->fleet[object].seen.speed_m_s;
@@ -184,8 +188,8 @@ static bool find(adx_reality *r, uint32_t object, double time_s, adx_sighting *f
         found->at = adx_spot_between(r->starts[object], r->movers[object].at, (time_s - r->from_s) / step_s, r->globe);
         found->speed_m_s = adx_sim_motion(r->options, true).speed_m_s;
     }
-    return !r->station->options.area ||
-           adx_station_covers(r->station, adx_space_round(&r->station->space, found->at.x, found->at.y));
+    return !r->store->given_area.is_bounded ||
+           adx_store_covers(r->store, adx_space_round(&r->store->space, found->at.x, found->at.y));
 }
 
 adx_scene adx_reality_scene(adx_reality *reality, double time_s)
@@ -195,7 +199,7 @@ adx_scene adx_reality_scene(adx_reality *reality, double time_s)
     adx_fact *facts = adx_alloc(reality->count, sizeof *facts);
     uint32_t count = 0;
     for (uint32_t i = 0; i < reality->count; i++) {
-        adx_sighting found;
+        adx_true_state found;
         scene.places[i].x = NAN;
         if (!find(reality, i, time_s, &found))
             continue;
@@ -204,7 +208,7 @@ adx_scene adx_reality_scene(adx_reality *reality, double time_s)
         if (found.categories)
             facts[count++] = (adx_fact){.at = found.at, .categories = found.categories, .object = i};
     }
-    scene.oracle = adx_oracle_of_facts(&reality->station->space, facts, count);
+    scene.oracle = adx_oracle_of_facts(&reality->store->space, facts, count);
     return scene;
 }
 

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     const adx_sim_options *options;
     adx_station *station;
+    const adx_object_store *store; /* The station's. */
     adx_reality_kind kind;
     uint32_t count;
     int64_t epoch_ms;

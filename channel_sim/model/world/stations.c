@@ -18,14 +18,15 @@ typedef struct {
     adx_object *objects;
     adx_movement *movements; /* NULL unless the format moves. */
     adx_box *unknown;
-    bool *sent; /* by any station */
+    bool *sent;     /* by any station */
+    adx_box extent; /* Of all the objects. */
 } splitter;
 
 static bool put_on_air(splitter *s, uint32_t station, adx_fault *fault)
 {
     adx_next_cycle next_cycle = {.fresh = adx_alloc(1, sizeof *next_cycle.fresh), .unchanged_next_cycle = true};
     next_cycle.fresh->users = 1;
-    const char *cause = adx_edition_build(&next_cycle.fresh->edition, &s->own, &s->world->source.settings, NULL);
+    const char *cause = adx_edition_build(&next_cycle.fresh->edition, &s->own, &s->world->source.config->air, NULL);
     adx_edition_release(s->world->cycles[station].shared);
     s->world->cycles[station] = (adx_cycle){0};
     adx_cycle_advance(&s->world->cycles[station], &next_cycle);
@@ -75,10 +76,9 @@ static void cluster(splitter *s, adx_object *objects, uint32_t count, uint32_t c
 static void cover(splitter *s, uint32_t station)
 {
     const adx_sim_options *options = s->world->options;
-    const adx_world *all = &s->world->source.world;
+    const adx_world *all = adx_world_aired(s->world);
     adx_random random = adx_random_for(options->channel.seed, ADX_FOR_COVERAGE, station);
-    adx_box area = box_within(&s->world->source.before.extent, all->objects[adx_random_below(&random, all->count)].at,
-                              options->coverage);
+    adx_box area = box_within(&s->extent, all->objects[adx_random_below(&random, all->count)].at, options->coverage);
     adx_point middle = {(int32_t)adx_random_between(&random, area.x0, area.x1), 0};
     middle.y = (int32_t)adx_random_between(&random, area.y0, area.y1);
     adx_box focus = box_within(&area, middle, FOCUS_SIDE);
@@ -115,7 +115,7 @@ static void select_category(splitter *s, uint32_t station)
     s->own.flags &= ~(uint32_t)(ADX_CATEGORISED | ADX_ROW_IDS);
     for (const adx_fact *fact = oracle->facts; fact < oracle->facts + oracle->count; fact++) {
         if (fact->categories >> station & 1) {
-            s->objects[s->own.count++] = s->world->source.world.objects[fact->object];
+            s->objects[s->own.count++] = adx_world_aired(s->world)->objects[fact->object];
             s->sent[fact->object] = true;
         }
     }
@@ -123,13 +123,14 @@ static void select_category(splitter *s, uint32_t station)
 
 bool adx_world_split(adx_sim_world *world, adx_fault *fault)
 {
-    uint32_t count = world->source.world.count;
+    uint32_t count = adx_world_aired(world)->count;
     splitter s = {world,
-                  world->source.world,
+                  *adx_world_aired(world),
                   adx_alloc(count, sizeof *s.objects),
-                  adx_station_moves(&world->source) ? adx_alloc(count, sizeof *s.movements) : NULL,
+                  adx_config_moves(world->source.config) ? adx_alloc(count, sizeof *s.movements) : NULL,
                   adx_alloc((size_t)(BOXES_MOST / WITHHELD_SHARE) + 1, sizeof *s.unknown),
-                  adx_alloc(count, sizeof *s.sent)};
+                  adx_alloc(count, sizeof *s.sent),
+                  adx_cycle_header(&world->cycles[0])->extent};
     s.own.objects = s.objects;
     s.own.moving.movements = s.movements;
     s.own.unknown = s.unknown;

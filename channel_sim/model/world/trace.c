@@ -82,11 +82,11 @@ static void sort_by_object(adx_trace *trace, const adx_replay *replay, const uin
 
 void adx_trace_read(adx_trace *trace, const adx_station *station, const char *names)
 {
-    const adx_replay *replay = &station->replay;
+    const adx_replay *replay = &adx_station_playback(station)->replay;
     const adx_replayed *reports = adx_replay_reports(replay);
     uint32_t *objects = adx_alloc(replay->count, sizeof *objects);
     ADX_ASSERT(replay->count > 0 && replay->played == 0);
-    *trace = (adx_trace){.space = station->space};
+    *trace = (adx_trace){.space = adx_station_store(station)->space};
     for (size_t i = 0; i < replay->count; i++)
         objects[i] =
             adx_names_add(&trace->ids, (const char *)replay->texts.bytes + reports[i].text, reports[i].id_size);
@@ -95,7 +95,7 @@ void adx_trace_read(adx_trace *trace, const adx_station *station, const char *na
     free(objects);
 }
 
-bool adx_trace_find(const adx_trace *trace, uint32_t object, double time_ms, adx_sighting *found)
+bool adx_trace_find(const adx_trace *trace, uint32_t object, double time_ms, adx_true_state *found)
 {
     size_t after = trace->firsts[object];
     for (size_t high = trace->firsts[object + 1]; after < high;) {
@@ -112,8 +112,8 @@ bool adx_trace_find(const adx_trace *trace, uint32_t object, double time_ms, adx
     bool globe = adx_is_globe(&trace->space);
     adx_spot from = adx_spot_of(&trace->space, fixes[0].at);
     adx_spot to = adx_spot_of(&trace->space, fixes[1].at);
-    *found = (adx_sighting){adx_spot_between(from, to, (time_ms - (double)fixes[0].time_ms) / gap_ms, globe),
-                            adx_spot_distance(from, to, globe) / gap_ms * 1e3, fixes[0].categories};
+    *found = (adx_true_state){adx_spot_between(from, to, (time_ms - (double)fixes[0].time_ms) / gap_ms, globe),
+                              adx_spot_distance(from, to, globe) / gap_ms * 1e3, fixes[0].categories};
     return gap_ms <= ADX_TRACE_GAP_MS;
 }
 

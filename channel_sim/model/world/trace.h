@@ -26,12 +26,12 @@ typedef struct {
     adx_spot at;
     double speed_m_s;
     uint32_t categories;
-} adx_sighting;
+} adx_true_state;
 
 /* The station's replay must not have begun. `names` are as for adx_match_names. */
 void adx_trace_read(adx_trace *trace, const adx_station *station, const char *names);
 /* False if the object is nowhere at that time. */
-bool adx_trace_find(const adx_trace *trace, uint32_t object, double time_ms, adx_sighting *found);
+bool adx_trace_find(const adx_trace *trace, uint32_t object, double time_ms, adx_true_state *found);
 void adx_trace_free(adx_trace *trace);
 
 #endif

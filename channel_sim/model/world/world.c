@@ -17,16 +17,16 @@ static uint32_t ahead_ms(const adx_sim_world *world)
     const adx_cycle *cycle = &world->cycles[0];
     double at_s = world->options->query_spec.at_s;
     adx_search search = {.header = adx_cycle_header(cycle)};
-    if (adx_station_moves(&world->source))
-        world->source.settings.format->reader->moving->choose_moment(
+    if (adx_config_moves(world->source.config))
+        world->source.config->air.format->reader->moving->choose_moment(
             &search, cycle->stamp.age, at_s < 0 ? ADX_NEVER : (uint32_t)(at_s * 1e3 + 0.5));
     return search.ahead_ms;
 }
 
 /* Several stations are simulated only with editions that stand for ever. */
-static bool check_standing(const adx_station *station, const char *source, adx_fault *fault)
+static bool check_standing(const adx_host *host, const char *source, adx_fault *fault)
 {
-    if (adx_station_moves(station) && station->table.has_movers)
+    if (adx_config_moves(host->config) && adx_station_store(host->station)->table.has_movers)
         return adx_fault_set(
             fault,
             "%s has objects that move, and --index motion is simulated on several stations only for objects at rest",
@@ -37,7 +37,7 @@ static bool check_standing(const adx_station *station, const char *source, adx_f
 /* A held edition is of the objects as they were, so their provenances stay. */
 static void note_truth(adx_sim_world *world, bool is_fresh)
 {
-    const adx_world *aired = &world->source.world;
+    const adx_world *aired = adx_world_aired(world);
     const char *names = names_asked(world->options);
     adx_oracle *oracle = adx_oracle_new(aired, names, ahead_ms(world));
     if (is_fresh) {
@@ -48,7 +48,7 @@ static void note_truth(adx_sim_world *world, bool is_fresh)
         memcpy(oracle->provenances, before->provenances, aired->count * sizeof *oracle->provenances);
     }
     if (adx_question_of(&world->options->query_spec) != ADX_PLAIN)
-        oracle->evidence = adx_evidence_new(aired, names, world->source.edition_ms);
+        oracle->evidence = adx_evidence_new(aired, names, adx_station_edition_ms(world->source.station));
     world->truths = adx_grow(world->truths, world->truth_count, &world->truth_capacity, sizeof *world->truths);
     world->truths[world->truth_count++] = (adx_truth){oracle, world->cycles[0].stamp.cycle};
 }
@@ -56,11 +56,11 @@ static void note_truth(adx_sim_world *world, bool is_fresh)
 static bool next_cycle(adx_sim_world *world, adx_fault *fault)
 {
     adx_next_cycle next_cycle;
-    if (!adx_station_prepare_cycle(&world->source, &next_cycle, fault))
+    if (!adx_host_prepare_cycle(&world->source, &world->cycles[0], &next_cycle, fault))
         return false;
     adx_cycle_advance(&world->cycles[0], &next_cycle);
     world->is_final = next_cycle.is_final;
-    if (next_cycle.fresh || world->source.table.has_movers)
+    if (next_cycle.fresh || world->reality.store->table.has_movers)
         note_truth(world, next_cycle.fresh != NULL);
     const adx_header *header = adx_cycle_header(&world->cycles[0]);
     double air_s = (double)header->slot_ns * header->layout.slots / 1e9;
@@ -78,7 +78,7 @@ static double air_s_of(const adx_sim_world *world, uint32_t cycle)
 
 static void begin_step(adx_sim_world *world)
 {
-    double step_s = world->source.options.step_s;
+    double step_s = world->source.config->step_s;
     adx_reality_begin_step(&world->reality, step_s >= 0 ? step_s : air_s_of(world, UINT32_MAX), world->spots,
                            world->spot_count);
     adx_world_plan_looks(world);
@@ -88,7 +88,7 @@ static void begin_step(adx_sim_world *world)
 static bool find_busy_spots(adx_sim_world *world, adx_fault *fault)
 {
     enum { MOMENTS = 16 };
-    bool is_trace = world->reality.kind == ADX_TRACE;
+    bool is_trace = adx_world_is_trace(world);
     double length_s = adx_world_end_s(world);
     size_t capacity = 0;
     if (world->options->cycles > 0)
@@ -111,7 +111,7 @@ static bool find_busy_spots(adx_sim_world *world, adx_fault *fault)
 
 static void survey(adx_sim_world *world)
 {
-    const adx_world *own = &world->source.world;
+    const adx_world *own = adx_world_aired(world);
     world->globe = adx_is_globe(&own->space);
     world->spot_count = own->count;
     world->spots = adx_alloc(own->count, sizeof *world->spots);
@@ -121,7 +121,8 @@ static void survey(adx_sim_world *world)
         world->extent = (airdex_box){fmin(world->extent.x0, spot.x), fmin(world->extent.y0, spot.y),
                                      fmax(world->extent.x1, spot.x), fmax(world->extent.y1, spot.y)};
     }
-    world->record_max = world->source.replay.count ? ADX_RECORD_MAX : ADX_MAX(world->source.before.record_max, 4);
+    world->record_max =
+        adx_world_is_trace(world) ? ADX_RECORD_MAX : ADX_MAX(adx_cycle_header(&world->cycles[0])->record_max, 4);
 }
 
 static bool open_joined(adx_sim_world *world, uint32_t channel, bool quiet, adx_fault *fault)
@@ -129,25 +130,25 @@ static bool open_joined(adx_sim_world *world, uint32_t channel, bool quiet, adx_
     const adx_sim_options *options = world->options;
     const char *source = options->join.items[channel - 1];
     adx_station_options own = options->station;
-    adx_station station;
+    adx_host host;
     adx_next_cycle next_cycle;
     memset(own.feed.columns, 0, sizeof own.feed.columns);
     own.feed.keep = NULL;
     own.step_s = 0;
     own.motion.details_share = 0;
-    bool fine = adx_station_init(&station, &own, fault) &&
-                adx_workload_load(&station, source, 0, adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, channel),
-                                  quiet, fault) &&
-                adx_station_prepare_cycle(&station, &next_cycle, fault);
+    adx_random random = adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, channel);
+    adx_cycle *cycle = &world->cycles[channel];
+    bool fine = adx_host_open(&host, &own, fault) && adx_workload_load(&host, source, 0, random, quiet, fault) &&
+                adx_host_prepare_cycle(&host, cycle, &next_cycle, fault);
     if (fine) {
-        adx_cycle_advance(&world->cycles[channel], &next_cycle);
-        world->joined[channel] = adx_oracle_new(&station.world, NULL, 0);
-        world->record_max = ADX_MAX(world->record_max, station.before.record_max);
-        fine = station.space.half == world->source.space.half ||
+        adx_cycle_advance(cycle, &next_cycle);
+        world->joined[channel] = adx_oracle_new(adx_station_world(host.station), NULL, 0);
+        world->record_max = ADX_MAX(world->record_max, adx_cycle_header(cycle)->record_max);
+        fine = adx_cycle_header(cycle)->space.half == adx_world_aired(world)->space.half ||
                adx_fault_set(fault, "%s and %s are in different spaces", options->source, source);
-        fine = fine && check_standing(&station, source, fault);
+        fine = fine && check_standing(&host, source, fault);
     }
-    adx_station_free(&station);
+    adx_host_close(&host);
     return fine;
 }
 
@@ -155,7 +156,7 @@ static bool check_query(const adx_sim_world *world, adx_fault *fault)
 {
     const adx_sim_options *options = world->options;
     const adx_query_spec *query_spec = &options->query_spec;
-    const struct airdex_format *format = world->source.settings.format->reader;
+    const struct airdex_format *format = world->source.config->air.format->reader;
     adx_question question = adx_question_of(query_spec);
     if (options->separate && format->moving)
         return adx_fault_set(fault, "--separate does not apply to --index motion");
@@ -173,26 +174,28 @@ static bool open_source(adx_sim_world *world, bool quiet, adx_fault *fault)
 {
     const adx_sim_options *options = world->options;
     adx_station_options own = options->station;
-    adx_station *station = &world->source;
+    adx_host *host = &world->source;
     bool moves_objects = adx_sim_motion(options, true).agility > 0 || adx_is_fleet(options->source);
     if (options->stations > 0 || options->separate || world->stations > 1)
         own.step_s = own.motion.details_share = 0;
-    if (!adx_station_init(station, &own, fault) || !check_query(world, fault))
+    if (moves_objects)
+        own.step_s = adx_sim_step_s(options);
+    if (!adx_host_open(host, &own, fault) || !check_query(world, fault))
         return false;
-    station->chooses_begin = true;
-    station->is_simulated = adx_station_estimates(station) || moves_objects;
-    if (!adx_workload_load(station, options->source, options->relations,
-                           adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, 0), quiet, fault))
+    host->keeps_own_time = true;
+    adx_random random = adx_random_for(options->channel.seed, ADX_FOR_OBJECTS, 0);
+    if (!adx_workload_load(host, options->source, options->relations, random, quiet, fault))
         return false;
-    if (moves_objects && station->replay.count > 0)
+    bool is_trace = adx_has_replay(adx_station_playback(host->station));
+    if (moves_objects && is_trace)
         return adx_fault_set(
             fault, "%s has times and moves its own objects, so it excludes --object-agility and --object-speed",
             options->source);
+    if (!is_trace)
+        adx_station_set_ttl(host->station, -1);
     if (moves_objects)
-        station->options.step_s = adx_sim_step_s(options);
-    station->options.ttl_s = station->replay.count ? own.ttl_s : -1;
-    station->live = moves_objects;
-    adx_reality_open(&world->reality, options, station, names_asked(options));
+        adx_station_go_live(host->station, true);
+    adx_reality_open(&world->reality, options, host->station, names_asked(options));
     return true;
 }
 
@@ -202,9 +205,9 @@ bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool q
     *world = (adx_sim_world){.options = options, .stations = adx_sim_station_count(options)};
     if (!open_source(world, quiet, fault) || !next_cycle(world, fault))
         return false;
-    if (world->source.world.count == 0)
+    if (adx_world_aired(world)->count == 0)
         return adx_fault_set(fault, "%s: the first cycle has no object; see --begin and --area", options->source);
-    if (options->station.compress && !(world->source.before.flags & ADX_COMPRESSED))
+    if (options->station.compress && !(adx_cycle_header(&world->cycles[0])->flags & ADX_COMPRESSED))
         return adx_fault_set(fault, "--compress does not apply to --index %s", options->station.index);
     if ((split || world->stations > 1) && !check_standing(&world->source, options->source, fault))
         return false;
@@ -235,7 +238,7 @@ bool adx_world_advance(adx_sim_world *world, uint32_t needed, adx_fault *fault)
 
 void adx_world_skip_to(adx_sim_world *world, double time_s)
 {
-    if (world->reality.kind == ADX_TRACE && world->source.held_cycles == 0)
+    if (adx_world_is_trace(world) && !adx_station_status_of(world->source.station).is_holding)
         world->reality.until_s = fmax(world->reality.until_s, time_s);
 }
 
@@ -247,7 +250,8 @@ double adx_world_client_step_s(const adx_sim_world *world, uint32_t cycle)
 
 double adx_world_end_s(const adx_sim_world *world)
 {
-    return fmax((double)(world->source.replay.last_ms - world->reality.epoch_ms) / 1e3, 0);
+    return fmax((double)(adx_station_playback(world->source.station)->replay.last_ms - world->reality.epoch_ms) / 1e3,
+                0);
 }
 
 void adx_world_free(adx_sim_world *world)
@@ -258,7 +262,7 @@ void adx_world_free(adx_sim_world *world)
         adx_oracle_free(world->truths[i].oracle);
     for (size_t i = 0; i < AIRDEX_JOIN_MAX; i++)
         adx_oracle_free((adx_oracle *)world->joined[i]);
-    adx_station_free(&world->source);
+    adx_host_close(&world->source);
     free(world->truths);
     free(world->spots);
     free(world->areas);
@@ -287,12 +291,8 @@ size_t adx_world_bucket(const adx_sim_world *world, uint32_t station, uint64_t s
     const adx_header *header = adx_cycle_header(cycle);
     adx_stamp stamp = cycle->stamp;
     stamp.run = station + 1;
-    if (world->unchanging) {
-        stamp.cycle = (uint32_t)(slot / header->layout.slots);
-        stamp.age = (uint16_t)ADX_MIN(stamp.cycle, UINT16_MAX);
-        if (adx_station_moves(&world->source))
-            stamp.time_ms += stamp.cycle * adx_cycle_ms(header);
-    }
+    if (world->unchanging)
+        stamp = adx_stamp_after(&cycle->shared->edition, &stamp, (uint32_t)(slot / header->layout.slots));
     adx_edition_bucket(&cycle->shared->edition, &stamp, &(adx_seal){0},
                        (uint32_t)((slot - world->start) % header->layout.slots), bucket);
     return header->payload + (size_t)ADX_FRAMING;

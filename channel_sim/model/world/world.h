@@ -23,7 +23,7 @@ enum { ADX_LOOK_EVERY_S = 10, ADX_LOOKS_MAX = 4 };
 
 typedef struct {
     const adx_sim_options *options;
-    adx_station source;
+    adx_host source;
     adx_reality reality;
     adx_cycle cycles[AIRDEX_STATIONS_MAX];
     uint32_t stations;
@@ -51,6 +51,17 @@ typedef struct {
     adx_buffer air_times;              /* Each cycle's seconds so far, as doubles. */
     double total_objects, total_slots; /* Over those cycles. */
 } adx_sim_world;
+
+/* What the source's latest edition was built from. */
+static inline const adx_world *adx_world_aired(const adx_sim_world *world)
+{
+    return adx_station_world(world->source.station);
+}
+
+static inline bool adx_world_is_trace(const adx_sim_world *world)
+{
+    return world->reality.kind == ADX_TRACE;
+}
 
 /* Builds cycle 0. Whatever the result, the world must be freed. */
 bool adx_world_open(adx_sim_world *world, const adx_sim_options *options, bool quiet, adx_fault *fault);

@@ -9,6 +9,7 @@
 
 #define ADX_EARTH_M 6371008.8
 #define ADX_PI 3.14159265358979323846
+#define ADX_DEGREE_M (ADX_PI * ADX_EARTH_M / 180) /* Along a meridian. */
 #define ADX_ANY_KEY UINT64_MAX
 
 enum {

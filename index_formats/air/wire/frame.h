@@ -21,6 +21,9 @@ enum {
     ADX_PACE_NS = 64,
 };
 
+/* The longest slot that a bucket's framing can state. */
+#define ADX_SLOT_MAX_NS (UINT64_C(15) * 8 << 31)
+
 typedef struct {
     uint32_t slot;
     uint32_t next_header; /* slots until the next header, never too many; 0 in a header's first bucket */

@@ -1,0 +1,28 @@
+#include "broadcaster/core/basics/notice.h"
+
+const char *const adx_notice_labels[ADX_NOTICE_CODES] = {
+    [ADX_NOTICE_SOURCE_STALE] = "source_stale",
+    [ADX_NOTICE_SOURCE_RECOVERED] = "source_recovered",
+    [ADX_NOTICE_TWO_IN_SNAPSHOT] = "id_twice_in_snapshot",
+    [ADX_NOTICE_MOVED_IN_SNAPSHOT] = "id_moved_in_snapshot",
+    [ADX_NOTICE_TWO_AT_ONCE] = "id_twice_at_once",
+    [ADX_NOTICE_RENAMED_ID] = "id_renamed",
+    [ADX_NOTICE_SHARED_ID] = "id_in_two_feeds",
+    [ADX_NOTICE_UNMATCHED_NAMES] = "unmatched_names",
+    [ADX_NOTICE_DAY_NUMBERS] = "day_numbers",
+    [ADX_NOTICE_TINY_TIME] = "time_too_small",
+    [ADX_NOTICE_FUTURE_TIME] = "time_in_future",
+    [ADX_NOTICE_DATE_ONLY] = "time_is_date",
+    [ADX_NOTICE_TIME_YEARS_BEHIND] = "time_years_behind",
+    [ADX_NOTICE_FILE_OF_SECONDS] = "times_are_seconds",
+    [ADX_NOTICE_FILE_OF_DATES] = "times_are_dates",
+    [ADX_NOTICE_STRAY_TIMES] = "stray_times",
+    [ADX_NOTICE_MOSTLY_LATE] = "mostly_late",
+    [ADX_NOTICE_MOSTLY_EXPIRED] = "mostly_expired",
+    [ADX_NOTICE_OUTDATED_SNAPSHOT] = "outdated_snapshot",
+    [ADX_NOTICE_LOOKS_LIKE_DEGREES] = "looks_like_degrees",
+    [ADX_NOTICE_LARGE_ATTRIBUTE] = "large_attribute",
+    [ADX_NOTICE_BAD_CONFIDENCE] = "bad_confidence",
+    [ADX_NOTICE_OVERSIZED_OBJECTS] = "oversized_objects",
+    [ADX_NOTICE_DROPPED_IN_REPLAY] = "dropped_in_replay",
+};

@@ -1,0 +1,112 @@
+/* Takes a report through the rules, in order, and into the table or the replay. */
+#include "broadcaster/core/intake/rules.h"
+
+#include <math.h>
+
+static adx_row *row_in_scratch(adx_station *station, size_t id_size)
+{
+    return adx_table_find(&station->store.table, (const char *)station->scratch.bytes, id_size);
+}
+
+/* A delete that was itself overtaken by a newer report removes nothing. */
+static adx_outcome take_delete(adx_batch *batch, const adx_report *report, size_t id_size)
+{
+    adx_station *station = batch->station;
+    adx_row *row = row_in_scratch(station, id_size);
+    adx_update update = {0};
+    int64_t now_ms = station->now_ms;
+    adx_date_update(batch, report, row, &update);
+    if (row && update.dated && !(row->flags & ADX_ROW_UNDATED) && update.time_ms < row->time_ms)
+        return ADX_LATE;
+    if (row)
+        adx_table_remove(&station->store.table, row);
+    if (batch->carrier != ADX_IN_FILE)
+        adx_deletes_add(&station->store.deletes, (const char *)station->scratch.bytes,
+                        (adx_delete){update.time_ms, now_ms + ADX_DELETE_KEPT_MS});
+    return ADX_APPLIED;
+}
+
+static adx_outcome take_live(adx_batch *batch, const adx_report *report, adx_update *update, bool is_row_number)
+{
+    adx_station *station = batch->station;
+    adx_row *row = row_in_scratch(station, update->id_size);
+    adx_date_update(batch, report, row, update);
+    adx_warn_of_merging(batch, report, row, update);
+    update->dated = update->dated && !is_row_number;
+    station->store.table.estimator.ids_are_row_numbers = is_row_number;
+    bool is_blocked = update->dated && !row &&
+                      adx_deletes_block(&station->store.deletes, update->id, update->time_ms, station->now_ms);
+    adx_outcome outcome = is_blocked ? ADX_LATE : adx_table_set_row(&station->store.table, row, update);
+    adx_count_timeliness(batch, update, outcome);
+    return outcome;
+}
+
+static adx_outcome take_update(adx_batch *batch, const adx_report *report, bool is_row_number, bool *is_deferred)
+{
+    adx_station *station = batch->station;
+    adx_update update = {
+        .id_size = station->scratch.size - 1, .owner = adx_owner_in(batch, is_row_number), .reported = {NAN, NAN}};
+    bool replaces = adx_replaces_objects(batch, is_row_number);
+    adx_outcome outcome = adx_settle_position(batch, report, &update);
+    if (outcome == ADX_APPLIED)
+        outcome = report->lacks_position && is_row_number ? ADX_NO_FIX : adx_add_fields(batch, report);
+    if (outcome != ADX_APPLIED) {
+        if (replaces)
+            adx_table_mark_seen(&station->store.table, row_in_scratch(station, update.id_size), update.owner);
+        return outcome;
+    }
+    update.id = (const char *)station->scratch.bytes;
+    update.fields = station->scratch.bytes + update.id_size + 1;
+    update.fields_size = station->scratch.size - update.id_size - 1;
+    update.flags |= replaces ? ADX_ROW_SEEN : 0;
+    update.whole = replaces && !report->lacks_position && (batch->carrier != ADX_IN_FILE || batch->is_reload);
+    if (station->store.table.keeps_tracks)
+        update.reported = adx_reported_velocity(batch->source, report);
+    bool is_dated = report->time_ms != ADX_NO_TIME && !adx_source_has_no_times(batch->source);
+    if (batch->carrier != ADX_IN_FILE || (!is_dated && !batch->is_resumed))
+        return take_live(batch, report, &update, is_row_number);
+    if (is_dated)
+        adx_add_to_replay(batch, report, &update);
+    *is_deferred = true;
+    return report->lacks_position ? ADX_ATTRIBUTES_ONLY : ADX_APPLIED;
+}
+
+static adx_outcome take(adx_batch *batch, const adx_report *report, bool *is_deferred)
+{
+    bool is_row_number;
+    adx_note_asked_names(batch->source, report);
+    if (!report->deleted && !adx_passes_where(batch->source, report))
+        return ADX_FILTERED;
+    adx_outcome outcome = adx_settle_id(batch, report, &is_row_number);
+    if (outcome != ADX_APPLIED)
+        return outcome;
+    if (report->deleted)
+        return take_delete(batch, report, batch->station->scratch.size - 1);
+    return take_update(batch, report, is_row_number, is_deferred);
+}
+
+adx_outcome adx_batch_take(adx_batch *batch, const adx_report *report)
+{
+    adx_station *station = batch->station;
+    bool is_deferred = false;
+    uint32_t attributes = station->store.attributes.count;
+    batch->reports++;
+    adx_outcome outcome = take(batch, report, &is_deferred);
+    /* Names are few, so a report that was dropped must not use any up. */
+    if (outcome >= ADX_NO_FIX && station->store.attributes.count > attributes)
+        adx_forget_attributes(station, attributes);
+    if (outcome < ADX_FILTERED && !report->deleted)
+        batch->source->has_placed = true;
+    station->tally.outcomes[outcome] += !is_deferred;
+    return outcome;
+}
+
+adx_outcome adx_station_take(adx_station *station, const adx_report *report)
+{
+    adx_batch batch = {.station = station, .source = &station->direct};
+    adx_outcome outcome = adx_batch_take(&batch, report);
+    adx_warn_of_timeliness(&batch);
+    if (outcome == ADX_APPLIED)
+        adx_health_note_good(&station->direct.health, station->now_ms);
+    return outcome;
+}
