@@ -69,7 +69,8 @@ endfunction()
 list(APPEND airdex_left_out ${airdex_broadcaster_sources})
 airdex_part(airdex_platform SOURCES platform/*/*.c
             USES airdex_broadcaster airdex_features Threads::Threads PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM})
-airdex_part(airdex_listener SOURCES client_sdk/listener/*.c client_sdk/listener/kinds/*.c USES airdex_platform ${airdex_GPS})
+airdex_part(airdex_listener SOURCES client_sdk/listener/*.c client_sdk/listener/inputs/*.c client_sdk/listener/kinds/*.c
+            USES airdex_platform ${airdex_GPS})
 airdex_part(airdex_host
             SOURCES broadcaster/config/*.c broadcaster/host/*.c broadcaster/feeds/*.c broadcaster/feeds/*/*.c
                     broadcaster/outputs/*.c
@@ -80,7 +81,8 @@ airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/state/*.c 
 airdex_part(airdex_simulator SOURCES channel_sim/*/*.c channel_sim/model/*/*.c USES airdex_host airdex_listener)
 
 airdex_part(airdex-station PROGRAM SOURCES broadcaster/program/main.c USES airdex_operation)
-airdex_part(airdex-listen PROGRAM SOURCES client_sdk/listener/program/*.c USES airdex_listener)
+airdex_part(airdex-listen PROGRAM SOURCES client_sdk/listener/program/*.c client_sdk/listener/program/screens/*.c
+            USES airdex_listener)
 airdex_part(airdex-sim PROGRAM SOURCES channel_sim/main.c USES airdex_simulator)
 
 foreach(name index.html script.js map.js panels.js)

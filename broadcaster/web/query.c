@@ -18,7 +18,8 @@ static void write_answer(void *context, airdex_query *query, const airdex_answer
 {
     const reply *r = context;
     fputs("],", r->out);
-    adx_json_answer(r->out, query, answer, &(adx_json_style){.globe = r->globe, .distances = true});
+    adx_json_answer(r->out, query, answer,
+                    &(adx_json_style){.kind = &adx_kind_plain, .globe = r->globe, .distances = true});
 }
 
 unsigned adx_serve_query(adx_request *request)

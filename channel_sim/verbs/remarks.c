@@ -59,7 +59,7 @@ static void remark_on_trace(const adx_sim_options *options, const adx_figures *f
 
 void adx_remark_on_run(const adx_sim_options *options, const adx_figures *figures, unsigned *made)
 {
-    const char *list = options->query_spec.trip ? options->query_spec.trip : options->query_spec.category;
+    const char *list = adx_query_spec_categories(&options->query_spec);
     remark_on_trace(options, figures, made);
     remark_on_clocks(options, figures, made);
     if (figures->absent_categories == 0 || !is_new(made, ON_CATEGORIES))

@@ -16,9 +16,9 @@ bool adx_answer_next(const airdex_query *query, const adx_json_style *style, adx
     uint32_t index = cursor->given++;
     if (style->timeline)
         return airdex_query_next_turn(query, &cursor->turn, result);
-    if (style->trip)
+    if (style->kind->gives == ADX_GIVES_TRIP)
         return airdex_trip_stop(query, index, result);
-    return !style->counted && airdex_query_result(query, index, result);
+    return !adx_is_counted(style) && airdex_query_result(query, index, result);
 }
 
 void adx_json_box(FILE *out, const airdex_box *box)
@@ -40,37 +40,12 @@ static void write_categories(FILE *out, const char *list)
     fputc(']', out);
 }
 
-static void write_motion(FILE *out, const airdex_motion *motion)
+void adx_result_figures(const airdex_query *query, const airdex_result *result, const adx_json_style *style,
+                        const adx_figure_sink *figures)
 {
-    fprintf(out, ", \"speed\": %.2f, \"course\": ", motion->speed_m_s);
-    if (motion->is_at_rest)
-        fputs("null", out);
-    else
-        fprintf(out, "%.2f", motion->course_degrees < 359.995 ? motion->course_degrees : 0);
-    fprintf(out, ", \"age\": %" PRIu32 ", \"details_age\": ", motion->age_s);
-    if (motion->has_details)
-        fprintf(out, "%.3f", (double)motion->details_age_ms / 1e3);
-    else
-        fputs("null", out);
-}
-
-static void write_findings(FILE *out, const airdex_query *query, const airdex_result *result)
-{
-    airdex_encounter encounter;
-    double share;
-    uint32_t count;
-    if (airdex_query_encounter(query, result, &encounter))
-        fprintf(out, ", \"closest\": %.3f, \"closest_at\": %.3f", encounter.closest_m, encounter.closest_at_s);
-    if (airdex_query_encounter(query, result, &encounter) && encounter.error_m > 0)
-        fprintf(out, ", \"error\": %.3f", encounter.error_m);
-    if (airdex_query_relevance(query, result, &share))
-        fprintf(out, ", \"relevance\": %.9g", share);
-    if (airdex_query_probability(query, result, &share))
-        fprintf(out, ", \"probability\": %.8g", share);
-    if (airdex_result_confidence(result, &share))
-        fprintf(out, ", \"confidence\": %g", share);
-    if (airdex_query_represents(query, result, &count))
-        fprintf(out, ", \"represents\": %" PRIu32, count);
+    adx_common_figures(query, result, figures);
+    if (style->kind->figures)
+        style->kind->figures(query, result, figures);
 }
 
 /* Leaves the object open. */
@@ -85,10 +60,7 @@ static void write_result(FILE *out, const airdex_query *query, const airdex_resu
             result->y);
     if (distance)
         fprintf(out, ", \"distance\": %.3f", result->distance_m);
-    airdex_motion motion;
-    if (airdex_query_motion(query, result, &motion))
-        write_motion(out, &motion);
-    write_findings(out, query, result);
+    adx_result_figures(query, result, style, &(adx_figure_sink){.json = out});
     fputs(", \"data\": {", out);
     for (uint32_t i = 0, written = 0; airdex_result_attribute(result, i, &name, &value); i++) {
         if (!name || !value)
@@ -180,15 +152,15 @@ void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *
         fputc('}', out);
     }
     fputc(']', out);
-    if (style->approximate)
+    if (style->kind->gives == ADX_GIVES_ESTIMATES)
         fputs(", \"approximate\": true", out);
-    if (style->counted)
+    if (adx_is_counted(style))
         fprintf(out, ", \"count\": %" PRIu32, answer->count);
-    if (style->hotspots)
+    if (style->kind->gives == ADX_GIVES_HOTSPOTS)
         write_hotspots(out, query);
-    if (style->trip)
+    if (style->kind->gives == ADX_GIVES_TRIP)
         fprintf(out, ", \"length\": %.3f", airdex_trip_length_m(query));
-    if (style->changes && !style->counted && !style->trip)
+    if (style->changes && adx_has_members(style))
         write_changes(out, query);
     fputs(", \"unknown\": [", out);
     for (uint32_t i = 0; airdex_query_unknown(query, i, &box); i++) {

@@ -2,16 +2,31 @@
 #ifndef ADX_JSON_H
 #define ADX_JSON_H
 
-#include "airdex.h"
+#include "client_sdk/listener/query_spec.h"
 
 #include <stdio.h>
 
 typedef struct {
-    bool globe, distances, changes;
-    bool counted, hotspots, trip, timeline, approximate;
+    const adx_query_kind *kind;
+    bool globe, distances, changes, timeline;
     const airdex_network *join;
     const char *const *stations; /* their names, if there are several */
 } adx_json_style;
+
+static inline bool adx_is_counted(const adx_json_style *style)
+{
+    return style->kind->gives == ADX_GIVES_COUNT || style->kind->gives == ADX_GIVES_HOTSPOTS;
+}
+
+/* Whether its results are ones that can enter and leave. */
+static inline bool adx_has_members(const adx_json_style *style)
+{
+    return style->kind->gives == ADX_GIVES_RESULTS || style->kind->gives == ADX_GIVES_ESTIMATES;
+}
+
+/* Adds all of a result's figures: the common ones, and then its kind's. */
+void adx_result_figures(const airdex_query *query, const airdex_result *result, const adx_json_style *style,
+                        const adx_figure_sink *figures);
 
 /* Writes the members of an object, without its braces. */
 void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *answer, const adx_json_style *style);

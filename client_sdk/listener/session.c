@@ -1,6 +1,6 @@
-#include "client_sdk/listener/query_spec.h"
+#include "client_sdk/listener/session.h"
 #include "client_sdk/query/query.h"
-#include "index_formats/air/geometry/movement.h"
+
 #include "index_formats/air/numbers/invariant.h"
 #include "platform/text/text.h"
 #include "platform/text/values.h"
@@ -10,7 +10,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { HEAP_MAX = 1 << 20, CELL_BYTES = 24, HOTSPOT_CELLS_MAX = 1 << 20, OVERVIEW_ROOM = 8, OVERVIEW_SPARE_ROOM = 128 };
+enum { HEAP_MAX = 1 << 20 };
 
 static size_t rounded(size_t size)
 {
@@ -49,40 +49,6 @@ static bool reserve(adx_session *session, size_t size)
     return session->memory != NULL;
 }
 
-/* Every object that may be there has at least the least confidence, so beyond so many none can reach the threshold. */
-static uint32_t likely_to_weigh(double least_probability)
-{
-    return (uint32_t)(log(least_probability) / log(1 - 1.0 / ADX_CERTAIN)) + 2;
-}
-
-static airdex_query_options shape(const adx_query_spec *query_spec, const adx_session_options *setup)
-{
-    airdex_query_options options = setup->query;
-    double edges[4];
-    options.k = query_spec->trip ? 1 : query_spec->knn;
-    if (adx_query_spec_seeks_likely_nearest(query_spec))
-        options.k = likely_to_weigh(query_spec->likely);
-    options.size_m = fmax(fmax(0, query_spec->approach_m), fmax(query_spec->radius_m, query_spec->window_m));
-    options.deadline_ms = query_spec->deadline_s >= 0 ? (uint32_t)fmax(1, query_spec->deadline_s * 1e3) : 0;
-    options.kind = options.k                                                  ? AIRDEX_NEAREST
-                   : query_spec->radius_m >= 0 || query_spec->approach_m >= 0 ? AIRDEX_RADIUS
-                   : query_spec->window_m >= 0                                ? AIRDEX_WINDOW
-                   : query_spec->bbox                                         ? AIRDEX_BOX
-                                                                              : AIRDEX_EVERYWHERE;
-    if (query_spec->bbox && adx_parse_box(query_spec->bbox, edges))
-        options.box = (airdex_box){edges[0], edges[1], edges[2], edges[3]};
-    /* Only one station's plain answer can be narrowed. */
-    if (query_spec->ahead_s >= 0 && (setup->stations > 1 || query_spec->count || query_spec->hotspots))
-        options.size_m += query_spec->ahead_s * query_spec->speed_m_s;
-    if (query_spec->overview)
-        options.max_results = OVERVIEW_ROOM * query_spec->overview + OVERVIEW_SPARE_ROOM;
-    if (query_spec->knn && !query_spec->category && query_spec->past_s < 0 && !query_spec->timeline &&
-        query_spec->likely < 0)
-        options.max_results =
-            ADX_MIN(options.max_results, query_spec->knn * (setup->stations > 1 ? 2 * setup->stations : 1));
-    return options;
-}
-
 /* The options have been checked and the memory measured, so the SDK has no reason to refuse a call. */
 static void require(airdex_status status)
 {
@@ -101,44 +67,15 @@ static char *copy_names(char *out, const char *names, bool split)
     return out;
 }
 
-static airdex_status add_question(adx_session *session, const adx_query_spec *query_spec)
-{
-    airdex_query *query = session->legs[0];
-    session->approach =
-        (airdex_approach){query_spec->ahead_s, fmax(query_spec->own_speed_m_s, 0), fmax(query_spec->own_course, 0)};
-    session->past = (airdex_past){.past_s = query_spec->past_s, .timeline = query_spec->timeline};
-    session->fixes.size = 0;
-    switch (adx_question_of(query_spec)) {
-    case ADX_APPROACH:
-        return airdex_query_approach(query, &session->approach);
-    case ADX_PAST:
-        return airdex_query_past(query, &session->past);
-    case ADX_RELEVANCE:
-        return airdex_query_rank_by_relevance(query, query_spec->lifetime_s, query_spec->travel_speed_m_s);
-    case ADX_LIKELY:
-        return airdex_query_likely(query, query_spec->likely);
-    default:
-        return airdex_query_overview(query, query_spec->overview);
-    }
-}
-
 /* The working memory that the query's features take. */
 static size_t feature_bytes(const adx_query_spec *query_spec, uint32_t max_results)
 {
     size_t bytes = (adx_query_spec_is_paced(query_spec) ? 3 : 2) * (size_t)AIRDEX_FEATURE_SIZE;
-    if (query_spec->hotspots)
-        bytes += CELL_BYTES * (size_t)ADX_MIN(max_results + 8, HOTSPOT_CELLS_MAX);
-    if (query_spec->past_s >= 0)
-        bytes += AIRDEX_PAST_SIZE(max_results);
-    if (query_spec->overview)
-        bytes += AIRDEX_OVERVIEW_SIZE(query_spec->overview);
-    return bytes;
+    return bytes + (query_spec->kind->memory ? query_spec->kind->memory(query_spec, max_results) : 0);
 }
 
-static void add_features(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup,
-                         const char *names)
+static void add_features(adx_session *session, const adx_query_spec *query_spec, const char *names)
 {
-    airdex_query *query = session->legs[0];
     airdex_pace pace = {.every_ms = (uint32_t)fmax(query_spec->every_s * 1e3, 0),
                         .budget = query_spec->budget,
                         .at_ms = (uint32_t)fmax(query_spec->at_s * 1e3 + 0.5, 0),
@@ -149,16 +86,8 @@ static void add_features(adx_session *session, const adx_query_spec *query_spec,
 
     for (uint32_t i = 0; i < session->leg_count && *names; i++, names += strlen(names) + 1)
         require(airdex_query_filter(session->legs[i], names));
-    if (adx_question_of(query_spec) != ADX_PLAIN)
-        require(add_question(session, query_spec));
-    else if (query_spec->trip)
-        require(airdex_trip_plan(session->legs, session->leg_count, setup->to_x, setup->to_y));
-    else if (query_spec->hotspots)
-        require(airdex_query_find_hotspots(query, query_spec->hotspots, query_spec->cell_m));
-    else if (query_spec->count)
-        require(airdex_query_count(query));
-    else if (query_spec->ahead_s >= 0)
-        require(airdex_query_look_ahead(query, query_spec->ahead_s, query_spec->speed_m_s));
+    if (query_spec->kind->add)
+        require(query_spec->kind->add(query_spec, session));
 }
 
 /* Where there is less room than was wanted, it is shared out by the size that the channel's records really have. */
@@ -171,12 +100,27 @@ static airdex_query *make_query(void *memory, size_t size, const airdex_query_op
     return query;
 }
 
+static void begin(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup,
+                  uint32_t legs)
+{
+    session->leg_count = legs;
+    session->client_count = setup->stations;
+    session->within_m = query_spec->within_m;
+    session->to_x = setup->to_x;
+    session->to_y = setup->to_y;
+    session->network = NULL;
+    session->approach = (airdex_approach){.ahead_s = -1};
+    session->past = (airdex_past){0};
+    session->fixes.size = 0;
+}
+
 void adx_session_open(adx_session *session, const adx_query_spec *query_spec, const adx_session_options *setup)
 {
-    airdex_query_options options = shape(query_spec, setup);
-    const char *list = query_spec->trip ? query_spec->trip : query_spec->category ? query_spec->category : "";
+    airdex_query_options options = adx_query_spec_shape(query_spec, setup->query, setup->stations);
+    bool is_trip = query_spec->kind->gives == ADX_GIVES_TRIP;
+    const char *list = adx_query_spec_categories(query_spec) ? adx_query_spec_categories(query_spec) : "";
     uint32_t legs = 1;
-    for (const char *at = query_spec->trip; at && *at; at++)
+    for (const char *at = list; is_trip && *at; at++)
         legs += *at == ',';
     uint32_t parts = setup->stations > 1 ? setup->stations : 0;
     size_t client_size = rounded(AIRDEX_CLIENT_SIZE(setup->names));
@@ -193,24 +137,21 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
             setup->stations * client_size + network_size + names_size + details_size + (legs + parts) * query_size;
         if (reserve(session, size))
             break;
-        if (options.max_results < 2 || query_spec->overview)
+        if (options.max_results < 2 || query_spec->kind->gives == ADX_GIVES_ESTIMATES)
             adx_or_out_of_memory(NULL);
     }
-    const char *names = copy_names(memset(session->memory, 0, names_size), list, query_spec->trip != NULL);
+    const char *names = copy_names(memset(session->memory, 0, names_size), list, is_trip);
     uint8_t *next = session->memory + names_size;
-    session->leg_count = legs;
-    session->client_count = setup->stations;
-    session->within_m = query_spec->within_m;
-    session->network = NULL;
+    begin(session, query_spec, setup, legs);
     for (uint32_t i = 0; i < setup->stations; i++, next += client_size)
         require(airdex_client_init(&session->clients[i], next, client_size, &setup->client));
     for (uint32_t i = 0; i < legs; i++, next += query_size)
         session->legs[i] =
-            make_query(next, query_size, &options, adx_question_of(query_spec) == ADX_PLAIN ? results_wanted : 0);
+            make_query(next, query_size, &options, query_spec->kind->need == ADX_NEEDS_NOTHING ? results_wanted : 0);
     if (details_size > 0)
         require(airdex_client_keep_details(session->clients[0], next, details_size, options.record_size));
     if (parts == 0) {
-        add_features(session, query_spec, setup, names);
+        add_features(session, query_spec, names);
         return;
     }
     airdex_network_options plan = {.plan = (airdex_plan)query_spec->plan,

@@ -27,7 +27,8 @@ void adx_print_help(const adx_command *command)
     printf("%s: %s\n\nUsage: %s %s\n\n", command->name, command->summary, command->name, command->usage);
     print_wrapped(command->description, 0, 0);
     for (const adx_option_group *group = command->groups; group->options; group++) {
-        printf("\n%s:\n", group->title);
+        if (group->title)
+            printf("\n%s:\n", group->title);
         for (const adx_option *option = group->options; option->name; option++) {
             int column = printf("  --%s %s", option->name, option->value ? option->value : "");
             print_wrapped(option->help, column < INDENT ? column : WIDTH, INDENT);
@@ -53,7 +54,8 @@ void adx_print_manual(const adx_command *command)
     print_roff(command->description);
     puts(".SH OPTIONS");
     for (const adx_option_group *group = command->groups; group->options; group++) {
-        printf(".SS %s\n", group->title);
+        if (group->title)
+            printf(".SS %s\n", group->title);
         for (const adx_option *option = group->options; option->name; option++) {
             char head[128];
             snprintf(head, sizeof head, "--%s %s", option->name, option->value ? option->value : "");

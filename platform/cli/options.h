@@ -27,7 +27,7 @@ typedef struct {
 } adx_option;
 
 typedef struct {
-    const char *title;
+    const char *title;         /* NULL goes on under the title before. */
     const adx_option *options; /* ending in one without a name */
     size_t offset;             /* of the struct that theirs are in */
 } adx_option_group;

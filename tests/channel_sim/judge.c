@@ -20,7 +20,7 @@ static const char *verdict_on(const tape *t, bool nearest)
     static uint8_t memory[2][8192];
     airdex_client *client;
     airdex_query *query;
-    hearing h = {adx_oracle_new(adx_station_world(t->station), NULL, 0), adx_query_spec_defaults, "no answer"};
+    hearing h = {adx_oracle_new(adx_station_world(t->station), NULL, 0), adx_query_spec_defaults(), "no answer"};
     h.query_spec.knn = nearest ? 3 : 0;
     h.query_spec.radius_m = nearest ? -1 : 250;
     airdex_client_init(&client, memory[0], sizeof memory[0], &(airdex_client_options){airdex_format_list()});

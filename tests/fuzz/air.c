@@ -63,8 +63,12 @@ static void open_session(adx_session *session, adx_json_style *style, const uint
 {
     static adx_query_spec parsed[QUESTIONS];
     static void *unpacker;
-    for (size_t i = 0; i < QUESTIONS && !nowhere; i++)
+    for (size_t i = 0; i < QUESTIONS && !nowhere; i++) {
+        adx_fault fault;
         parsed[i] = adx_sim_options_of(questions[i]).query_spec;
+        if (!adx_query_spec_parse(&parsed[i], i == JOIN ? 2 : 1, &fault))
+            abort();
+    }
     nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
     unpacker = unpacker ? unpacker : adx_unpacker_new();
     unsigned flags = choices[0];
@@ -90,22 +94,21 @@ static void open_session(adx_session *session, adx_json_style *style, const uint
                                  .work = flags & ROOMY ? 4096 : 0,
                                  .names = choices[7] % 32U};
     /* The rest of the third choice paces the query, and gives it room for details. */
-    unsigned pace = setup.stations == 1 && !query_spec.trip ? choices[2] / 3U : 0;
-    if (query_spec.past_s >= 0)
+    unsigned pace = setup.stations == 1 && query_spec.kind != &adx_kind_trip ? choices[2] / 3U : 0;
+    if (query_spec.kind == &adx_kind_past)
         pace &= ~(unsigned)AT;
     query_spec.at_s = pace & AT ? choices[7] * 14 : -1;
     query_spec.budget = pace & BUDGET ? 1 + choices[5] % 8U : 0;
     query_spec.every_s = (pace & EVERY_OR_WAIT) && (flags & FOLLOW) ? 0.001 + choices[7] / 1e3 : -1;
     query_spec.wait_details = (pace & EVERY_OR_WAIT) && !(flags & FOLLOW);
     setup.details = setup.query.record_size > 0 ? choices[5] % 5U : 0;
-    if (query_spec.category || query_spec.trip || is_of_doubt)
+    if (adx_query_spec_categories(&query_spec) || is_of_doubt)
         setup.query.record_size |= 8;
     adx_session_open(session, &query_spec, &setup);
     if ((flags & STREAM) && which == 2 && !session->network)
         airdex_query_stream(session->legs[0], read_streamed);
     *style = (adx_json_style){.changes = flags & FOLLOW,
-                              .hotspots = query_spec.hotspots,
-                              .trip = query_spec.trip,
+                              .kind = query_spec.kind,
                               .timeline = query_spec.timeline,
                               .join = which == JOIN ? session->network : NULL};
 }

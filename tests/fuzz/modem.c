@@ -1,5 +1,5 @@
 /* What comes from a modem or a gateway. TARGET is "kiss", "serial" or "gateway". */
-#include "client_sdk/listener/modem.h"
+#include "client_sdk/listener/inputs/modem.h"
 #include "airdex.h"
 #include "broadcaster/outputs/forwarder.h"
 #include "broadcaster/outputs/kiss_frame.h"

@@ -16,7 +16,7 @@ static const char *topic_level(const char *topic, uint32_t level, int *length)
     return topic;
 }
 
-/* The id of a report that has none, or whose own gives way to --id-level. It is empty if that level is. */
+/* The id of a report that has none, or whose own gives way to `id_level`. It is empty if that level is. */
 static void make_id(const adx_batch *batch, char id[NAME_SIZE])
 {
     const adx_source *source = batch->source;

@@ -72,7 +72,7 @@ static void locate(void *context, uint32_t cycles, double *x, double *y)
     uint64_t end;
     move_on(c, cycle_now(c, &end));
     /* The legs of a trip must start from one place. */
-    if (!c->query_spec.trip || c->world->options->cycles > 0)
+    if (c->query_spec.kind != &adx_kind_trip || c->world->options->cycles > 0)
         c->asked_at = c->mover.at;
     *x = c->asked_at.x;
     *y = c->asked_at.y;
@@ -256,7 +256,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
         .patience_ticks = (uint32_t)ceil(PATIENCE_SLOTS * fmax(1, options->channel.burst / 4) * c->ticks_per_slot),
         .work = options->memory +
                 (options->memory > 0 && (world->stations > 1 || header->unknown_boxes) ? NETWORK_WORK : 0U),
-        .details = options->query_spec.wait_details || (options->query_spec.past_s < 0 && options->cycles &&
+        .details = options->query_spec.wait_details || (options->query_spec.kind != &adx_kind_past && options->cycles &&
                                                         adx_world_aired(world)->moving.has_details)
                        ? ADX_MAX(4 * options->query_spec.knn, DETAILS)
                        : 0,
@@ -351,7 +351,7 @@ static void run_to_horizon(adx_sim_client *c)
 
 void adx_sim_client_run(adx_sim_client *client)
 {
-    if (!client->done && client->query_spec.past_s >= 0)
+    if (!client->done && client->query_spec.kind == &adx_kind_past)
         note_way(client);
     run_to_horizon(client);
     if (!client->done)

@@ -11,9 +11,7 @@ enum { ANSWERS_REMEMBERED = 3, FEW = 256 };
 
 bool adx_display_suits(const adx_query_spec *query_spec)
 {
-    const adx_query_spec *q = query_spec;
-    return adx_question_of(q) == ADX_PLAIN && !q->count && !q->hotspots && !q->trip && !adx_query_spec_joins(q) &&
-           q->ahead_s < 0;
+    return query_spec->kind == &adx_kind_plain && !adx_query_spec_joins(query_spec) && query_spec->ahead_s < 0;
 }
 
 bool adx_display_turn(adx_display *display, bool is_complete, double time_s)

@@ -1,10 +1,10 @@
-/* Within a hair of an edge or a tie, either verdict on an object passes. */
+/* Within a small tolerance of an edge or a tie, either verdict on an object passes. */
 #include "channel_sim/model/judge/judge.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#define HAIR_M 2e-3
+#define TOLERANCE_M 2e-3
 
 typedef enum { OUT, MAY, MUST } membership;
 
@@ -42,7 +42,9 @@ bool adx_oracle_holds(const adx_oracle *oracle, adx_spot spot, const airdex_box 
 
 static membership by_distance(double metres, double must_m, double may_m)
 {
-    return metres < must_m - HAIR_M - must_m * 1e-7 ? MUST : metres <= may_m + HAIR_M + may_m * 1e-7 ? MAY : OUT;
+    return metres < must_m - TOLERANCE_M - must_m * 1e-7  ? MUST
+           : metres <= may_m + TOLERANCE_M + may_m * 1e-7 ? MAY
+                                                          : OUT;
 }
 
 typedef struct {
@@ -69,10 +71,13 @@ static void consider(void *context, const adx_fact *fact)
 {
     trial *t = context;
     const adx_oracle *oracle = t->oracle;
+    const adx_query_spec *spec = t->c->query_spec;
     if (!(fact->categories & t->categories))
         return;
     double rank = adx_oracle_distance(oracle, t->at, fact->at) +
-                  (t->c->query_spec->trip ? adx_oracle_distance(oracle, fact->at, t->to) : 0);
+                  (spec->kind->judge == ADX_JUDGE_TRIP ? adx_oracle_distance(oracle, fact->at, t->to) : 0);
+    if (spec->kind->keeps && !spec->kind->keeps(spec, fact->at.x, fact->at.y, rank))
+        return;
     membership belongs = t->may_m >= 0 ? by_distance(rank, t->must_m, t->may_m)
                          : adx_oracle_holds(oracle, fact->at, &t->box, -oracle->unit) ? MUST
                          : adx_oracle_holds(oracle, fact->at, &t->box, oracle->unit)  ? MAY
@@ -132,7 +137,7 @@ static void shape_region(trial *t)
 static candidate *claim(trial *t, const airdex_result *result, double rank)
 {
     size_t low = 0;
-    double slack = HAIR_M + rank * 1e-7;
+    double slack = TOLERANCE_M + rank * 1e-7;
     for (size_t high = t->count; low < high;) {
         size_t middle = (low + high) / 2;
         if (t->candidates[middle].rank < rank - slack)
@@ -153,7 +158,7 @@ static candidate *claim(trial *t, const airdex_result *result, double rank)
     return NULL;
 }
 
-static bool is_owned_up(const trial *t, const adx_fact *fact)
+static bool is_in_unknown_box(const trial *t, const adx_fact *fact)
 {
     airdex_box box;
     for (uint32_t i = 0; airdex_query_unknown(t->c->query, i, &box); i++)
@@ -165,7 +170,7 @@ static bool is_owned_up(const trial *t, const adx_fact *fact)
 static const char *check_missing(const trial *t)
 {
     for (size_t i = 0; i < t->count; i++)
-        if (t->candidates[i].belongs == MUST && !t->candidates[i].found && !is_owned_up(t, t->candidates[i].fact))
+        if (t->candidates[i].belongs == MUST && !t->candidates[i].found && !is_in_unknown_box(t, t->candidates[i].fact))
             return "an object is missing";
     return NULL;
 }
@@ -259,7 +264,7 @@ static const char *judge_trip(trial *t)
     bool possible = true;
     if (fabs(length_m - airdex_trip_length_m(t->c->query)) > 0.05 + length_m * 1e-7)
         return "the trip's length is wrong";
-    const char *names = t->c->query_spec->trip;
+    const char *names = t->c->query_spec->as.trip.categories;
     for (t->categories = 1; *names && t->c->answer->unknown == 0; t->categories <<= 1) {
         bool served = false;
         gather_neighbours(t, 1, length_m + 1);
@@ -268,8 +273,8 @@ static const char *judge_trip(trial *t)
         for (uint32_t i = 0; i < count; i++) {
             double detour_m =
                 stops[i].distance_m + adx_oracle_distance(t->oracle, (adx_spot){stops[i].x, stops[i].y}, t->to);
-            served = served ||
-                     (t->count > 0 && detour_m <= t->candidates[0].rank + 4 * HAIR_M && claim(t, &stops[i], detour_m));
+            served = served || (t->count > 0 && detour_m <= t->candidates[0].rank + 4 * TOLERANCE_M &&
+                                claim(t, &stops[i], detour_m));
         }
         possible = possible && t->count > 0;
         if (count > 0 && !served)
@@ -290,14 +295,16 @@ const char *adx_judge(const adx_case *c)
         return c->answer->count == 0 && c->answer->unknown > 0 ? NULL : "it claims to know without a header";
     if (c->answer->status == AIRDEX_OK && c->answer->unknown > 0)
         return "a complete answer has unknown boxes";
-    if (adx_question_of(query_spec) != ADX_PLAIN)
+    if (adx_judge_needs_evidence(query_spec))
         return adx_judge_question(c);
-    if (query_spec->trip || query_spec->knn) {
-        verdict = query_spec->trip ? judge_trip(&t) : judge_neighbours(&t);
+    if (query_spec->kind->judge == ADX_JUDGE_TRIP) {
+        verdict = judge_trip(&t);
+    } else if (query_spec->knn) {
+        verdict = judge_neighbours(&t);
     } else {
         shape_region(&t);
         gather(&t);
-        verdict = query_spec->count || query_spec->hotspots ? judge_count(&t) : check_results(&t);
+        verdict = query_spec->kind->judge == ADX_JUDGE_COUNT ? judge_count(&t) : check_results(&t);
     }
     free(t.candidates);
     return verdict;

@@ -22,6 +22,13 @@ typedef struct {
 
 /* NULL if the answer keeps its promises; otherwise which it breaks. */
 const char *adx_judge(const adx_case *c);
+/* Whether the oracle must have the objects' velocities, ages, confidences and ways. */
+static inline bool adx_judge_needs_evidence(const adx_query_spec *spec)
+{
+    adx_judge_kind judge = spec->kind->judge;
+    return judge != ADX_JUDGE_RESULTS && judge != ADX_JUDGE_COUNT && judge != ADX_JUDGE_TRIP;
+}
+
 /* Its part for the questions about time and doubt. */
 const char *adx_judge_question(const adx_case *c);
 

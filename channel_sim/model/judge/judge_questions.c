@@ -7,15 +7,15 @@
 
 #define FLAT_SHARE 2e-3 /* The client takes the globe to be flat round it. */
 #define AGE_SHARE 0.04  /* It keeps an age to within a thirtieth. */
-#define CHANCE_HAIR 1e-6
+#define CHANCE_TOLERANCE 1e-6
 
-enum { TURN_SAMPLES = 4, HAIR_UNITS = 4 };
+enum { TURN_SAMPLES = 4, TOLERANCE_UNITS = 4 };
 
 typedef struct {
     adx_party party;
     double score;
     bool found;
-} entrant;
+} candidate;
 
 typedef struct {
     const adx_case *c;
@@ -24,61 +24,63 @@ typedef struct {
     adx_spot at;
     double from_s, until_s; /* Of an approach or the past. */
     double unit_m;
-    entrant *entrants; /* The best first. */
+    candidate *candidates; /* The best first. */
     size_t count, capacity;
-} contest;
+} trial;
 
-static double hair_m(const contest *t, double metres)
+static double tolerance_m(const trial *t, double metres)
 {
-    return HAIR_UNITS * t->unit_m + (t->oracle->globe ? FLAT_SHARE : 1e-7) * metres;
+    return TOLERANCE_UNITS * t->unit_m + (t->oracle->globe ? FLAT_SHARE : 1e-7) * metres;
 }
 
-static double age_s_of(const contest *t, const adx_fact *fact)
+static double age_s_of(const trial *t, const adx_fact *fact)
 {
     const adx_evidence *evidence = t->oracle->evidence;
     return evidence->traits[fact->object].age_s + (double)(t->c->answer->time_ms - evidence->edition_ms) / 1e3;
 }
 
-static void enter(contest *t, adx_party party, double score)
+static void enter(trial *t, adx_party party, double score)
 {
-    t->entrants = adx_grow(t->entrants, t->count, &t->capacity, sizeof *t->entrants);
-    t->entrants[t->count++] = (entrant){party, score, false};
+    t->candidates = adx_grow(t->candidates, t->count, &t->capacity, sizeof *t->candidates);
+    t->candidates[t->count++] = (candidate){party, score, false};
 }
 
 static void enter_fact(void *context, const adx_fact *fact)
 {
-    contest *t = context;
+    trial *t = context;
     adx_party party = {fact, NULL};
     if (!fact->categories)
         return;
-    if (adx_question_of(t->q) == ADX_APPROACH)
+    if (t->q->kind->judge == ADX_JUDGE_APPROACH)
         enter(t, party, adx_meeting_closest(t->c, party, 0, t->until_s));
-    else if (adx_question_of(t->q) == ADX_RELEVANCE)
-        enter(t, party, adx_oracle_distance(t->oracle, t->at, fact->at) + age_s_of(t, fact) * t->q->travel_speed_m_s);
+    else if (t->q->kind->judge == ADX_JUDGE_RELEVANCE)
+        enter(t, party,
+              adx_oracle_distance(t->oracle, t->at, fact->at) +
+                  age_s_of(t, fact) * t->q->as.relevance.travel_speed_m_s);
     else
         enter(t, party, adx_oracle_distance(t->oracle, t->at, fact->at));
 }
 
 static int by_score(const void *a, const void *b)
 {
-    return (((const entrant *)a)->score > ((const entrant *)b)->score) -
-           (((const entrant *)a)->score < ((const entrant *)b)->score);
+    return (((const candidate *)a)->score > ((const candidate *)b)->score) -
+           (((const candidate *)a)->score < ((const candidate *)b)->score);
 }
 
-static void rank(contest *t)
+static void rank(trial *t)
 {
     if (t->count > 0)
-        qsort(t->entrants, t->count, sizeof *t->entrants, by_score);
+        qsort(t->candidates, t->count, sizeof *t->candidates, by_score);
 }
 
-static void enter_within(contest *t, double radius_m)
+static void enter_within(trial *t, double radius_m)
 {
     t->count = 0;
     adx_oracle_scan(t->oracle, adx_oracle_circle(t->oracle, t->at, radius_m), enter_fact, t);
     rank(t);
 }
 
-static void enter_ways(contest *t)
+static void enter_ways(trial *t)
 {
     const adx_evidence *evidence = t->oracle->evidence;
     for (size_t i = 0; i < evidence->way_count; i++) {
@@ -93,10 +95,10 @@ static void enter_ways(contest *t)
 }
 
 /* A result of the past is near its object's last fix, and any other is at its object. */
-static entrant *claim(contest *t, const airdex_result *result)
+static candidate *claim(trial *t, const airdex_result *result)
 {
     uint32_t digest = result->id ? adx_result_digest(result, t->oracle->attributes) : 0;
-    for (entrant *e = t->entrants; e < t->entrants + t->count; e++) {
+    for (candidate *e = t->candidates; e < t->candidates + t->count; e++) {
         const adx_fact *fact = e->party.fact;
         bool is_here = fabs(fact->at.x - result->x) + fabs(fact->at.y - result->y) < t->oracle->unit / 4;
         bool may_repeat = t->q->timeline;
@@ -108,27 +110,38 @@ static entrant *claim(contest *t, const airdex_result *result)
     return NULL;
 }
 
-/* An unknown box holds a missing object where it is at the answer's time, or for the past where it once was. */
-static bool is_owned_up(const contest *t, const entrant *e)
+/* An unknown box must hold a missing object where it is at the answer's time. For the past, a box must meet the square
+ * round some leg of the object's way. */
+static bool is_in_unknown_box(const trial *t, const candidate *e)
 {
     const adx_way *way = e->party.way;
     airdex_box box;
-    for (uint32_t i = 0; airdex_query_unknown(t->c->query, i, &box); i++)
-        if (way || adx_oracle_holds(t->oracle, e->party.fact->at, &box, t->oracle->unit))
+    for (uint32_t i = 0; airdex_query_unknown(t->c->query, i, &box); i++) {
+        if (adx_oracle_holds(t->oracle, e->party.fact->at, &box, t->oracle->unit))
             return true;
+        for (uint32_t fix = 0; way && fix + 1 < way->count; fix++) {
+            adx_spot from = way->spots[fix];
+            adx_spot to = way->spots[fix + 1];
+            double across = t->oracle->globe ? remainder(to.x - from.x, 360) : to.x - from.x;
+            double half_leg = fmax(fabs(across), fabs(to.y - from.y)) / 2;
+            adx_spot middle = {from.x + across / 2, (from.y + to.y) / 2};
+            if (adx_oracle_holds(t->oracle, middle, &box, half_leg + t->oracle->unit))
+                return true;
+        }
+    }
     return false;
 }
 
-static const char *check_missing(const contest *t, double must)
+static const char *check_missing(const trial *t, double must)
 {
-    for (const entrant *e = t->entrants; e < t->entrants + t->count && e->score < must; e++)
-        if (!e->found && !is_owned_up(t, e))
+    for (const candidate *e = t->candidates; e < t->candidates + t->count && e->score < must; e++)
+        if (!e->found && !is_in_unknown_box(t, e))
             return "an object is missing";
     return NULL;
 }
 
 /* On air, a trail may begin up to a step early and end up to a step late. */
-static double least_on_air_m(const contest *t, const entrant *e)
+static double least_on_air_m(const trial *t, const candidate *e)
 {
     const adx_way *way = e->party.way;
     double step_s = t->oracle->evidence->step_s;
@@ -138,17 +151,19 @@ static double least_on_air_m(const contest *t, const entrant *e)
                                fmin(way->gone_s + step_s, 0));
 }
 
-static const char *check_encounters(contest *t)
+static const char *check_encounters(trial *t)
 {
-    double limit_m = t->q->knn ? (double)INFINITY : fmax(t->q->approach_m, t->q->radius_m);
+    double limit_m = t->q->knn                          ? (double)INFINITY
+                     : t->q->kind == &adx_kind_approach ? t->q->as.approach.within_m
+                                                        : t->q->radius_m;
     double last_m = 0;
     airdex_result result;
     airdex_encounter found;
     for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++, last_m = found.closest_m) {
-        const entrant *e = claim(t, &result);
+        const candidate *e = claim(t, &result);
         if (!e || !airdex_query_encounter(t->c->query, &result, &found))
             return "a result is not an object that comes near, or is given twice";
-        double slack_m = found.error_m + hair_m(t, found.closest_m);
+        double slack_m = found.error_m + tolerance_m(t, found.closest_m);
         if (found.closest_m > e->score + slack_m || found.closest_m < least_on_air_m(t, e) - slack_m)
             return "a closest distance is wrong by more than its error";
         if (fabs(adx_meeting_distance(t->c, e->party, found.closest_at_s) - found.closest_m) > slack_m)
@@ -157,12 +172,12 @@ static const char *check_encounters(contest *t)
             return "a result is too far, or out of order";
     }
     if (t->q->knn && t->count >= t->q->knn)
-        limit_m = t->entrants[t->q->knn - 1].score;
+        limit_m = t->candidates[t->q->knn - 1].score;
     limit_m = fmin(limit_m, 1e12);
-    return check_missing(t, limit_m - hair_m(t, limit_m));
+    return check_missing(t, limit_m - tolerance_m(t, limit_m));
 }
 
-static double way_length_m(const contest *t, const adx_way *way)
+static double way_length_m(const trial *t, const adx_way *way)
 {
     double length_m = 0;
     for (uint32_t i = 1; i < way->count; i++)
@@ -170,35 +185,35 @@ static double way_length_m(const contest *t, const adx_way *way)
     return length_m;
 }
 
-static bool was_there(const entrant *e, double at_s)
+static bool was_there(const candidate *e, double at_s)
 {
     return !e->party.way || (e->party.way->times_s[0] <= at_s && at_s <= e->party.way->gone_s);
 }
 
 /* A trail's error is known only for a result. No other's is more than the length of its way. */
-static const char *check_turn(const contest *t, const entrant *nearest, const airdex_turn *turn, double error_m)
+static const char *check_turn(const trial *t, const candidate *nearest, const airdex_turn *turn, double error_m)
 {
     for (unsigned i = 0; i < TURN_SAMPLES; i++) {
         double at_s = turn->from_s + (turn->until_s - turn->from_s) * (i + 0.5) / TURN_SAMPLES;
         double own_m = adx_meeting_distance(t->c, nearest->party, at_s);
-        for (const entrant *e = t->entrants; e < t->entrants + t->count && e->score < own_m; e++) {
-            double slack_m = hair_m(t, own_m) + error_m + (e->party.way ? way_length_m(t, e->party.way) : 0);
+        for (const candidate *e = t->candidates; e < t->candidates + t->count && e->score < own_m; e++) {
+            double slack_m = tolerance_m(t, own_m) + error_m + (e->party.way ? way_length_m(t, e->party.way) : 0);
             if (was_there(e, at_s) && adx_meeting_distance(t->c, e->party, at_s) < own_m - slack_m &&
-                !is_owned_up(t, e))
+                !is_in_unknown_box(t, e))
                 return "another object is nearer during a turn";
         }
     }
     return NULL;
 }
 
-static const char *check_timeline(contest *t)
+static const char *check_timeline(trial *t)
 {
     airdex_result result;
     airdex_encounter found;
     double end_s = t->from_s;
-    bool is_whole = t->c->answer->unknown == 0 && adx_question_of(t->q) == ADX_APPROACH && t->count > 0;
+    bool is_whole = t->c->answer->unknown == 0 && t->q->kind->judge == ADX_JUDGE_APPROACH && t->count > 0;
     for (airdex_turn turn = {0}; airdex_query_next_turn(t->c->query, &turn, &result); end_s = turn.until_s) {
-        const entrant *e = claim(t, &result);
+        const candidate *e = claim(t, &result);
         if (!e || !airdex_query_encounter(t->c->query, &result, &found))
             return "a turn is of no object";
         if (turn.from_s < end_s || turn.until_s <= turn.from_s || (is_whole && turn.from_s > end_s))
@@ -209,7 +224,7 @@ static const char *check_timeline(contest *t)
     return end_s > t->until_s || (is_whole && end_s < t->until_s) ? "the turns do not fill the time" : NULL;
 }
 
-static double farthest_result_m(const contest *t)
+static double farthest_result_m(const trial *t)
 {
     airdex_result result;
     double farthest_m = 0;
@@ -218,32 +233,32 @@ static double farthest_result_m(const contest *t)
     return farthest_m;
 }
 
-static const char *judge_meetings(contest *t)
+static const char *judge_meetings(trial *t)
 {
     double closing_m_s = t->oracle->evidence->fastest_m_s + fmax(t->q->own_speed_m_s, 0);
-    if (adx_question_of(t->q) == ADX_PAST) {
-        t->from_s = -t->q->past_s;
+    if (t->q->kind->judge == ADX_JUDGE_PAST) {
+        t->from_s = -t->q->as.past.seconds;
         enter_ways(t);
     } else {
         t->until_s = t->q->ahead_s;
-        double near_m = !t->q->timeline         ? t->q->approach_m
+        double near_m = !t->q->timeline         ? t->q->as.approach.within_m
                         : t->c->answer->results ? farthest_result_m(t) + closing_m_s * t->until_s
                                                 : 1e12;
-        enter_within(t, (near_m + closing_m_s * t->until_s) * (1 + FLAT_SHARE) + hair_m(t, 0));
+        enter_within(t, (near_m + closing_m_s * t->until_s) * (1 + FLAT_SHARE) + tolerance_m(t, 0));
     }
     return t->q->timeline ? check_timeline(t) : check_encounters(t);
 }
 
-static const char *judge_relevance(contest *t)
+static const char *judge_relevance(trial *t)
 {
-    double scale_m = t->q->lifetime_s * t->q->travel_speed_m_s;
+    double scale_m = t->q->as.relevance.lifetime_s * t->q->as.relevance.travel_speed_m_s;
     double worst_m = 0;
     double relevance;
     airdex_result result;
     airdex_motion motion;
     for (uint32_t i = 0;
          airdex_query_result(t->c->query, i, &result) && airdex_query_motion(t->c->query, &result, &motion); i++) {
-        double score_m = result.distance_m + motion.age_s * t->q->travel_speed_m_s;
+        double score_m = result.distance_m + motion.age_s * t->q->as.relevance.travel_speed_m_s;
         if (!airdex_query_relevance(t->c->query, &result, &relevance) ||
             fabs(relevance - exp(-score_m / scale_m)) > 1e-9)
             return "a relevance is wrong";
@@ -256,7 +271,7 @@ static const char *judge_relevance(contest *t)
     enter_within(t, worst_m + 1);
     for (uint32_t i = 0;
          airdex_query_result(t->c->query, i, &result) && airdex_query_motion(t->c->query, &result, &motion); i++) {
-        const entrant *e = claim(t, &result);
+        const candidate *e = claim(t, &result);
         if (!e)
             return "a result is not an object, or is given twice";
         double age_s = age_s_of(t, e->party.fact);
@@ -265,63 +280,66 @@ static const char *judge_relevance(contest *t)
     }
     /* What was lost may be among the best, and then the results that take its place prove nothing. */
     if (t->c->answer->unknown > 0 && t->count >= t->q->knn)
-        worst_m = fmin(worst_m, (1 - AGE_SHARE) * t->entrants[t->q->knn - 1].score - t->q->travel_speed_m_s);
-    for (entrant *e = t->entrants; e < t->entrants + t->count; e++)
-        e->score += (AGE_SHARE * age_s_of(t, e->party.fact) + 1) * t->q->travel_speed_m_s;
+        worst_m =
+            fmin(worst_m, (1 - AGE_SHARE) * t->candidates[t->q->knn - 1].score - t->q->as.relevance.travel_speed_m_s);
+    for (candidate *e = t->candidates; e < t->candidates + t->count; e++)
+        e->score += (AGE_SHARE * age_s_of(t, e->party.fact) + 1) * t->q->as.relevance.travel_speed_m_s;
     rank(t);
     return t->c->answer->results > t->q->knn ? "there are more than k results" : check_missing(t, worst_m - 2e-3);
 }
 
-static double confidence_of(const contest *t, const entrant *e)
+static double confidence_of(const trial *t, const candidate *e)
 {
     return t->oracle->evidence->traits[e->party.fact->object].confidence;
 }
 
-/* The chance that this entrant is the nearest, if those that tie with it count as nearer, or else as farther. */
-static double chance_of(const contest *t, const entrant *own, bool loses_ties)
+/* The chance that this candidate is the nearest, if those that tie with it count as nearer, or else as farther. */
+static double chance_of(const trial *t, const candidate *own, bool loses_ties)
 {
     double chance = confidence_of(t, own);
     double limit_m = own->score + (loses_ties ? 1 : -1) * (2e-3 + own->score * 1e-7);
-    for (const entrant *e = t->entrants; e < t->entrants + t->count && e->score < limit_m && chance > CHANCE_HAIR / 2;
-         e++)
+    for (const candidate *e = t->candidates;
+         e < t->candidates + t->count && e->score < limit_m && chance > CHANCE_TOLERANCE / 2; e++)
         chance *= e == own ? 1 : 1 - confidence_of(t, e);
     return chance;
 }
 
 /* Widens the circle until nothing beyond it has a chance. */
-static void enter_likely(contest *t)
+static void enter_likely(trial *t)
 {
     for (double radius_m = farthest_result_m(t) + 1;; radius_m *= 2) {
         double none_nearer = 1;
         enter_within(t, radius_m);
-        for (const entrant *e = t->entrants; e < t->entrants + t->count && e->score < radius_m; e++)
+        for (const candidate *e = t->candidates; e < t->candidates + t->count && e->score < radius_m; e++)
             none_nearer *= 1 - confidence_of(t, e);
-        if (none_nearer < t->q->likely || radius_m > 1e12)
+        if (none_nearer < t->q->as.likely.least || radius_m > 1e12)
             return;
     }
 }
 
-static const char *judge_likely_nearest(contest *t)
+static const char *judge_likely_nearest(trial *t)
 {
     bool is_whole = t->c->answer->unknown == 0;
     airdex_result result;
     double chance;
     enter_likely(t);
     for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++) {
-        const entrant *e = claim(t, &result);
-        if (!e || !airdex_query_probability(t->c->query, &result, &chance) || chance < t->q->likely - CHANCE_HAIR)
+        const candidate *e = claim(t, &result);
+        if (!e || !airdex_query_probability(t->c->query, &result, &chance) ||
+            chance < t->q->as.likely.least - CHANCE_TOLERANCE)
             return "a result is not a likely object, or is given twice";
-        if (chance < chance_of(t, e, true) - CHANCE_HAIR || (is_whole && chance > chance_of(t, e, false) + CHANCE_HAIR))
+        if (chance < chance_of(t, e, true) - CHANCE_TOLERANCE ||
+            (is_whole && chance > chance_of(t, e, false) + CHANCE_TOLERANCE))
             return "a probability is wrong";
     }
-    for (const entrant *e = t->entrants; e < t->entrants + t->count; e++)
-        if (!e->found && chance_of(t, e, true) >= t->q->likely + CHANCE_HAIR && !is_owned_up(t, e))
+    for (const candidate *e = t->candidates; e < t->candidates + t->count; e++)
+        if (!e->found && chance_of(t, e, true) >= t->q->as.likely.least + CHANCE_TOLERANCE && !is_in_unknown_box(t, e))
             return "an object is missing";
     return NULL;
 }
 
 /* Scores are 0 inside the region, 1 at its edge and 2 outside. */
-static void enter_region(contest *t)
+static void enter_region(trial *t)
 {
     airdex_box box = adx_query_box(t->oracle, t->q, t->at);
     double radius_m = t->q->radius_m;
@@ -329,41 +347,42 @@ static void enter_region(contest *t)
     airdex_box around = {box.x0 > box.x1 ? -180 : box.x0 - unit, box.y0 - unit, box.x1 + unit, box.y1 + unit};
     adx_oracle_scan(t->oracle, radius_m >= 0 ? adx_oracle_circle(t->oracle, t->at, radius_m + 1) : around, enter_fact,
                     t);
-    for (entrant *e = t->entrants; e < t->entrants + t->count; e++) {
+    for (candidate *e = t->candidates; e < t->candidates + t->count; e++) {
         if (radius_m >= 0)
-            e->score = (e->score > radius_m - hair_m(t, 0)) + (e->score > radius_m + hair_m(t, 0));
+            e->score = (e->score > radius_m - tolerance_m(t, 0)) + (e->score > radius_m + tolerance_m(t, 0));
         else
             e->score = !adx_oracle_holds(t->oracle, e->party.fact->at, &box, -unit) +
                        !adx_oracle_holds(t->oracle, e->party.fact->at, &box, unit);
-        if (t->q->likely >= 0 && confidence_of(t, e) < t->q->likely * (1 - CHANCE_HAIR))
+        if (t->q->kind->judge == ADX_JUDGE_LIKELY &&
+            confidence_of(t, e) < t->q->as.likely.least * (1 - CHANCE_TOLERANCE))
             e->score = 2;
     }
 }
 
 /* An overview is approximate. It promises objects of the region, and as many as asked for where it is everywhere. */
-static const char *judge_region(contest *t)
+static const char *judge_region(trial *t)
 {
     airdex_result result;
     uint32_t count;
     double chance;
+    bool is_overview = t->q->kind->judge == ADX_JUDGE_OVERVIEW;
     enter_region(t);
     for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++) {
-        const entrant *e = claim(t, &result);
+        const candidate *e = claim(t, &result);
         if (!e || e->score > 1)
             return "a result is not an object in the region, or is given twice";
-        if (t->q->overview && (!airdex_query_represents(t->c->query, &result, &count) || count == 0))
+        if (is_overview && (!airdex_query_represents(t->c->query, &result, &count) || count == 0))
             return "a medoid stands for nothing";
-        if (!t->q->overview &&
-            (!airdex_query_probability(t->c->query, &result, &chance) || chance != confidence_of(t, e)))
+        if (!is_overview && (!airdex_query_probability(t->c->query, &result, &chance) || chance != confidence_of(t, e)))
             return "a probability is wrong";
     }
     size_t inside = 0;
-    for (const entrant *e = t->entrants; e < t->entrants + t->count; e++)
+    for (const candidate *e = t->candidates; e < t->candidates + t->count; e++)
         inside += e->score == 0;
-    if (t->q->overview) {
-        size_t least = ADX_MIN(inside, adx_query_spec_regions(t->q) ? 1 : t->q->overview);
+    if (is_overview) {
+        size_t least = ADX_MIN(inside, adx_query_spec_regions(t->q) ? 1 : t->q->as.overview.count);
         bool is_short = t->c->answer->status == AIRDEX_OK && t->c->answer->results < least;
-        return is_short || t->c->answer->results > t->q->overview ? "there are not k medoids" : NULL;
+        return is_short || t->c->answer->results > t->q->as.overview.count ? "there are not k medoids" : NULL;
     }
     rank(t);
     return check_missing(t, 1);
@@ -372,17 +391,18 @@ static const char *judge_region(contest *t)
 const char *adx_judge_question(const adx_case *c)
 {
     const adx_oracle *oracle = c->oracles[0];
-    contest t = {c, c->query_spec, oracle, adx_oracle_round(oracle, c->at),
-                 .unit_m = oracle->globe ? oracle->unit * ADX_DEGREE_M : oracle->unit};
-    t.entrants = adx_grow(NULL, 0, &t.capacity, sizeof *t.entrants); /* C forbids adding even 0 to NULL. */
-    adx_question question = adx_question_of(t.q);
+    trial t = {c, c->query_spec, oracle, adx_oracle_round(oracle, c->at),
+               .unit_m = oracle->globe ? oracle->unit * ADX_DEGREE_M : oracle->unit};
+    t.candidates = adx_grow(NULL, 0, &t.capacity, sizeof *t.candidates); /* C forbids adding even 0 to NULL. */
+    adx_judge_kind question = t.q->kind->judge;
     const char *verdict;
-    if (question == ADX_APPROACH || question == ADX_PAST)
+    if (question == ADX_JUDGE_APPROACH || question == ADX_JUDGE_PAST)
         verdict = judge_meetings(&t);
-    else if (question == ADX_RELEVANCE)
+    else if (question == ADX_JUDGE_RELEVANCE)
         verdict = judge_relevance(&t);
     else
-        verdict = adx_query_spec_seeks_likely_nearest(t.q) ? judge_likely_nearest(&t) : judge_region(&t);
-    free(t.entrants);
+        verdict = question == ADX_JUDGE_LIKELY && adx_query_spec_regions(t.q) == 0 ? judge_likely_nearest(&t)
+                                                                                   : judge_region(&t);
+    free(t.candidates);
     return verdict;
 }

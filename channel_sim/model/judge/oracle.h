@@ -3,7 +3,7 @@
 #define ADX_ORACLE_H
 
 #include "channel_sim/model/setup/workload.h"
-#include "client_sdk/listener/query_spec.h"
+#include "client_sdk/listener/session.h"
 
 typedef struct {
     adx_spot at;

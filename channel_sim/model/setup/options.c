@@ -40,7 +40,7 @@ const adx_option adx_sim_option_table[] = {
 adx_sim_options adx_sim_defaults(void)
 {
     return (adx_sim_options){.station = adx_station_defaults,
-                             .query_spec = adx_query_spec_defaults,
+                             .query_spec = adx_query_spec_defaults(),
                              .channel = adx_channel_defaults,
                              .radio = adx_radio_defaults,
                              .client_agility = -1,
@@ -159,7 +159,7 @@ const char *adx_sim_ignores(const adx_sim_options *options, const adx_option *op
     return adx_station_ignores(&options->station, option);
 }
 
-bool adx_sim_options_check(const adx_sim_options *options, adx_fault *fault)
+bool adx_sim_options_check(adx_sim_options *options, adx_fault *fault)
 {
     const char *cause = contradiction(options);
     if (cause)
@@ -168,6 +168,6 @@ bool adx_sim_options_check(const adx_sim_options *options, adx_fault *fault)
         if (!adx_workload_check(i ? options->join.items[i - 1] : options->source, fault))
             return false;
     return adx_station_options_check(&options->station, fault) && adx_channel_options_check(&options->channel, fault) &&
-           adx_query_spec_check(&options->query_spec, adx_sim_station_count(options), fault) &&
+           adx_query_spec_parse(&options->query_spec, adx_sim_station_count(options), fault) &&
            adx_query_spec_check_follow(&options->query_spec, options->cycles > 0, fault);
 }

@@ -26,19 +26,16 @@ enum { ADX_PLACES_UNIFORM, ADX_PLACES_OBJECTS, ADX_PLACES_MOVERS };
 extern const adx_option adx_sim_option_table[];
 
 /* The groups of a command whose options struct begins with an adx_sim_options. */
-#define ADX_SIM_GROUPS                                                                     \
-    {"Clients and objects", adx_sim_option_table, 0},                                      \
-        {"The query", adx_query_spec_option_table, offsetof(adx_sim_options, query_spec)}, \
-        {"Questions about time and doubt, on motion", adx_question_option_table,           \
-         offsetof(adx_sim_options, query_spec)},                                           \
-        {"The channel", adx_channel_option_table, offsetof(adx_sim_options, channel)},     \
-        {"The receiver", adx_receiver_option_table, offsetof(adx_sim_options, channel)},   \
-        {"The radio", adx_radio_option_table, offsetof(adx_sim_options, radio)},           \
-        {"On air", adx_air_option_table, offsetof(adx_sim_options, station)},              \
-        {"Of one index", adx_format_option_table, offsetof(adx_sim_options, station)},     \
-        {"The feed", adx_feed_option_table, offsetof(adx_sim_options, station)},           \
-    {                                                                                      \
-        "Reading it", adx_reading_option_table, offsetof(adx_sim_options, station.feed)    \
+#define ADX_SIM_GROUPS                                                                                         \
+    {"Clients and objects", adx_sim_option_table, 0}, ADX_QUERY_GROUPS(offsetof(adx_sim_options, query_spec)), \
+        {"The channel", adx_channel_option_table, offsetof(adx_sim_options, channel)},                         \
+        {"The receiver", adx_receiver_option_table, offsetof(adx_sim_options, channel)},                       \
+        {"The radio", adx_radio_option_table, offsetof(adx_sim_options, radio)},                               \
+        {"On air", adx_air_option_table, offsetof(adx_sim_options, station)},                                  \
+        {"Of one index", adx_format_option_table, offsetof(adx_sim_options, station)},                         \
+        {"The feed", adx_feed_option_table, offsetof(adx_sim_options, station)},                               \
+    {                                                                                                          \
+        "Reading it", adx_reading_option_table, offsetof(adx_sim_options, station.feed)                        \
     }
 
 /* A command with those groups and no others. */
@@ -49,7 +46,7 @@ adx_sim_options adx_sim_defaults(void);
  * The words must be right. */
 adx_sim_options adx_sim_options_of(const char *words);
 /* Refuses what is contradictory, before any work. */
-bool adx_sim_options_check(const adx_sim_options *options, adx_fault *fault);
+bool adx_sim_options_check(adx_sim_options *options, adx_fault *fault);
 uint32_t adx_sim_station_count(const adx_sim_options *options);
 
 /* Why an option would have no effect beside these, which have been checked; NULL if it would have one. */

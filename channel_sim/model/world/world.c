@@ -1,5 +1,7 @@
 #include "channel_sim/model/world/world.h"
 
+#include "channel_sim/model/judge/judge.h"
+
 #include "channel_sim/model/judge/evidence.h"
 
 #include <math.h>
@@ -8,7 +10,7 @@
 
 static const char *names_asked(const adx_sim_options *options)
 {
-    return options->query_spec.trip ? options->query_spec.trip : options->query_spec.category;
+    return adx_query_spec_categories(&options->query_spec);
 }
 
 /* How far past the edition's time the answers of the cycle at hand are. */
@@ -47,7 +49,7 @@ static void note_truth(adx_sim_world *world, bool is_fresh)
         oracle->provenances = adx_alloc(aired->count, sizeof *oracle->provenances);
         memcpy(oracle->provenances, before->provenances, aired->count * sizeof *oracle->provenances);
     }
-    if (adx_question_of(&world->options->query_spec) != ADX_PLAIN)
+    if (adx_judge_needs_evidence(&world->options->query_spec))
         oracle->evidence = adx_evidence_new(aired, names, adx_station_edition_ms(world->source.station));
     world->truths = adx_grow(world->truths, world->truth_count, &world->truth_capacity, sizeof *world->truths);
     world->truths[world->truth_count++] = (adx_truth){oracle, world->cycles[0].stamp.cycle};
@@ -157,16 +159,14 @@ static bool check_query(const adx_sim_world *world, adx_fault *fault)
     const adx_sim_options *options = world->options;
     const adx_query_spec *query_spec = &options->query_spec;
     const struct airdex_format *format = world->source.config->air.format->reader;
-    adx_question question = adx_question_of(query_spec);
     if (options->separate && format->moving)
         return adx_fault_set(fault, "--separate does not apply to --index motion");
-    bool is_lacking = (question == ADX_PAST && query_spec->past_s > options->station.motion.trail_s) ||
-                      (question == ADX_LIKELY && !options->station.feed.confidence_column) ||
-                      (question == ADX_OVERVIEW && !format->moving && strcmp(format->name, "pack") != 0);
-    if (is_lacking)
-        return adx_fault_set(fault, "%s needs %s", adx_question_option(query_spec), adx_question_needs(query_spec));
-    if (adx_query_spec_needs_motion(query_spec) && !format->moving)
-        return adx_fault_set(fault, "%s needs --index motion", adx_query_spec_needs_motion(query_spec));
+    const char *needed;
+    const char *option = adx_query_spec_unmet(query_spec, format, &needed);
+    bool lacks_trail = adx_query_spec_past_s(query_spec) > options->station.motion.trail_s;
+    bool lacks_confidence = query_spec->kind == &adx_kind_likely && !options->station.feed.confidence_column;
+    if (option || lacks_trail || lacks_confidence)
+        return adx_fault_set(fault, "--%s needs %s", option ? option : query_spec->kind->option, needed);
     return true;
 }
 

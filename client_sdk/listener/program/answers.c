@@ -1,5 +1,6 @@
 /* What the listener does with an answer. */
 #include "client_sdk/listener/program/listen.h"
+#include "client_sdk/query/query.h"
 #include "platform/text/values.h"
 
 #include <errno.h>
@@ -39,7 +40,7 @@ static bool explain_wrong_space(const adx_listener *l, adx_fault *fault)
 
 static void warn_of_categories(adx_listener *l, uint32_t absent)
 {
-    const char *list = l->options.query_spec.trip ? l->options.query_spec.trip : l->options.query_spec.category;
+    const char *list = adx_query_spec_categories(&l->options.query_spec);
     for (unsigned i = 0; list; i++, list = strchr(list, ',') ? strchr(list, ',') + 1 : NULL)
         if ((absent & ~l->warned_of) >> i & 1)
             adx_log("warning: the category \"%.*s\" is not on air", (int)strcspn(list, ","), list);
@@ -83,17 +84,19 @@ static bool check_space(const adx_listener *l, const airdex_answer *answer, adx_
 
 static bool check_format(const adx_listener *l, const airdex_answer *answer, adx_fault *fault)
 {
-    const adx_query_spec *query_spec = &l->options.query_spec;
-    const char *option = adx_query_spec_needs_motion(query_spec);
+    const adx_query_spec *spec = &l->options.query_spec;
+    const char *source = l->channels[0].source;
     airdex_station station;
     if (!airdex_client_station(l->session.clients[0], &station))
         return true;
     if (answer->status == AIRDEX_NOT_ON_AIR)
-        return adx_fault_set(fault, "%s needs a station with %s, which %s (%s) lacks", adx_question_option(query_spec),
-                             adx_question_needs(query_spec), l->channels[0].source, station.format);
-    if (option && strcmp(station.format, "motion") != 0)
-        return adx_fault_set(fault, "%s needs a station with --index motion, and %s is %s", option,
-                             l->channels[0].source, station.format);
+        return adx_fault_set(fault, "--%s needs a station with %s, which %s (%s) lacks", spec->kind->option,
+                             spec->kind->station_options, source, station.format);
+    const char *needed;
+    const char *option = adx_query_spec_unmet(spec, adx_client_link(l->session.clients[0])->format, &needed);
+    if (option)
+        return adx_fault_set(fault, "--%s needs a station with %s, and %s is %s", option, needed, source,
+                             station.format);
     return true;
 }
 
@@ -104,7 +107,7 @@ static bool show(adx_listener *l, const airdex_query *query, const airdex_answer
     if (l->options.inspect)
         adx_print_inspection(l);
     else
-        adx_print_answer(l, query, answer);
+        l->options.screen->show(l, query, answer);
     for (uint32_t i = 0; i < l->count; i++)
         l->channels[i].heard.size = 0;
     l->answers++;

@@ -2,22 +2,36 @@
 #ifndef ADX_LISTEN_H
 #define ADX_LISTEN_H
 
-#include "client_sdk/listener/capture.h"
-#include "client_sdk/listener/gpsd.h"
+#include "client_sdk/listener/inputs/capture.h"
+#include "client_sdk/listener/inputs/gpsd.h"
+#include "client_sdk/listener/inputs/receiver.h"
 #include "client_sdk/listener/json.h"
-#include "client_sdk/listener/query_spec.h"
-#include "client_sdk/listener/receiver.h"
+#include "client_sdk/listener/session.h"
 #include "platform/io/points.h"
 
 enum {
     ADX_TICK_NS = 1000, /* The client's clock on a live channel counts microseconds. */
 };
 
+typedef struct adx_listener adx_listener;
+
+/* A format in which answers are shown. Each is one file in screens/ and one row of screens/screens.def. */
+typedef struct {
+    const char *name; /* For --print. */
+    /* Writes an answer to the standard output. adx_answer_next gives its results, whatever the kind of query. */
+    void (*show)(adx_listener *listener, const airdex_query *query, const airdex_answer *answer);
+} adx_screen;
+
+#define SCREEN(name) extern const adx_screen adx_screen_##name;
+#include "client_sdk/listener/program/screens/screens.def"
+#undef SCREEN
+
 /* A coordinate that is not given is NaN. */
 typedef struct {
     adx_query_spec query_spec;
     adx_list from, join;
-    const char *track, *gpsd, *key, *interface;
+    const char *track, *gpsd, *key, *interface, *print;
+    const adx_screen *screen; /* The one that --print or --json names. */
     double lon, lat, x, y, to_lon, to_lat, to_x, to_y;
     double timeout_s, jitter_ms;
     uint32_t answers, start, bucket;
@@ -42,7 +56,7 @@ typedef struct {
     bool is_unknown;  /* The round at hand began without a fix. */
 } adx_whereabouts;
 
-typedef struct {
+struct adx_listener {
     adx_listen_options options;
     adx_channel channels[AIRDEX_STATIONS_MAX];
     uint32_t count;
@@ -57,7 +71,7 @@ typedef struct {
     bool finished;  /* No further answer is wanted. */
     bool failed;    /* It is finished for the reason in `fault`. */
     adx_fault fault;
-} adx_listener;
+};
 
 /* The joined channels are appended to `from`. */
 bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, adx_fault *fault);
@@ -81,7 +95,10 @@ void adx_listener_answered(void *context, airdex_query *query, const airdex_answ
 bool adx_hear_captures(adx_listener *listener, adx_fault *fault);
 bool adx_hear_live(adx_listener *listener, adx_fault *fault);
 
-void adx_print_answer(adx_listener *listener, const airdex_query *query, const airdex_answer *answer);
+/* NULL names the default. */
+const adx_screen *adx_screen_named(const char *name, adx_fault *fault);
+/* The slots heard since the last answer, as a JSON array. */
+void adx_print_heard(const adx_channel *channels, uint32_t count);
 void adx_print_inspection(const adx_listener *listener);
 
 #endif

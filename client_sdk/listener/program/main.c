@@ -64,13 +64,13 @@ static void open_session(adx_listener *l, void *unpacker)
         .switch_ticks = query_spec.switch_slots * (l->live ? USUAL_BUCKET_NS / ADX_TICK_NS : 1),
         .work = WORK,
         .names = NAMES,
-        .details = query_spec.past_s >= 0                   ? 0
+        .details = query_spec.kind == &adx_kind_past        ? 0
                    : query_spec.knn && !query_spec.timeline ? ADX_MIN(4 * query_spec.knn + 32, DETAILS)
                                                             : DETAILS,
     };
     if (o->inspect) {
         /* Any query waits for the header, and one for nothing waits for little else. */
-        query_spec = adx_query_spec_defaults;
+        query_spec = adx_query_spec_defaults();
         query_spec.radius_m = 0;
         setup.details = 0;
         setup.query = (airdex_query_options){
@@ -79,11 +79,8 @@ static void open_session(adx_listener *l, void *unpacker)
     l->style = (adx_json_style){.globe = setup.query.space != AIRDEX_PLANE,
                                 .distances = placed || o->track || o->gpsd,
                                 .changes = o->follow,
-                                .counted = query_spec.count || query_spec.hotspots,
-                                .hotspots = query_spec.hotspots > 0,
-                                .trip = query_spec.trip != NULL,
+                                .kind = query_spec.kind,
                                 .timeline = query_spec.timeline,
-                                .approximate = query_spec.overview > 0,
                                 .stations = l->count > 1 ? l->names : NULL};
     adx_session_open(&l->session, &query_spec, &setup);
     l->style.join = adx_query_spec_joins(&query_spec) ? l->session.network : NULL;

@@ -43,7 +43,8 @@ static const adx_option place_options[] = {
 static const adx_option output_options[] = {
     {"follow", NULL, ADX_FLAG, AT(follow), 0, 0, "one answer a cycle; the table shows those that changed"},
     {"answers", "N", ADX_INTEGER, AT(answers), 1, UINT32_MAX, "with --follow: stop after so many"},
-    {"json", NULL, ADX_FLAG, AT(json), 0, 0, "one JSON object a line"},
+    {"print", "FORMAT", ADX_TEXT, AT(print), 0, 0, "how to show the answers: table, the default, or json"},
+    {"json", NULL, ADX_FLAG, AT(json), 0, 0, "the same as --print json: one JSON object a line"},
     {"trace", NULL, ADX_FLAG, AT(trace), 0, 0, "add the slots heard"},
     {"inspect", NULL, ADX_FLAG, AT(inspect), 0, 0, "describe the channel, in place of a query"},
     {0},
@@ -61,8 +62,7 @@ static const adx_command command = {
     "  airdex-listen --from shops.air --inspect\n",
     (const adx_option_group[]){{"The channel", channel_options, 0},
                                {"Where the client is", place_options, 0},
-                               {"The query", adx_query_spec_option_table, AT(query_spec)},
-                               {"Questions about time and doubt, on motion", adx_question_option_table, AT(query_spec)},
+                               ADX_QUERY_GROUPS(AT(query_spec)),
                                {"Output", output_options, 0},
                                {0}},
 };
@@ -80,7 +80,7 @@ static const char *fault_in_places(const adx_listen_options *o)
     if (isnan(o->lon) != isnan(o->lat) || isnan(o->x) != isnan(o->y))
         return "a position takes both --lon and --lat, or both --x and --y";
     if (isnan(o->to_lon) != isnan(o->to_lat) || isnan(o->to_x) != isnan(o->to_y) ||
-        (o->query_spec.trip != NULL) == (isnan(o->to_lon) && isnan(o->to_x)))
+        (o->query_spec.kind == &adx_kind_trip) == (isnan(o->to_lon) && isnan(o->to_x)))
         return "--trip goes with both --to-lon and --to-lat, or both --to-x and --to-y";
     if (adx_listen_space(o) == AIRDEX_GLOBE && (!isnan(o->x) || !isnan(o->to_x)))
         return "--lon and --lat are for the globe, and --x and --y for the plane: give one kind";
@@ -116,9 +116,18 @@ static const char *fault_in_channels(const adx_listen_options *o)
     return o->inspect && o->from.count > 1 ? "--inspect is for one channel" : NULL;
 }
 
+static bool choose_screen(adx_listen_options *o, adx_fault *fault)
+{
+    if (o->json && o->print && strcmp(o->print, "json") != 0)
+        return adx_fault_set(fault, "--json does not go with --print %.60s", o->print);
+    o->screen = adx_screen_named(o->json ? "json" : o->print, fault);
+    o->json = o->screen == &adx_screen_json;
+    return o->screen != NULL;
+}
+
 bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, adx_fault *fault)
 {
-    adx_listen_options o = {.query_spec = adx_query_spec_defaults, .jitter_ms = 6};
+    adx_listen_options o = {.query_spec = adx_query_spec_defaults(), .jitter_ms = 6};
     o.lon = o.lat = o.x = o.y = o.to_lon = o.to_lat = o.to_x = o.to_y = NAN;
     adx_arguments arguments;
     if (!adx_arguments_read(&command, argc, argv, false, &arguments, fault))
@@ -134,8 +143,8 @@ bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, ad
             return false;
     const char *cause = fault_in_channels(&o);
     if (!cause && !o.inspect)
-        cause = adx_query_spec_check(&o.query_spec, (uint32_t)o.from.count, fault) ? fault_in_places(&o) : fault->text;
-    if (!cause && !adx_query_spec_check_follow(&o.query_spec, o.follow, fault))
+        cause = adx_query_spec_parse(&o.query_spec, (uint32_t)o.from.count, fault) ? fault_in_places(&o) : fault->text;
+    if (!cause && !(adx_query_spec_check_follow(&o.query_spec, o.follow, fault) && choose_screen(&o, fault)))
         cause = fault->text;
     if (cause)
         return adx_usage_error(fault, "%s", cause);

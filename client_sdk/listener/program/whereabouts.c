@@ -1,6 +1,7 @@
 /* Where a client that moves is, by --track or --gpsd. */
 #include "client_sdk/listener/program/listen.h"
 #include "client_sdk/query/query.h"
+#include "platform/geo/metres.h"
 #include "platform/io/clock.h"
 
 #include <math.h>
@@ -26,7 +27,7 @@ bool adx_whereabouts_open(adx_listener *listener, adx_fault *fault)
 {
     const adx_listen_options *options = &listener->options;
     adx_whereabouts *w = &listener->whereabouts;
-    if (options->track && !adx_track_read(options->track, options->query_spec.past_s >= 0, &w->track, fault))
+    if (options->track && !adx_track_read(options->track, options->query_spec.kind == &adx_kind_past, &w->track, fault))
         return adx_fault_set(fault, "--track %s", fault->text);
     if (!options->gpsd || options->inspect)
         return true;
@@ -69,7 +70,7 @@ static double lead_s(const adx_listener *l)
 /* An approach starts from where the client is at the answer's time, which on a slow channel is well after its fix. */
 static airdex_fix by_gpsd(adx_listener *l, int64_t cycle_ms)
 {
-    const double degree_m = ADX_PI * ADX_EARTH_M / 180;
+
     adx_whereabouts *w = &l->whereabouts;
     adx_gpsd_fix fix;
     bool was_unknown = w->is_unknown;
@@ -79,11 +80,10 @@ static airdex_fix by_gpsd(adx_listener *l, int64_t cycle_ms)
                 w->is_unknown ? "no fix; there are no answers until it has" : "a fix again");
     l->session.approach.speed_m_s = fix.speed_m_s;
     l->session.approach.course_degrees = fix.course_degrees;
-    bool is_carried = l->live && adx_question_of(&l->options.query_spec) == ADX_APPROACH;
-    double degrees = is_carried ? fix.speed_m_s * (fix.age_s + lead_s(l)) / degree_m : 0;
-    double course = fix.course_degrees * ADX_PI / 180;
-    double lon = fix.lon + degrees * sin(course) / fmax(cos(fix.lat * ADX_PI / 180), 1e-6);
-    airdex_fix now = {cycle_ms, remainder(lon, 360), fmax(-90, fmin(90, fix.lat + degrees * cos(course)))};
+    bool is_carried = l->live && l->session.approach.ahead_s >= 0;
+    double gone_m = is_carried ? fix.speed_m_s * (fix.age_s + lead_s(l)) : 0;
+    airdex_fix now = {cycle_ms, fix.lon, fix.lat};
+    adx_globe_shift(&now.x, &now.y, adx_vector_along(gone_m, fix.course_degrees));
     if (!w->is_unknown)
         adx_session_note_fix(&l->session, now);
     return now;
@@ -113,7 +113,7 @@ static airdex_fix by_even_steps(adx_listener *l, int64_t cycle_ms)
 {
     const adx_points *track = &l->whereabouts.track;
     size_t last = track->rows - 1;
-    double step_ms = l->options.query_spec.past_s * 1e3 / (double)ADX_MAX(last, 1);
+    double step_ms = l->options.query_spec.as.past.seconds * 1e3 / (double)ADX_MAX(last, 1);
     for (size_t row = 0; row <= last; row++)
         adx_session_note_fix(&l->session, row_of(track, row, cycle_ms - llround(step_ms * (double)(last - row))));
     return row_of(track, last, cycle_ms);
@@ -145,7 +145,7 @@ void adx_whereabouts_locate(void *context, uint32_t cycles, double *x, double *y
         fix = by_gpsd(l, cycle_ms);
     else if (w->track.times_ms)
         fix = by_times(l, cycle_ms);
-    else if (l->options.query_spec.past_s >= 0 && !l->options.follow)
+    else if (l->options.query_spec.kind == &adx_kind_past && !l->options.follow)
         fix = by_even_steps(l, cycle_ms);
     else
         fix = by_cycles(l, cycles, cycle_ms);

@@ -1,4 +1,4 @@
-#include "client_sdk/listener/modem.h"
+#include "client_sdk/listener/inputs/modem.h"
 
 #include "airdex.h"
 #include "index_formats/air/wire/kiss.h"

@@ -1,4 +1,4 @@
-#include "client_sdk/listener/capture.h"
+#include "client_sdk/listener/inputs/capture.h"
 
 #include "platform/io/clock.h"
 #include "platform/io/file.h"

@@ -1,4 +1,4 @@
-#include "client_sdk/listener/receiver.h"
+#include "client_sdk/listener/inputs/receiver.h"
 
 #include "platform/io/clock.h"
 #include "platform/net/osc.h"

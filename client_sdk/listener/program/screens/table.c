@@ -1,81 +1,15 @@
-/* An answer, as a table or as a line of JSON. */
+/* An answer as a table, for a person. */
 #include "client_sdk/listener/program/listen.h"
 #include "index_formats/memory/names.h"
 #include "platform/text/text.h"
 #include "platform/text/values.h"
 
 #include <inttypes.h>
-#include <math.h>
+
 #include <stdlib.h>
 #include <string.h>
 
 enum { BOXES_SHOWN = 5 };
-
-static int by_slot(const void *a, const void *b)
-{
-    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
-}
-
-static void print_heard(const adx_channel *channels, uint32_t count)
-{
-    adx_buffer all = {0};
-    adx_buffer_extend(&all, 0);
-    for (uint32_t i = 0; i < count; i++)
-        adx_buffer_append(&all, channels[i].heard.bytes, channels[i].heard.size);
-    uint64_t *slots = (uint64_t *)(void *)all.bytes;
-    if (count > 1)
-        qsort(slots, all.size / sizeof *slots, sizeof *slots, by_slot);
-    putchar('[');
-    for (size_t i = 0; i < all.size / sizeof *slots; i++)
-        printf("%s%" PRIu64, i ? ", " : "", slots[i]);
-    putchar(']');
-    adx_buffer_free(&all);
-}
-
-static void print_json(const adx_listener *l, const airdex_query *query, const airdex_answer *answer)
-{
-    airdex_answer share;
-    putchar('{');
-    adx_json_answer(stdout, query, answer, &l->style);
-    if (l->options.trace) {
-        fputs(", \"heard\": ", stdout);
-        print_heard(l->channels, l->count);
-    }
-    for (uint32_t i = 0; l->session.network && airdex_network_station(l->session.network, i, &share); i++) {
-        fputs(i ? ", {\"name\": " : ", \"stations\": [{\"name\": ", stdout);
-        adx_write_json(stdout, l->names[i]);
-        printf(", \"cycle\": %" PRIu32 ", \"silent\": %s, ", share.cycle,
-               share.status == AIRDEX_NO_SIGNAL ? "true" : "false");
-        adx_json_time(stdout, &share);
-        fputs(", ", stdout);
-        adx_json_cost(stdout, &share.cost);
-        fputs(", \"heard\": ", stdout);
-        print_heard(&l->channels[i], 1);
-        fputs(i + 1 < l->count ? "}" : "}]", stdout);
-    }
-    puts("}");
-}
-
-static void print_findings(FILE *out, const airdex_query *query, const airdex_result *result)
-{
-    airdex_encounter encounter;
-    double share;
-    uint32_t count;
-    bool has_encounter = airdex_query_encounter(query, result, &encounter);
-    if (has_encounter && encounter.error_m > 0)
-        fprintf(out, "  closest %.0f +/- %.0f m, %.0f s ago", encounter.closest_m, ceil(encounter.error_m),
-                fabs(encounter.closest_at_s));
-    else if (has_encounter)
-        fprintf(out, "  closest %.0f m, in %.0f s", encounter.closest_m, encounter.closest_at_s);
-    if (airdex_query_relevance(query, result, &share))
-        fprintf(out, "  relevance %.3g", share);
-    if (airdex_query_probability(query, result, &share))
-        fprintf(out, "  probability %.3g", share);
-    if (airdex_result_confidence(result, &share))
-        fprintf(out, "  confidence %g", share);
-    if (airdex_query_represents(query, result, &count))
-        fprintf(out, "  stands for about %" PRIu32, count);
-}
 
 static void print_result(FILE *out, const adx_listener *l, const char *mark, const airdex_result *result, bool distance)
 {
@@ -88,10 +22,7 @@ static void print_result(FILE *out, const adx_listener *l, const char *mark, con
     if (distance)
         fprintf(out, " %7.0f m", result->distance_m);
     fprintf(out, l->style.globe ? "  %10.5f %9.5f" : "  %10.1f %10.1f", result->x, result->y);
-    airdex_motion motion;
-    if (airdex_query_motion(l->session.legs[0], result, &motion) && !motion.is_at_rest)
-        fprintf(out, "  %.1f m/s, course %03.0f", motion.speed_m_s, motion.course_degrees);
-    print_findings(out, l->session.legs[0], result);
+    adx_result_figures(l->session.legs[0], result, &l->style, &(adx_figure_sink){.words = out});
     if (l->style.stations && l->names[result->station]) {
         fputs("  @", out);
         adx_write_plain(out, l->names[result->station]);
@@ -148,7 +79,7 @@ static void print_body(FILE *out, const adx_listener *l, const airdex_query *que
              l->style.join && airdex_network_partner(l->style.join, at.given - 1, &cursor, &result);)
             print_result(out, l, "    with", &result, true);
     }
-    for (uint32_t i = 0; marks && !l->style.counted && !l->style.trip && airdex_query_left(query, i, &result); i++) {
+    for (uint32_t i = 0; marks && adx_has_members(&l->style) && airdex_query_left(query, i, &result); i++) {
         fputs("  - ", out);
         adx_write_plain(out, result.id);
         fputc('\n', out);
@@ -156,15 +87,15 @@ static void print_body(FILE *out, const adx_listener *l, const airdex_query *que
     for (uint32_t i = 0; airdex_query_hotspot(query, i, &spot); i++)
         fprintf(out, "    %8" PRIu32 " in %.10g,%.10g,%.10g,%.10g\n", spot.count, spot.box.x0, spot.box.y0, spot.box.x1,
                 spot.box.y1);
-    if (l->style.counted)
+    if (adx_is_counted(&l->style))
         fprintf(out, "    count: %" PRIu32 "\n", answer->count);
-    else if (l->style.trip && answer->results == 0)
+    else if (l->style.kind->gives == ADX_GIVES_TRIP && answer->results == 0)
         fputs("    no trip\n", out);
-    else if (l->style.trip)
+    else if (l->style.kind->gives == ADX_GIVES_TRIP)
         fprintf(out, "    length: %.0f m\n", airdex_trip_length_m(query));
     else if (answer->results == 0)
         fputs("    no objects\n", out);
-    else if (l->style.approximate)
+    else if (l->style.kind->gives == ADX_GIVES_ESTIMATES)
         fputs("    approximate: the objects and their counts are estimates\n", out);
     if (answer->status != AIRDEX_OK)
         print_gaps(out, query, answer);
@@ -217,15 +148,9 @@ static void print_table(adx_listener *l, const airdex_query *query, const airdex
         print_missing_details(query);
     if (l->options.trace) {
         fputs("    heard: ", stdout);
-        print_heard(l->channels, l->count);
+        adx_print_heard(l->channels, l->count);
         putchar('\n');
     }
 }
 
-void adx_print_answer(adx_listener *listener, const airdex_query *query, const airdex_answer *answer)
-{
-    if (listener->options.json)
-        print_json(listener, query, answer);
-    else
-        print_table(listener, query, answer);
-}
+const adx_screen adx_screen_table = {"table", print_table};

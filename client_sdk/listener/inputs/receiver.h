@@ -3,7 +3,7 @@
 #define ADX_RECEIVER_H
 
 #include "airdex.h"
-#include "client_sdk/listener/modem.h"
+#include "client_sdk/listener/inputs/modem.h"
 
 typedef struct {
     int fd;           /* For UDP. */

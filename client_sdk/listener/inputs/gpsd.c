@@ -1,4 +1,4 @@
-#include "client_sdk/listener/gpsd.h"
+#include "client_sdk/listener/inputs/gpsd.h"
 
 #if AIRDEX_WITH_GPS
 

@@ -1,0 +1,57 @@
+#include "client_sdk/listener/figures.h"
+
+#include "platform/geo/metres.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+
+void adx_figure(const adx_figure_sink *figures, const char *key, const char *format, ...)
+{
+    if (!figures->json)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    fprintf(figures->json, ", \"%s\": ", key);
+    vfprintf(figures->json, format, arguments);
+    va_end(arguments);
+}
+
+void adx_figure_words(const adx_figure_sink *figures, const char *format, ...)
+{
+    if (!figures->words)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("  ", figures->words);
+    vfprintf(figures->words, format, arguments);
+    va_end(arguments);
+}
+
+static void add_motion(const airdex_motion *motion, const adx_figure_sink *figures)
+{
+    adx_figure(figures, "speed", "%.2f", motion->speed_m_s);
+    if (motion->is_at_rest) {
+        adx_figure(figures, "course", "null");
+    } else {
+        adx_figure(figures, "course", "%.2f", adx_course_to_print(motion->course_degrees, 2));
+        adx_figure_words(figures, "%.1f m/s, course %03.0f", motion->speed_m_s,
+                         adx_course_to_print(motion->course_degrees, 0));
+    }
+    adx_figure(figures, "age", "%" PRIu32, motion->age_s);
+    if (motion->has_details)
+        adx_figure(figures, "details_age", "%.3f", (double)motion->details_age_ms / 1e3);
+    else
+        adx_figure(figures, "details_age", "null");
+}
+
+void adx_common_figures(const airdex_query *query, const airdex_result *result, const adx_figure_sink *figures)
+{
+    airdex_motion motion;
+    double confidence;
+    if (airdex_query_motion(query, result, &motion))
+        add_motion(&motion, figures);
+    if (airdex_result_confidence(result, &confidence)) {
+        adx_figure(figures, "confidence", "%g", confidence);
+        adx_figure_words(figures, "confidence %g", confidence);
+    }
+}

@@ -1,0 +1,56 @@
+/* The objects that will come near the client. */
+#include "client_sdk/listener/session.h"
+#include "index_formats/air/geometry/movement.h"
+
+#include <math.h>
+
+const char *adx_check_own_way(const adx_query_spec *spec)
+{
+    if (spec->ahead_s < 0 || spec->ahead_s * 1e3 > ADX_AHEAD_MS_MAX)
+        return "--approach needs --ahead SECONDS; for it and for --timeline, that is at most 3600";
+    bool stands_still = spec->own_speed_m_s == 0;
+    if (!stands_still && (spec->own_speed_m_s > 0) != (spec->own_course >= 0))
+        return "--speed and --course go together";
+    return NULL;
+}
+
+static void shape(const adx_query_spec *spec, airdex_query_options *options)
+{
+    options->kind = AIRDEX_RADIUS;
+    options->size_m = spec->as.approach.within_m;
+}
+
+airdex_status adx_add_approach(const adx_query_spec *spec, adx_session *session)
+{
+    session->approach = (airdex_approach){spec->ahead_s, fmax(spec->own_speed_m_s, 0), fmax(spec->own_course, 0)};
+    return airdex_query_approach(session->legs[0], &session->approach);
+}
+
+void adx_approach_figures(const airdex_query *query, const airdex_result *result, const adx_figure_sink *figures)
+{
+    airdex_encounter encounter;
+    if (!airdex_query_encounter(query, result, &encounter))
+        return;
+    adx_figure(figures, "closest", "%.3f", encounter.closest_m);
+    adx_figure(figures, "closest_at", "%.3f", encounter.closest_at_s);
+    adx_figure_words(figures, "closest %.0f m, in %.0f s", encounter.closest_m, encounter.closest_at_s);
+}
+
+const adx_option adx_options_of_approach[] = {
+    {"approach", "M", ADX_REAL, ADX_KIND_VALUE(approach.within_m), 0, 1e9,
+     "motion: all that will come within so many metres in --ahead seconds"},
+    {0},
+};
+
+const adx_query_kind adx_kind_approach = {
+    .options = adx_options_of_approach,
+    .option = "approach",
+    .goes_with = "ahead speed course category every budget at wait-details",
+    .check = adx_check_own_way,
+    .need = ADX_NEEDS_MOVING,
+    .station_options = "--index motion",
+    .shape = shape,
+    .add = adx_add_approach,
+    .figures = adx_approach_figures,
+    .judge = ADX_JUDGE_APPROACH,
+};
