@@ -6,7 +6,7 @@
 
 static uint32_t mix_text(uint32_t how, const char *text)
 {
-    return 31 * how + (text ? adx_crc32c_fast((const uint8_t *)text, strlen(text)) : 0);
+    return 31 * how + (text ? adx_crc32c((const uint8_t *)text, strlen(text)) : 0);
 }
 
 /* It is stored, so it must stay the same in later releases: options that are newer count only where they are given.
@@ -21,7 +21,7 @@ static uint64_t mark_of(const adx_station_options *options, const adx_feed_optio
         how = mix_text(how, feed->where.items[i]);
     if (feed->list)
         how = mix_text(how, feed->list);
-    return (uint64_t)((how ^ (uint32_t)bytes->size) | 1U << 31) << 32 | adx_crc32c_fast(bytes->bytes, bytes->size);
+    return (uint64_t)((how ^ (uint32_t)bytes->size) | 1U << 31) << 32 | adx_crc32c(bytes->bytes, bytes->size);
 }
 
 static void say_where_it_begins(const adx_feed *feed)

@@ -40,11 +40,7 @@ static bool receive(server *s)
                 adx_log("OSC: dropped a datagram from outside --allow");
             continue;
         }
-        adx_station *station = adx_host_lock(live->host);
-        uint64_t applied = adx_station_tally(station)->outcomes[ADX_APPLIED];
-        adx_station_take_osc(station, s->datagrams[i], s->messages[i].msg_len);
-        if (adx_station_tally(station)->outcomes[ADX_APPLIED] > applied)
-            adx_health_note_good(&adx_station_sources(station)->health, adx_station_now_ms(station));
+        adx_station_take_osc(adx_host_lock(live->host), s->datagrams[i], s->messages[i].msg_len);
         adx_host_unlock(live->host);
     }
     uint32_t memory[SK_MEMINFO_VARS] = {0};

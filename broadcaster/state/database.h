@@ -52,7 +52,7 @@ static inline uint32_t row_check(double x, double y, int64_t time_ms, const uint
     adx_store(bytes, 8, bits[0]);
     adx_store(bytes + 8, 8, bits[1]);
     adx_store(bytes + 16, 8, (uint64_t)time_ms);
-    return adx_crc32c_fast(bytes, sizeof bytes) ^ adx_crc32c_fast(record, size);
+    return adx_crc32c(bytes, sizeof bytes) ^ adx_crc32c(record, size);
 }
 
 #endif

@@ -3,49 +3,12 @@
 
 #include <string.h>
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#include <nmmintrin.h>
-#define CRC_TARGET __attribute__((target("sse4.2")))
-#define CRC_AVAILABLE __builtin_cpu_supports("sse4.2")
-#define CRC_WORD _mm_crc32_u64
-#define CRC_BYTE _mm_crc32_u8
-#elif defined(__ARM_FEATURE_CRC32) && defined(__AARCH64EL__)
-#include <arm_acle.h>
-#define CRC_TARGET
-#define CRC_AVAILABLE 1
-#define CRC_WORD __crc32cd
-#define CRC_BYTE __crc32cb
-#endif
-
-#ifdef CRC_WORD
-CRC_TARGET static uint32_t crc_by_processor(const uint8_t *bytes, size_t size)
-{
-    uint32_t crc = UINT32_MAX;
-    for (uint64_t word; size >= sizeof word; size -= sizeof word, bytes += sizeof word) {
-        memcpy(&word, bytes, sizeof word);
-        crc = (uint32_t)CRC_WORD(crc, word);
-    }
-    for (; size > 0; size--)
-        crc = CRC_BYTE(crc, *bytes++);
-    return ~crc;
-}
-#endif
-
-uint32_t adx_crc32c_fast(const uint8_t *bytes, size_t size)
-{
-#ifdef CRC_WORD
-    if (CRC_AVAILABLE)
-        return crc_by_processor(bytes, size);
-#endif
-    return adx_crc32c(bytes, size);
-}
-
 void adx_bucket_seal(uint8_t *bucket, size_t size, const adx_stamp *stamp, const adx_seal *seal)
 {
     size_t covered = size - ADX_CHECK_BYTES;
     adx_store(bucket + covered, ADX_CHECK_BYTES,
               seal->hash ? adx_frame_tag(bucket, size, seal->hash, seal->key, stamp->run, stamp->cycle)
-                         : adx_crc32c_fast(bucket, covered));
+                         : adx_crc32c(bucket, covered));
 }
 
 static uint8_t pace_code(uint64_t slot_ns)

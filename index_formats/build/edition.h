@@ -155,7 +155,4 @@ void adx_edition_bucket(const adx_edition *edition, const adx_stamp *stamp, cons
 /* Writes a bucket's check. `stamp` matters only to a keyed seal. */
 void adx_bucket_seal(uint8_t *bucket, size_t size, const adx_stamp *stamp, const adx_seal *seal);
 
-/* adx_crc32c, by the processor's instructions where it has them. */
-uint32_t adx_crc32c_fast(const uint8_t *bytes, size_t size);
-
 #endif

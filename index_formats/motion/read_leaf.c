@@ -1,5 +1,6 @@
 /* Decodes a leaf. Only an object that the query keeps has its record spelt out. */
 #include "index_formats/motion/layout.h"
+#include "index_formats/search/ranker.h"
 
 /* A leaf, and the object in it that is being offered. */
 typedef struct {

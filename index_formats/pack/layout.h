@@ -44,15 +44,18 @@ static inline uint32_t pack_coarse_cut(uint32_t span, uint32_t step)
     return (uint32_t)(((uint64_t)span + 1) * (step + 1) >> PACK_COARSE_BITS) - 1;
 }
 
-/* Narrows a cell to one half. The low half keeps offsets up to `cut`. A cut at the far edge gives twins, which share
- * the whole cell. */
+/* Which half comes next cannot be predicted, so each edge is chosen without a branch. */
 static inline void pack_narrow(adx_box *cell, bool along_y, uint32_t cut, bool high)
 {
-    int32_t *low_edge = along_y ? &cell->y0 : &cell->x0;
-    int32_t *high_edge = along_y ? &cell->y1 : &cell->x1;
-    int32_t *moved_edge = high ? low_edge : high_edge;
-    if (cut < (uint32_t)(*high_edge - *low_edge))
-        *moved_edge = *low_edge + (int32_t)cut + high;
+    int32_t low = along_y ? cell->y0 : cell->x0;
+    int32_t top = along_y ? cell->y1 : cell->x1;
+    if (cut >= (uint32_t)(top - low))
+        return;
+    int32_t edge = low + (int32_t)cut;
+    low = high ? edge + 1 : low;
+    top = high ? top : edge;
+    *cell = (adx_box){along_y ? cell->x0 : low, along_y ? low : cell->y0, along_y ? cell->x1 : top,
+                      along_y ? top : cell->y1};
 }
 
 static inline adx_box pack_half(const adx_box *cell, bool along_y, uint32_t cut, bool high)

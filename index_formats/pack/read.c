@@ -1,4 +1,5 @@
 #include "index_formats/pack/read.h"
+#include "index_formats/search/ranker.h"
 
 bool adx_pack_check(const adx_header *header)
 {
@@ -58,9 +59,12 @@ typedef struct {
     uint32_t along_y : 1;
 } split;
 
+/* A device's stack has room for the node's own cell only. A host keeps the cell at every depth, which is faster. */
+enum { KEPT_CELLS = SIZE_MAX > UINT32_MAX ? PACK_DEPTH_MAX + 1 : 1 };
+
 typedef struct {
     adx_bits bits;
-    adx_box cell;
+    adx_box cells[KEPT_CELLS];
     split path[PACK_DEPTH_MAX];
     unsigned high, second; /* a bit for each depth: in the high half; in the half that comes second */
     uint8_t depth, count_bits, bucket_bits;
@@ -70,12 +74,12 @@ typedef struct {
 
 ADX_OWN_FRAME static void start_walk(walker *w, const adx_header *header, bool root)
 {
-    w->cell = header->extent;
+    w->cells[0] = header->extent;
     w->node = 1;
     if (!root) {
         adx_box corner = adx_box_at(take_point(&w->bits, header));
-        w->cell = adx_box_at(take_point(&w->bits, header));
-        adx_box_grow(&w->cell, &corner);
+        w->cells[0] = adx_box_at(take_point(&w->bits, header));
+        adx_box_grow(&w->cells[0], &corner);
         w->node = take_number(&w->bits, PACK_ORDER_COUNT);
         w->leaf = take_number(&w->bits, PACK_ORDER_PLACE);
         w->local = take_number(&w->bits, PACK_ORDER_PLACE);
@@ -88,7 +92,6 @@ ADX_OWN_FRAME static void start_walk(walker *w, const adx_header *header, bool r
     }
 }
 
-/* Follows splits down to the next child, and returns its cell. */
 static split take_split(adx_bits *bits, const adx_box *cell, bool along_y)
 {
     uint32_t extent = (uint32_t)(along_y ? cell->y1 - cell->y0 : cell->x1 - cell->x0);
@@ -103,9 +106,11 @@ static split take_split(adx_bits *bits, const adx_box *cell, bool along_y)
 /* Finds the next child's cell: down the splits that are known, and then down those that come before it. */
 static void descend(walker *w, adx_box *cell)
 {
-    *cell = w->cell;
-    for (unsigned depth = 0;; depth++) {
+    unsigned depth = KEPT_CELLS > 1 && w->depth > 0 ? w->depth - 1U : 0;
+    for (*cell = w->cells[depth];; depth++) {
         unsigned bit = 1U << depth;
+        if (depth < KEPT_CELLS)
+            w->cells[depth] = *cell;
         if (depth == w->depth) {
             if (adx_bits_flag(&w->bits) || w->bits.overrun)
                 return;

@@ -50,4 +50,10 @@ static inline const adx_ranker *adx_ranker_of(const adx_search *search)
     return search->region.ranking->ranker;
 }
 
+/* Offers one object. */
+static inline void adx_search_score(adx_search *search, const adx_candidate *candidate)
+{
+    adx_ranker_of(search)->score(search, candidate);
+}
+
 #endif

@@ -208,11 +208,6 @@ bool adx_search_absorb(adx_search *search, const adx_span *span, uint32_t count)
     return ranker->absorb && ranker->absorb(search, span, count);
 }
 
-void adx_search_score(adx_search *search, const adx_candidate *candidate)
-{
-    adx_ranker_of(search)->score(search, candidate);
-}
-
 void adx_search_push_counted(adx_search *search, adx_span *span, uint32_t count)
 {
     span->count = adx_span_count(count);

@@ -184,8 +184,6 @@ void adx_search_push_cell(adx_search *search, adx_cell *cell);
 /* Offers `count` objects by their span alone; true if the span then need not be heard. The answer is always the same
  * for one box, so a count of 0 asks whether objects there were absorbed before. */
 bool adx_search_absorb(adx_search *search, const adx_span *span, uint32_t count);
-/* Offers one object. */
-void adx_search_score(adx_search *search, const adx_candidate *candidate);
 /* Adds a span without addresses, which only takes part in the next bound. */
 void adx_search_hint(adx_search *search, const adx_box *box, uint32_t count);
 /* Says that what is wanted of the positions at first..last lies in `box`; NULL if nothing is. */

@@ -42,7 +42,7 @@ static const char *claim_id(adx_batch *batch, const adx_report *report, const ch
     uint64_t own = source->owner;
     uint64_t first;
     if (report->scope)
-        own |= adx_crc32c_fast((const uint8_t *)report->scope, strlen(report->scope));
+        own |= adx_crc32c((const uint8_t *)report->scope, strlen(report->scope));
     if (!adx_recent_get(&station->store.claims, id, &first, sizeof first)) {
         const adx_row *row = adx_table_find(&station->store.table, id, strlen(id));
         adx_owner owner = row ? adx_table_owner(&station->store.table, row) : ADX_NO_OWNER;

@@ -19,7 +19,7 @@ adx_owner adx_owner_in(const adx_batch *batch, bool is_row_number)
     if (batch->carrier != ADX_STREAMED)
         return source->owner;
     if (adx_replaces_objects(batch, is_row_number) || batch->listing == ADX_CHANGES_ONLY)
-        return source->owner | adx_crc32c_fast((const uint8_t *)topic, strlen(topic)) | (ADX_NO_OWNER + 1);
+        return source->owner | adx_crc32c((const uint8_t *)topic, strlen(topic)) | (ADX_NO_OWNER + 1);
     return source->feed_name ? source->owner : ADX_NO_OWNER;
 }
 

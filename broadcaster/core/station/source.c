@@ -10,7 +10,7 @@ adx_owner adx_feed_owner(const char *feed_name)
 {
     if (!feed_name)
         return ADX_MAIN_FEED;
-    return (adx_owner)(adx_crc32c_fast((const uint8_t *)feed_name, strlen(feed_name)) | 1) << 32;
+    return (adx_owner)(adx_crc32c((const uint8_t *)feed_name, strlen(feed_name)) | 1) << 32;
 }
 
 static void free_notes(adx_source_notes *notes)

@@ -109,7 +109,7 @@ static bool is_whole(adx_capture *c, size_t size)
     adx_frame_read(bytes, size, &frame);
     bool keyed = c->seal && c->seal->hash;
     bool whole = frame.keyed ? (keyed ? adx_frame_intact(bytes, size, c->seal->hash, c->seal->key) : !c->seal)
-                             : adx_crc32c_fast(bytes, size - ADX_CHECK_BYTES) ==
+                             : adx_crc32c(bytes, size - ADX_CHECK_BYTES) ==
                                    adx_load(bytes + size - ADX_CHECK_BYTES, ADX_CHECK_BYTES);
     c->sealed += !whole && frame.keyed && frame.version == ADX_VERSION && (c->junk % size == 0 || c->sealed > 0);
     c->plain += whole && !frame.keyed;

@@ -8,16 +8,7 @@ uint32_t adx_load32(const uint8_t *bytes, unsigned size)
     return value;
 }
 
-bool adx_bits_flag(adx_bits *bits)
-{
-    uint32_t at = bits->at;
-    if (at == bits->end) {
-        bits->overrun = true;
-        return false;
-    }
-    bits->at = at + 1;
-    return (bits->bytes[at / 8] << at % 8 & 0x80) != 0;
-}
+extern inline bool adx_bits_flag(adx_bits *bits);
 
 uint32_t adx_bits_take(adx_bits *bits, unsigned width)
 {
@@ -29,6 +20,15 @@ uint32_t adx_bits_take(adx_bits *bits, unsigned width)
         return 0;
     }
     bits->at = at + width;
+#if SIZE_MAX > UINT32_MAX
+    /* A host reads eight bytes at once, where there are so many left. */
+    if (bits->end - at >= 64) {
+        const uint8_t *b = bits->bytes + at / 8;
+        uint64_t word = (uint64_t)b[0] << 56 | (uint64_t)b[1] << 48 | (uint64_t)b[2] << 40 | (uint64_t)b[3] << 32 |
+                        (uint64_t)b[4] << 24 | (uint64_t)b[5] << 16 | (uint64_t)b[6] << 8 | b[7];
+        return (uint32_t)(word << at % 8 >> 32 >> (32 - width));
+    }
+#endif
     uint32_t value = 0;
     while (width > 0) {
         unsigned taken = ADX_MIN(8 - at % 8, width);

@@ -78,7 +78,17 @@ static inline uint32_t adx_ceil_div(uint32_t a, uint32_t b)
 /* a / b. On a 32-bit machine, the compiler's routine would take 700 bytes.  */
 uint64_t adx_divide(uint64_t a, uint64_t b);
 
-bool adx_bits_flag(adx_bits *bits);
+/* The compiler may inline it where speed counts, and bytes.c has the one copy for where size does. */
+inline bool adx_bits_flag(adx_bits *bits)
+{
+    uint32_t at = bits->at;
+    if (at == bits->end) {
+        bits->overrun = true;
+        return false;
+    }
+    bits->at = at + 1;
+    return (bits->bytes[at / 8] << at % 8 & 0x80) != 0;
+}
 /* These take up to 32 and up to 64 bits. */
 uint32_t adx_bits_take(adx_bits *bits, unsigned width);
 uint64_t adx_bits_take_wide(adx_bits *bits, unsigned width);

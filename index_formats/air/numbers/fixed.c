@@ -73,7 +73,8 @@ uint64_t adx_root(uint64_t square, unsigned places)
     uint64_t root = 0;
     uint64_t remainder = 0;
     ADX_ASSERT(places <= ADX_ROOT_PLACES);
-    for (unsigned bit = 0; bit < 32 + places; bit++) {
+    unsigned bit = (64 - adx_width(square | 1)) / 2; /* Leading zeros add nothing. */
+    for (square <<= 2 * bit; bit < 32 + places; bit++) {
         remainder = remainder << 2 | square >> 62;
         square <<= 2;
         root <<= 1;

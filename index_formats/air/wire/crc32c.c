@@ -40,7 +40,7 @@ static const uint32_t remainders[256] = {
     0xBE2DA0A5, 0x4C4623A6, 0x5F16D052, 0xAD7D5351};
 #endif
 
-uint32_t adx_crc32c(const uint8_t *bytes, size_t size)
+uint32_t adx_crc32c_by_table(const uint8_t *bytes, size_t size)
 {
     uint32_t crc = UINT32_MAX;
     for (size_t i = 0; i < size; i++) {
@@ -49,4 +49,41 @@ uint32_t adx_crc32c(const uint8_t *bytes, size_t size)
             crc = remainders[crc % (1U << STEP_BITS)] ^ crc >> STEP_BITS;
     }
     return ~crc;
+}
+
+#if defined(__x86_64__) && defined(__GNUC__) && defined(__linux__) && !defined(__OPTIMIZE_SIZE__)
+#include <nmmintrin.h>
+#define CRC_TARGET __attribute__((target("sse4.2")))
+#define CRC_AVAILABLE __builtin_cpu_supports("sse4.2")
+#define CRC_WORD _mm_crc32_u64
+#define CRC_BYTE _mm_crc32_u8
+#elif defined(__ARM_FEATURE_CRC32) && defined(__AARCH64EL__)
+#include <arm_acle.h>
+#define CRC_TARGET
+#define CRC_AVAILABLE 1
+#define CRC_WORD __crc32cd
+#define CRC_BYTE __crc32cb
+#endif
+
+#ifdef CRC_WORD
+CRC_TARGET static uint32_t crc_by_processor(const uint8_t *bytes, size_t size)
+{
+    uint32_t crc = UINT32_MAX;
+    for (uint64_t word; size >= sizeof word; size -= sizeof word, bytes += sizeof word) {
+        __builtin_memcpy(&word, bytes, sizeof word);
+        crc = (uint32_t)CRC_WORD(crc, word);
+    }
+    for (; size > 0; size--)
+        crc = CRC_BYTE(crc, *bytes++);
+    return ~crc;
+}
+#endif
+
+uint32_t adx_crc32c(const uint8_t *bytes, size_t size)
+{
+#ifdef CRC_WORD
+    if (CRC_AVAILABLE)
+        return crc_by_processor(bytes, size);
+#endif
+    return adx_crc32c_by_table(bytes, size);
 }

@@ -44,7 +44,9 @@ typedef struct {
     const void *key;
 } adx_seal;
 
+/* It uses the processor's instructions where there are any, and otherwise the table. */
 uint32_t adx_crc32c(const uint8_t *bytes, size_t size);
+uint32_t adx_crc32c_by_table(const uint8_t *bytes, size_t size);
 
 /* The size that a bucket starting with these four bytes claims, or 0 if no bucket starts so. */
 size_t adx_frame_size(const uint8_t *bytes);
