@@ -10,6 +10,7 @@ if(AIRDEX_TESTS)
     airdex_require(CUNIT cunit)
     airdex_test_program(airdex-tests USES PkgConfig::CUNIT SOURCES tests/support/*.c tests/index_formats/*.c
                         tests/client_sdk/*.c tests/broadcaster/*.c tests/channel_sim/*.c tests/platform/*.c)
+    target_link_options(airdex-tests PRIVATE -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free)
     airdex_test_program(bench-build SOURCES tests/bench/build.c)
     airdex_test_program(bench-flood SOURCES tests/bench/flood.c)
     

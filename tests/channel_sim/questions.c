@@ -1,7 +1,10 @@
 /* Questions about time and doubt. The simulator's oracle holds each answer against brute force. */
 #include "channel_sim/model/clients/run.h"
 #include "channel_sim/model/setup/options.h"
+#include "platform/geo/metres.h"
 #include "tests/support/check.h"
+
+#include <unistd.h>
 
 static const char *const questions[] = {
     "--approach 800 --ahead 300",
@@ -61,8 +64,54 @@ TEST(under_loss_and_outside_the_area_a_question_says_what_it_lacks)
 
 TEST(questions_are_right_in_the_least_memory)
 {
-    for (unsigned q = 0; q < COUNT(questions); q++)
-        simulate(questions[q], "fleet:3000 --rate 100000 --bucket 64 --memory 0 --clients 10");
+    for (unsigned q = 0; q < COUNT(questions); q++) {
+        adx_figures figures = simulate(questions[q], "fleet:3000 --rate 100000 --bucket 64 --memory 0 --clients 10");
+        CHECK(figures.incomplete <= figures.answers / 2);
+    }
+}
+
+/* With so little memory the frontier's spans are merged, and nodes are heard again. */
+TEST(no_object_is_counted_twice_in_the_least_memory)
+{
+    static const char *const queries[] = {"--knn 30", "--knn 200", "--radius 9000 --count"};
+    for (unsigned q = 0; q < COUNT(queries); q++) {
+        simulate(queries[q], "fleet:6000 --rate 1e6 --bucket 64 --memory 0 --clients 40 --loss 0.1 --step 0");
+        CHECK(simulate(queries[q], "fleet:6000 --rate 1e6 --bucket 64 --memory 0 --clients 40").incomplete < 10);
+    }
+}
+
+/* Writes ten minutes of 150 objects that go straight, within 15 km of a place. */
+static void write_trace_on_globe(const char *path, double lon, double lat)
+{
+    FILE *file = fopen(path, "w");
+    CHECK(file);
+    fputs("id,time,lon,lat,speed,course,sure\n", file);
+    for (unsigned object = 0; object < 150; object++) {
+        adx_spot at = adx_spot_shifted((adx_spot){lon, lat}, between(-15000, 15000), between(-15000, 15000), true);
+        double speed = object % 5 ? between(2, 25) : 0;
+        double course = between(0, 359);
+        adx_vector step = adx_vector_along(30 * speed, course);
+        for (unsigned second = 0; second <= 900; second += 30, adx_globe_shift(&at.x, &at.y, step))
+            fprintf(file, "%u,%u,%.7f,%.7f,%.2f,%.1f,%.1f\n", object, 1700000000 + second, remainder(at.x, 360), at.y,
+                    speed, course, 0.1 * (1 + object % 10));
+    }
+    CHECK(fclose(file) == 0);
+}
+
+TEST(every_question_is_right_in_the_south_across_the_antimeridian_and_near_a_pole)
+{
+    static const double places[][2] = {{-68.3, -64.8}, {179.99, -16.8}, {-179.9, 65.5}, {30, 86}, {100, -86}};
+    char path[] = "/tmp/airdex-globe-XXXXXX";
+    CHECK(close(mkstemp(path)) == 0);
+    for (unsigned p = 0; p < COUNT(places); p++) {
+        char world[256];
+        write_trace_on_globe(path, places[p][0], places[p][1]);
+        snprintf(world, sizeof world, "%s --speed-unit m/s --begin 1700000620 --rate 9600 --places objects", path);
+        for (unsigned q = 0; q < COUNT(questions); q++)
+            CHECK_EQUAL(simulate(questions[q], world).incomplete, 0);
+        CHECK_EQUAL(simulate("--approach 1500 --ahead 900 --speed 15 --course 80", world).incomplete, 0);
+    }
+    CHECK(remove(path) == 0);
 }
 
 TEST(the_directory_prunes_a_question_to_about_what_the_nearest_costs)

@@ -209,3 +209,52 @@ TEST(a_bucket_that_comes_long_after_its_slot_is_not_read_by_the_old_header)
     CHECK_EQUAL(wake.at, t->cycles[65].start);
     tape_free(t);
 }
+
+static airdex_client *client_that_asks(void)
+{
+    static uint8_t client_memory[AIRDEX_CLIENT_SIZE(0)];
+    static uint8_t query_memory[AIRDEX_QUERY_SIZE(4, 32, true)];
+    airdex_client *client;
+    airdex_query *query;
+    airdex_query_options options = {
+        .k = 4, .max_results = 4, .record_size = 32, .follow = true, .answered = ignore_answer};
+    CHECK(!airdex_client_init(&client, client_memory, sizeof client_memory,
+                              &(airdex_client_options){airdex_format_list()}));
+    CHECK(!airdex_query_init(&query, query_memory, sizeof query_memory, &options));
+    CHECK(!airdex_client_ask(client, query, 0));
+    return client;
+}
+
+TEST(a_bucket_that_comes_twice_is_taken_once)
+{
+    test_format = "pack";
+    tape *t = recorded((adx_seal){0}, 1, 0);
+    airdex_client *client = client_that_asks();
+    airdex_wake wake;
+    airdex_counters counters;
+    airdex_client_hear(client, tape_bucket(t, 0), t->settings->bucket, 1);
+    CHECK(airdex_client_next(client, &wake));
+    for (uint32_t copy = 0; copy < 2; copy++) {
+        airdex_client_hear(client, tape_bucket(t, wake.at), t->settings->bucket, wake.at + 1);
+        counters = airdex_client_counters(client);
+        CHECK_EQUAL(counters.foreign, copy);
+    }
+    tape_free(t);
+}
+
+TEST(a_header_in_a_slot_beyond_its_own_cycle_is_damaged)
+{
+    test_format = "pack";
+    tape *t = recorded((adx_seal){0}, 1, 0);
+    airdex_client *client = client_that_asks();
+    uint8_t *bucket = tape_bucket(t, 0);
+    size_t size = t->settings->bucket;
+    airdex_station station;
+    airdex_counters counters;
+    adx_store(bucket + 6, 3, t->cycles[1].start);
+    adx_store(bucket + size - 4, 4, adx_crc32c(bucket, size - 4));
+    airdex_client_hear(client, bucket, size, 1);
+    counters = airdex_client_counters(client);
+    CHECK(!airdex_client_station(client, &station) && counters.damaged == 1);
+    tape_free(t);
+}

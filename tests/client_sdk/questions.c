@@ -43,16 +43,21 @@ static tape *recorded(const char *options)
     return t;
 }
 
-static airdex_status answer_from(const tape *t, airdex_query *query)
+static airdex_status answer_with(const airdex_format *const *formats, const tape *t, airdex_query *query)
 {
     static uint8_t memory[AIRDEX_CLIENT_SIZE(64)];
     airdex_client *client;
     latest = (airdex_answer){.status = AIRDEX_BAD_CALL};
-    CHECK(!airdex_client_init(&client, memory, sizeof memory, &(airdex_client_options){airdex_format_list()}));
+    CHECK(!airdex_client_init(&client, memory, sizeof memory, &(airdex_client_options){formats}));
     CHECK(!airdex_client_ask(client, query, 0));
     for (airdex_wake wake; airdex_client_next(client, &wake) && wake.at < t->slots;)
         airdex_client_hear(client, tape_bucket(t, wake.at), t->settings->bucket, wake.at + 1);
     return latest.status;
+}
+
+static airdex_status answer_from(const tape *t, airdex_query *query)
+{
+    return answer_with(airdex_format_list(), t, query);
 }
 
 TEST(a_question_refuses_arguments_out_of_range)
@@ -159,4 +164,67 @@ FORMAT_TEST(the_result_of_a_plain_query_has_no_question_s_figures)
     CHECK(!airdex_query_represents(query, &result, &count));
     CHECK(!airdex_query_next_turn(query, &turn, &result));
     tape_free(t);
+}
+
+TEST(an_overview_with_a_filter_reads_records_where_the_format_has_no_categories)
+{
+    static const airdex_format *const plain[] = {&airdex_format_pack, NULL};
+    static uint8_t memory[MEMORY + AIRDEX_FEATURE_SIZE];
+    test_format = "pack";
+    tape *t = tape_new("", false);
+    for (uint32_t i = 0; i < 8; i++)
+        tape_put(t, i, (thing){100.0 * i, 500, 1, 1U << i % 2});
+    tape_record(t, 3);
+    airdex_query *query;
+    airdex_result result;
+    airdex_query_options options = {
+        .kind = AIRDEX_EVERYWHERE, .max_results = ROOM, .record_size = RECORD, .answered = note};
+    CHECK(!airdex_query_init(&query, memory, sizeof memory, &options));
+    CHECK(!airdex_query_filter(query, "b") && !airdex_query_overview(query, 2));
+    CHECK(answer_with(plain, t, query) == AIRDEX_OK && latest.results == 2);
+    for (uint32_t i = 0; airdex_query_result(query, i, &result); i++)
+        CHECK_TEXT(result.categories, "b");
+    tape_free(t);
+}
+
+TEST(a_trip_that_cannot_be_planned_leaves_its_legs_as_they_were)
+{
+    static uint8_t memory[3][MEMORY + AIRDEX_FEATURE_SIZE];
+    const size_t bare = AIRDEX_QUERY_SIZE(ROOM, RECORD, false);
+    airdex_query_options options = {.k = 1, .max_results = ROOM, .record_size = RECORD, .answered = note};
+    airdex_query *queries[3];
+    for (unsigned i = 0; i < 3; i++) {
+        /* The second has just the memory for its filter. */
+        size_t size = i == 1 ? bare : sizeof memory[i];
+        for (; airdex_query_init(&queries[i], memory[i], size, &options) || airdex_query_filter(queries[i], "a");
+             size++)
+            CHECK(size < sizeof memory[i]);
+    }
+    CHECK_EQUAL(airdex_trip_plan((airdex_query *[]){queries[0], queries[1]}, 2, 0, 0), AIRDEX_SHORT_MEMORY);
+    CHECK_EQUAL(airdex_trip_plan((airdex_query *[]){queries[0], queries[0]}, 2, 0, 0), AIRDEX_BAD_CALL);
+    static airdex_query *legs[2];
+    legs[0] = queries[0];
+    legs[1] = queries[2];
+    CHECK_EQUAL(airdex_trip_plan(legs, 2, 0, 0), AIRDEX_OK);
+}
+
+TEST(a_station_that_has_just_started_does_not_say_that_nobody_came_by)
+{
+    static uint8_t memory[MEMORY + AIRDEX_PAST_SIZE(ROOM)];
+    static const airdex_past past = {60};
+    airdex_query_options options = {
+        500, 500, 300, .kind = AIRDEX_RADIUS, .max_results = ROOM, .record_size = RECORD, .answered = note};
+    for (unsigned waited_s = 50; waited_s <= 70; waited_s += 20) {
+        tape *t = tape_of("--space plane --index motion --trail 100 --step 0", false);
+        adx_station_go_live(t->station, false);
+        tape_put(t, 0, (thing){5000, 5000, 1});
+        tape_record(t, 1);
+        t->bytes.size = t->slots = 0;
+        tape_wait(t, waited_s);
+        tape_record(t, 12);
+        airdex_query *query;
+        CHECK(!airdex_query_init(&query, memory, sizeof memory, &options) && !airdex_query_past(query, &past));
+        CHECK_EQUAL(answer_from(t, query), waited_s < past.past_s ? AIRDEX_UNCOVERED : AIRDEX_OK);
+        tape_free(t);
+    }
 }

@@ -7,11 +7,11 @@
 TEST(crc32c_has_its_check_value_on_both_paths)
 {
     uint8_t bytes[1100];
-    CHECK_EQUAL(adx_crc32c((const uint8_t *)"123456789", 9), 0xE3069283);
+    CHECK_EQUAL(adx_crc32c_by_table((const uint8_t *)"123456789", 9), 0xE3069283);
     for (size_t i = 0; i < sizeof bytes; i++)
         bytes[i] = (uint8_t)below(256);
     for (size_t size = 0; size < 1024; size++)
-        CHECK_EQUAL(adx_crc32c_fast(bytes + size % 8, size), adx_crc32c(bytes + size % 8, size));
+        CHECK_EQUAL(adx_crc32c(bytes + size % 8, size), adx_crc32c_by_table(bytes + size % 8, size));
 }
 
 TEST(every_flipped_bit_damages_a_bucket)

@@ -290,3 +290,51 @@ TEST(the_station_learns_a_wrong_unit_and_courses_that_wrap_late)
     check_velocity(t, 0, -10, 0);
     tape_free(t);
 }
+
+TEST(a_spread_box_holds_its_object_whatever_the_rounding)
+{
+    const adx_space plane = {.step = 1000};
+    for (unsigned i = 0; i < 20000; i++) {
+        uint32_t exponent = below(24);
+        uint32_t magnitude = 255 - below(2);
+        adx_velocity velocity = exponent << 18 | magnitude << 9 | 256 | magnitude;
+        uint32_t lead_ms = below(5000);
+        uint32_t later_ms = 1 + below(5000);
+        adx_point at_lead = adx_move(&plane, (adx_point){0, 0}, velocity, lead_ms);
+        adx_point later = adx_move(&plane, (adx_point){0, 0}, velocity, lead_ms + later_ms);
+        adx_box box = {at_lead.x, at_lead.y, at_lead.x, at_lead.y};
+        adx_spread(&plane, &box, (adx_speed_bound)(8 * exponent + 7), later_ms);
+        CHECK(later.x <= box.x1 && later.y >= box.y0);
+    }
+}
+
+static void list_ids(void *context, airdex_query *query, const airdex_answer *answer)
+{
+    airdex_result result;
+    for (uint32_t i = 0; i < answer->results && airdex_query_result(query, i, &result); i++)
+        snprintf((char *)context + strlen(context), 16, "%s ", result.id);
+}
+
+TEST(an_id_that_is_nearly_a_number_comes_back_as_it_was)
+{
+    static const char *const ids[] = {"a01", "bf2", "c33", "d44", "ag1", "a`1", "9:", "/9", "0a", "AB1", "ff"};
+    static uint8_t client_memory[AIRDEX_CLIENT_SIZE(0)];
+    static uint8_t query_memory[AIRDEX_QUERY_SIZE(16, 32, false)];
+    char found[256] = "";
+    tape *t = station_of("--space plane");
+    for (size_t i = 0; i < COUNT(ids); i++)
+        adx_station_take(t->station, &(adx_report){.id = ids[i], .x = (double)i, .time_ms = ADX_NO_TIME});
+    tape_record(t, 2);
+    airdex_client *receiver;
+    airdex_query *query;
+    airdex_query_options options = {
+        .k = 16, .max_results = 16, .record_size = 32, .answered = list_ids, .context = found};
+    CHECK(!airdex_client_init(&receiver, client_memory, sizeof client_memory,
+                              &(airdex_client_options){airdex_format_list()}));
+    CHECK(!airdex_query_init(&query, query_memory, sizeof query_memory, &options) &&
+          !airdex_client_ask(receiver, query, 0));
+    for (airdex_wake wake; airdex_client_next(receiver, &wake) && wake.at < t->slots;)
+        airdex_client_hear(receiver, tape_bucket(t, wake.at), t->settings->bucket, wake.at + 1);
+    CHECK_TEXT(found, "a01 bf2 c33 d44 ag1 a`1 9: /9 0a AB1 ff ");
+    tape_free(t);
+}

@@ -56,7 +56,8 @@ def read_header(payloads):
         while bits.at < end:
             numbers.append(bits.varint())
         sections[kind] = numbers
-    h.parameters, (h.lead, *inner) = sections.get(1, []) + [0] * 3, sections.get(2, []) + [0] * 5
+    h.parameters, (h.lead, *inner) = sections.get(1, []) + [0] * 4, sections.get(2, []) + [0] * 5
+    h.categories = sections.get(5, [0, 0])[1]
     h.layers = [(length, copies), inner[2:4], inner[:2]]
     h.head, h.tail = ceil(20 + fields + names, h.p), (20 + fields + names - 1) % h.p + 1
     h.index, h.record = h.head + skip, 0 if record % 2 else record // 2
@@ -156,11 +157,14 @@ def motion_leaves(h, at, data, root):
     if not root:
         x0, x1, y0, y1 = (bits.u(size.bit_length()) for size in (h.w, h.w, h.h, h.h))
         spans = x1 - x0, y1 - y0
-    leaves, quarters, first, count = bits.u(1), bits.u(1), bits.golomb(4), bits.golomb(4)
+    leaves, quarters, ages, categories = (bits.u(1) for _ in range(4))
+    first, count = bits.golomb(4), bits.golomb(4)
     shift, least, counts = bits.u(5), bits.golomb(4), bits.u(5)
+    age_width = bits.u(9) % 8 if ages else 0
     for child in range(first, first + count):
         bits.u(2 * sum((span >> shift).bit_length() for span in spans) + 8)
-        objects, _ = least + bits.u(counts), bits.u(10 * quarters)
+        objects = least + bits.u(counts)
+        bits.u(2 * age_width + categories * h.categories + 8 * (h.parameters[3] & 1) + 10 * quarters)
         yield from [(at[h.bases[3] + child], objects)] if leaves else motion_leaves(h, at, at[h.index + child], False)
 
 
@@ -176,12 +180,13 @@ def motion(h, at, body):
 
         _, count = bits.u(h.objects.bit_length()), bits.golomb(4)
         x0, y0, xs, ys = h.x0 + bits.u(h.w.bit_length()), h.y0 + bits.u(h.h.bit_length()), bits.u(5), bits.u(5)
-        _, exponents, _, ages, texts = bits.u(5), bits.u(3), bits.u(6), bits.u(3), bits.u(1)
+        _, exponents, _, ages = bits.u(5), bits.u(3), bits.u(6), bits.u(3)
+        confidences, texts = bits.u(12) % 16 if h.parameters[3] & 1 else 0, bits.u(1)
         least, numbers, places = bits.u(bits.u(6)), bits.u(6), bits.u(5)
         assert count == objects
         for _ in range(count):
             position = x0 + bits.u(xs), y0 + bits.u(ys)
-            bits.u((exponents + 18 if bits.u(1) else 0) + ages)
+            bits.u((exponents + 18 if bits.u(1) else 0) + ages + confidences)
             fields = [text() if texts and bits.u(1) else format(least + bits.u(numbers), "dxX"[shape >> 1 & 3])[1:].encode()]
             fields += [text() for _ in range((h.flags >> 3 & 1) + (shape >> 11 & 31))]
             if rotation and bits.u(1):

@@ -53,7 +53,14 @@ class Devices(Case):
 class Packages(Case):
     def test_the_package_and_its_consumers(self):
         self.need("lintian")
-        self.assertEqual(self.call(ROOT / "scripts/check-package", BUILD).stdout.count(b"works"), 5)
+        self.assertEqual(self.call(ROOT / "scripts/check-package", BUILD).stdout.count(b"works"), 6)
+
+    def test_the_broadcaster_has_no_clock_thread_signal_terminal_or_exit(self):
+        library = BUILD / "libairdex_broadcaster.a"
+        used = set(re.findall(r" U (\w+)", self.call(self.need("nm"), "-u", library).stdout.decode()))
+        self.assertIn("calloc", used)
+        banned = r"clock|^time$|gettimeofday|sleep|pthread|thrd_|^sig|raise|exit|^abort$|std(out|err)|^_*f?(printf|puts|write|open|read)(_chk)?$|getenv"
+        self.assertEqual([name for name in used if re.search(banned, name)], [])
 
     def test_platformios_sources_link_into_a_program_in_c_plus_plus(self):
         manifest = json.loads((ROOT / "library.json").read_text())

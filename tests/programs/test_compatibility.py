@@ -2,7 +2,7 @@
 import csv
 import shutil
 
-from support import ROOT, Case, ids
+from support import FORMATS, ROOT, Case, ids
 from stranger import read_cycle
 
 STORED = ROOT / "tests/compatibility"
@@ -62,8 +62,14 @@ class Stored(Case):
         self.assertAlmostEqual(passer["closest"], 10, delta=passer["error"] + 1)
 
     def test_a_receiver_written_from_the_specification(self):
-        for index in ("pack", "bgi", "hci", "dsi", "flat"):
-            self.call("station", STORED / "feed.csv", "--step 1 --cycles 2 --bucket 64 --category-column kind --to now.air --index", index)
+        for index in FORMATS:
+            moves = index == "motion"
+            self.call("station", STORED / "feed.csv", "--step 1 --cycles 2 --bucket 64 --category-column kind --to now.air --index", index,
+                      "--fast name" * moves)
             for capture in (STORED / f"{index}.air", self.folder / "now.air"):
-                for cycle in (0, 1):
+                for cycle in (0,) if moves else (0, 1):
                     self.check([(name, x, y, *rest) for x, y, (name, *rest) in read_cycle(capture.read_bytes(), cycle)], cycle)
+
+    def test_that_receiver_reads_motion_with_confidences_and_trails(self):
+        found = read_cycle((STORED / "motion-doubt.air").read_bytes(), 0)
+        self.assertCountEqual([(fields[0], round(x, -1), y) for x, y, fields in found], [(f"b{n}", 100 * n + 600, 50 * n) for n in range(12)])

@@ -2,8 +2,9 @@
 import json
 import math
 import sqlite3
+import time
 
-from support import Case, ids
+from support import Case, fetch, ids
 
 SLOW = "--unpaced --bucket 128 --rate 2400"
 
@@ -108,3 +109,18 @@ class Motion(Case):
         for source in ("a.csv --rate 9600 --fast name --cycles 9 --loss 0.1", "a.csv --rate 9600 --at 300 --hold 2", "towns:2000 --object-agility 1 --cycles 5"):
             figures = json.loads(self.call("sim", "run", source, "--index motion --knn 4 --clients 30 --json").stdout)
             self.assertEqual(figures["wrong"], 0, source)
+
+    def test_the_page_of_a_held_edition_gives_positions_for_its_time(self):
+        began = time.time()
+        self.write("a.csv", "id,x,y,speed,course\nboat,0,0,10,90\n")
+        station = self.station("a.csv --index motion --hold 1000 --speed-unit m/s --rate 20480")
+        first = self.answer("--from", station.url, "--x 0 --y 0 --knn 1")
+        self.until(lambda: time.time() > began + 3)
+        page = json.loads(fetch(station.http, "/page/query.json?x=0&y=0&k=1"))
+        self.assertGreater(page["time"], first["time"] + 1)
+        self.assertAlmostEqual(page["results"][0]["x"] - first["results"][0]["x"], 10 * (page["time"] - first["time"]), delta=1.5)
+
+    def test_the_table_prints_no_course_of_360(self):
+        self.write("a.csv", "id,x,y,speed,course\nboat,0,0,10,359.7\n")
+        self.call("station", "a.csv --index motion --speed-unit m/s --cycles 2 --to a.air")
+        self.assertIn(b"course 000", self.call("listen", "--from a.air --x 0 --y 0 --knn 1").stdout)

@@ -2,6 +2,7 @@
 import json
 import os
 import signal
+import socket
 import time
 import urllib.error
 
@@ -82,6 +83,17 @@ class Timing(Radio):
 
 
 class Modems(Radio):
+    def test_buckets_do_not_queue_up_behind_a_modem_that_has_stopped_reading(self):
+        with socket.socket() as server:
+            server.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
+            server.bind(("127.0.0.1", 0))
+            server.listen()
+            station = self.transmit("--rate 102400 --to", f"kiss://127.0.0.1:{server.getsockname()[1]}")
+            with server.accept()[0] as modem:
+                self.until(lambda: "not taking buckets" in station.said(), 10)
+                station.kill()
+                self.assertLess(len(b"".join(iter(lambda: modem.recv(65536), b""))), 4096)
+
     def test_kiss_over_a_serial_port_bare_and_as_ax25(self):
         for callsign, header in (("", b""), ("--callsign N0CALL-7", bytes.fromhex("8292a4888ab0e0 9c60868298986f 03f0"))):
             modem = SerialPair(self, junk=b"\xc0\0someone else's\xc0")
@@ -150,6 +162,14 @@ class Gateways(Radio):
                               "ipol": False, "prea": 8, "ncrc": False, "size": 255})
             (self.folder / "heard.air").write_bytes(b"".join(packet["bucket"] for packet in gateway.packets))
             self.check_nearest("heard.air")
+
+    def test_a_gateway_is_followed_to_a_new_address(self):
+        self.serve()
+        before = Gateway(self, self.port, 1)
+        self.until(lambda: before.packets)
+        before.close()
+        after = Gateway(self, self.port, 1)
+        self.until(lambda: after.packets, 10)
 
     def test_faults_reach_the_log_the_metrics_and_the_health(self):
         station = self.serve()

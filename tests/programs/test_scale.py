@@ -85,3 +85,12 @@ class Scale(Case):
         self.call("station", "a.csv --to a.air")
         self.assertRegex(self.call("listen", "--from a.air --bbox 0,0,9,9").stdout.decode(), r"a\\u202eb .*note=\\u2066c\\u2028\u00e9\u4e2d")
         self.assertEqual(self.answer("--from a.air --bbox 0,0,9,9")["results"][0]["id"], "a\u202eb")
+
+    def test_questions_about_objects_at_one_point_take_about_linear_time(self):
+        for question in ("--past 60 --knn 3", "--likely 0.01", "--past 60 --knn 1 --timeline"):
+            seconds = []
+            for count in (20000, 80000):
+                self.write("a.csv", "id,time,x,y,sure\nfirst,1700000000,9000,9000,1\n" + "".join(f"{i},1700000090,5,5,0.01\n" for i in range(count)))
+                self.call("station", "a.csv --index motion --trail 60 --begin 1700000090 --confidence-column sure --cycles 2 --to a.air")
+                seconds.append(self.seconds_of("--from a.air --x 0 --y 0", question)[1])
+            self.assertLess(seconds[1], 8 * seconds[0] + 0.3, question)
