@@ -95,7 +95,7 @@ static void take_header(csv_feed *f)
     else if (options->keep)
         check_kept(f, options->keep);
     if (!f->feed->failed)
-        adx_feed_say_columns(f->feed, f->names, &f->columns, NULL);
+        adx_feed_log_columns(f->feed, f->names, &f->columns, NULL);
 }
 
 /* Lets `shows` see the rows after the one at hand, until it returns true. */

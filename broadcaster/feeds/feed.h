@@ -71,8 +71,9 @@ typedef enum {
 
 /* Logs a remark after the source's name, unless it has been made before. */
 void adx_feed_remark(adx_feed *feed, adx_remark remark, const char *format, ...) ADX_PRINTF(3);
-/* Says once what a source is read as. `other_id` tells where ids come from if no column has them, or is NULL. */
-void adx_feed_say_columns(adx_feed *feed, char *const *names, const adx_columns *columns, const char *other_id);
+/* Logs once which columns a source is read by. `other_id` tells where ids come from if no column has them, or is NULL.
+ */
+void adx_feed_log_columns(adx_feed *feed, char *const *names, const adx_columns *columns, const char *other_id);
 
 static inline const adx_feed_options *adx_feed_options_of(const adx_feed *feed)
 {

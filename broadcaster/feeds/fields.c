@@ -166,7 +166,7 @@ void adx_feed_take_fields(adx_feed *feed, adx_fields *fields, const adx_columns 
     if (columns->at[ADX_TIME] >= 0)
         take_time(feed, &fields->pairs[columns->at[ADX_TIME]], report);
     if (!report->lacks_position && !report->deleted)
-        adx_feed_say_columns(feed, fields->names, columns, other_id);
+        adx_feed_log_columns(feed, fields->names, columns, other_id);
     if (!feed->failed)
         adx_feed_report(feed, report);
 }

@@ -140,7 +140,7 @@ void adx_feed_report(adx_feed *feed, const adx_report *report)
         name_skip(feed, cause);
 }
 
-void adx_feed_say_columns(adx_feed *feed, char *const *names, const adx_columns *columns, const char *other_id)
+void adx_feed_log_columns(adx_feed *feed, char *const *names, const adx_columns *columns, const char *other_id)
 {
     adx_source *source = feed->batch.source;
     bool has_id_level = feed->batch.topic && source->id_level;

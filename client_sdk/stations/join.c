@@ -264,6 +264,7 @@ bool airdex_network_partner(const airdex_network *network, uint32_t index, uint6
     const airdex_query *query = network->answered;
     if (!query || !network->join.fetching || index >= adx_query_findings(query)->results.count)
         return false;
+    ADX_ASSERT(network->join.within_m >= 0 && network->count <= AIRDEX_JOIN_MAX);
     adx_point at = adx_query_findings(query)->results.entries[index].at;
     adx_box spot = adx_box_at(at);
     uint32_t from = (uint32_t)*cursor;

@@ -136,6 +136,7 @@ static void ask_part(adx_member *member)
 
 void adx_member_ask(adx_member *member, bool (*admits)(const airdex_query *part, const adx_box *box))
 {
+    ADX_ASSERT(adx_member_usable(member));
     member->hooks.admits = admits;
     member->asks++;
     ask_part(member);
@@ -177,6 +178,7 @@ static adx_member *first_usable(const airdex_network *network)
 
 void adx_network_begin_answer(airdex_network *network)
 {
+    ADX_ASSERT(network->query && network->count > 0 && network->count <= network->capacity);
     adx_member *lead = first_usable(network);
     for (adx_member *member = network->members; member < network->members + network->count; member++) {
         member->surveyed = adx_member_usable(member);

@@ -85,6 +85,7 @@ static bool admit_share(const airdex_query *part, const adx_box *box)
 /* Adds to `into` what of `box` is in both sets. */
 static void intersect(adx_boxes *into, const adx_box *box, const adx_boxes *a, const adx_boxes *b)
 {
+    ADX_ASSERT(into != a && into != b);
     for (uint32_t i = 0; i < a->count; i++) {
         adx_box in_a = a->boxes[i];
         for (uint32_t j = 0, count = adx_box_clip(&in_a, box) ? b->count : 0; j < count; j++) {
@@ -146,6 +147,7 @@ static double open_area(const airdex_query *query, const adx_boxes *open, const 
 static const adx_boxes *unasked(const adx_member *member)
 {
     adx_boxes *rest = adx_query_spare_boxes(member->network->query);
+    ADX_ASSERT(member->cell_count <= ADX_DIVISION_MAX);
     rest->count = 0;
     for (unsigned i = 0; i < member->cell_count; i++)
         adx_boxes_add(rest, &member->cells[i]);

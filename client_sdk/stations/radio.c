@@ -13,6 +13,7 @@ enum {
 uint32_t adx_network_reaches(const adx_member *member)
 {
     const airdex_network *network = member->network;
+    ADX_ASSERT(network->tuned < network->count);
     return network->now + (member == &network->members[network->tuned] ? 0 : network->switch_ticks);
 }
 

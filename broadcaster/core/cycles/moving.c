@@ -47,6 +47,7 @@ static void append_names(adx_scheduler *scheduler, adx_object_store *store, adx_
 {
     bool is_fast[ADX_ATTRIBUTES_MAX + 1] = {false};
     moving->fast_count = scheduler->fast_names.count;
+    ADX_ASSERT(moving->fast_count <= ADX_FAST_MAX);
     for (uint32_t i = 0; i < moving->fast_count; i++) {
         const char *name = adx_names_get(&scheduler->fast_names, i);
         uint32_t number = find_attribute(&store->attributes, name);
@@ -179,6 +180,7 @@ void adx_scheduler_note_moving_edition(adx_scheduler *scheduler, const adx_editi
         scheduler->cycles_to_trails = ADX_MIN(ADX_MAX(cycles, TRAIL_CYCLES_MIN), TRAIL_CYCLES_MAX);
     }
     if (notes->details_sent > 0) {
+        ADX_ASSERT(notes->details_sent <= world->count);
         uint32_t last = (world->moving.first_details + notes->details_sent - 1) % world->count;
         scheduler->next_details_row = world->moving.movements[last].row + 1;
     }

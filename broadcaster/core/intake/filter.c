@@ -9,6 +9,7 @@
 static size_t name_length(const char *test)
 {
     size_t length = strcspn(test, "=");
+    ADX_ASSERT(length > 0 && test[length] == '=');
     return length - (test[length - 1] == '!');
 }
 

@@ -5,6 +5,7 @@
 
 static adx_row *row_in_scratch(adx_station *station, size_t id_size)
 {
+    ADX_ASSERT(id_size > 0 && id_size <= ADX_ID_MAX && station->scratch.bytes[id_size] == 0);
     return adx_table_find(&station->store.table, (const char *)station->scratch.bytes, id_size);
 }
 
@@ -55,6 +56,7 @@ static adx_outcome take_update(adx_batch *batch, const adx_report *report, bool 
             adx_table_mark_seen(&station->store.table, row_in_scratch(station, update.id_size), update.owner);
         return outcome;
     }
+    ADX_ASSERT(station->store.space.step > 0 || report->lacks_position);
     update.id = (const char *)station->scratch.bytes;
     update.fields = station->scratch.bytes + update.id_size + 1;
     update.fields_size = station->scratch.size - update.id_size - 1;
@@ -90,6 +92,7 @@ adx_outcome adx_batch_take(adx_batch *batch, const adx_report *report)
     adx_station *station = batch->station;
     bool is_deferred = false;
     uint32_t attributes = station->store.attributes.count;
+    ADX_ASSERT(batch->source && (report->pairs || report->pair_count == 0));
     batch->reports++;
     adx_outcome outcome = take(batch, report, &is_deferred);
     /* Names are few, so a report that was dropped must not use any up. */
@@ -97,6 +100,7 @@ adx_outcome adx_batch_take(adx_batch *batch, const adx_report *report)
         adx_forget_attributes(station, attributes);
     if (outcome < ADX_FILTERED && !report->deleted)
         batch->source->has_placed = true;
+    ADX_ASSERT(outcome < ADX_OUTCOMES && (!is_deferred || batch->carrier == ADX_IN_FILE));
     station->tally.outcomes[outcome] += !is_deferred;
     return outcome;
 }

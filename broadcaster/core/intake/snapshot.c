@@ -26,6 +26,7 @@ adx_owner adx_owner_in(const adx_batch *batch, bool is_row_number)
 static void sweep(adx_batch *batch, bool was_read)
 {
     adx_station *station = batch->station;
+    ADX_ASSERT(batch->reports_before_list <= batch->reports);
     bool is_row_number = batch->has_row_numbers || batch->reports == batch->reports_before_list;
     bool is_whole =
         was_read && !batch->is_cut && !batch->is_outdated && !batch->is_resumed && batch->listing != ADX_CHANGES_ONLY;

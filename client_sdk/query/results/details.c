@@ -7,62 +7,62 @@
 
 #include <string.h>
 
-enum { PROBES = 32 }; /* An id is looked for in so many shelves, from the one that its hash names. */
+enum { PROBES = 32 }; /* An id is looked for in so many entries, from the one that its hash names. */
 
-typedef enum { SILENT, ANNOUNCED, WANTED, HEARING, CURRENT } turn;
+typedef enum { SILENT, ANNOUNCED, WANTED, HEARING, CURRENT } detail_stage;
 
 /* What is known of one object. Its text is its id, and then its details as far as they are heard. */
 typedef struct {
-    int64_t true_ms;  /* When its details were true. */
-    uint32_t hash;    /* Of its id. */
-    uint32_t place;   /* The next byte of its details, counted from the start of the body. */
-    uint32_t used;    /* The last answer that it was a result of, counted from 1. */
-    uint16_t id_size; /* With its NUL; 0 if the shelf is free. */
-    uint16_t size;    /* Of the text. */
-    uint8_t turn;     /* Where it stands in this edition. */
+    int64_t true_ms;    /* When its details were true. */
+    uint32_t hash;      /* Of its id. */
+    uint32_t next_byte; /* The next byte of its details, counted from the start of the body. */
+    uint32_t used;      /* The last answer that it was a result of, counted from 1. */
+    uint16_t id_size;   /* With its NUL; 0 if the entry is free. */
+    uint16_t size;      /* Of the text. */
+    uint8_t stage;      /* A detail_stage, which each edition resets. */
     bool is_heard;
-} shelf;
+} kept_object;
 
 typedef struct {
     adx_details calls;
-    shelf *shelves;
+    kept_object *entries;
     uint8_t *texts;
     uint32_t count, text_room;
     uint32_t answers;
-    uint32_t wanted;    /* At most so many shelves are WANTED or HEARING. */
+    uint32_t wanted;    /* At most so many entries are WANTED or HEARING. */
     int64_t edition_ms; /* The time of the edition that the announcements are from. */
     uint8_t run_changes;
 } store;
 
 _Static_assert(sizeof(store) + 8 <= AIRDEX_DETAILS_SIZE(0, 0), "AIRDEX_DETAILS_SIZE is too small");
-_Static_assert(sizeof(shelf) <= AIRDEX_DETAILS_SIZE(1, 0) - AIRDEX_DETAILS_SIZE(0, 0), "a shelf is too large");
+_Static_assert(sizeof(kept_object) <= AIRDEX_DETAILS_SIZE(1, 0) - AIRDEX_DETAILS_SIZE(0, 0), "an entry is too large");
 
 static store *store_of(const airdex_client *client)
 {
     return (store *)client->details;
 }
 
-static uint8_t *text_of(const store *s, const shelf *object)
+static uint8_t *text_of(const store *s, const kept_object *object)
 {
-    return s->texts + (size_t)(object - s->shelves) * s->text_room;
+    return s->texts + (size_t)(object - s->entries) * s->text_room;
 }
 
-/* Finds an id's shelf. With `may_add`, one that is not found takes that of the object least lately a result, unless
- * that is a result of the latest answer. */
-static shelf *find(const store *s, const uint8_t *id, bool may_add)
+/* Finds an id's entry. If the object has no entry and `may_add` is set, it replaces the least recently used entry. The
+ * entries of the latest answer's results are never replaced. */
+static kept_object *find(const store *s, const uint8_t *id, bool may_add)
 {
     uint32_t id_size = 1;
     while (id[id_size - 1] != 0)
         id_size++;
     uint32_t hash = adx_crc32c(id, id_size);
-    shelf *oldest = NULL;
+    kept_object *oldest = NULL;
     uint32_t least_rank = UINT32_MAX;
     for (uint32_t i = 0; i < ADX_MIN(s->count, PROBES); i++) {
-        shelf *object = &s->shelves[(hash % s->count + i) % s->count];
+        kept_object *object = &s->entries[(hash % s->count + i) % s->count];
         if (object->id_size == id_size && object->hash == hash && adx_id_order(text_of(s, object), id) == 0)
             return object;
-        /* One that is only announced may yet become a result, so it outranks those of earlier answers. */
-        uint32_t rank = object->used < s->answers && object->turn == ANNOUNCED ? s->answers - 1 : object->used;
+        /* An object that is only announced may yet become a result, so it outranks the results of earlier answers. */
+        uint32_t rank = object->used < s->answers && object->stage == ANNOUNCED ? s->answers - 1 : object->used;
         if (rank < least_rank) {
             least_rank = rank;
             oldest = object;
@@ -70,7 +70,7 @@ static shelf *find(const store *s, const uint8_t *id, bool may_add)
     }
     if (!may_add || id_size >= s->text_room || least_rank == s->answers)
         return NULL;
-    *oldest = (shelf){.hash = hash, .id_size = (uint16_t)id_size};
+    *oldest = (kept_object){.hash = hash, .id_size = (uint16_t)id_size};
     memcpy(text_of(s, oldest), id, id_size);
     return oldest;
 }
@@ -80,16 +80,16 @@ static void announce(airdex_query *query, const adx_entry *entry, uint32_t place
     store *s = store_of(query->client);
     if (place == ADX_NEVER)
         return;
-    shelf *object = find(s, adx_results_record(&query->found.results, entry), true);
+    kept_object *object = find(s, adx_results_record(&query->found.results, entry), true);
     s->edition_ms = query->found.time_ms - query->search.ahead_ms;
-    if (object && object->turn == SILENT) {
-        object->turn = ANNOUNCED;
-        object->place = place;
+    if (object && object->stage == SILENT) {
+        object->stage = ANNOUNCED;
+        object->next_byte = place;
     }
 }
 
 /* Appends the whole fields that there is room for. */
-static void append(const store *s, const shelf *object, const adx_results *results, adx_entry *entry)
+static void append(const store *s, const kept_object *object, const adx_results *results, adx_entry *entry)
 {
     const uint8_t *text = text_of(s, object);
     uint8_t *record = adx_results_record(results, entry);
@@ -111,13 +111,13 @@ static bool review(airdex_query *query, bool is_final)
         adx_entry *entry = adx_results_at(results, i);
         if (entry->state != ADX_WHOLE || entry->placement != ADX_IN_LEAF)
             continue;
-        shelf *object = find(s, adx_results_record(results, entry), false);
+        kept_object *object = find(s, adx_results_record(results, entry), false);
         has_all = has_all && object && object->is_heard;
         if (!object)
             continue;
         object->used = s->answers;
-        if (object->turn == ANNOUNCED) {
-            object->turn = WANTED;
+        if (object->stage == ANNOUNCED) {
+            object->stage = WANTED;
             s->wanted++;
         }
         if (is_final && object->is_heard)
@@ -126,9 +126,9 @@ static bool review(airdex_query *query, bool is_final)
     return has_all;
 }
 
-static uint32_t address_of(const adx_header *header, const shelf *object)
+static uint32_t address_of(const adx_header *header, const kept_object *object)
 {
-    return adx_layout_base(&header->layout, ADX_LAYERS) + object->place / header->payload;
+    return adx_layout_base(&header->layout, ADX_LAYERS) + object->next_byte / header->payload;
 }
 
 static uint32_t next_slot(airdex_client *client, uint32_t soonest)
@@ -137,9 +137,9 @@ static uint32_t next_slot(airdex_client *client, uint32_t soonest)
     const adx_link *link = &client->link;
     const adx_layout *layout = &link->header.layout;
 
-    for (const shelf *object = s->shelves; s->wanted > 0 && object < s->shelves + s->count; object++) {
-        bool is_wanted = object->turn == WANTED || object->turn == HEARING;
-        if (!is_wanted || !adx_link_is_ready(link) || object->place / link->header.payload >= layout->body)
+    for (const kept_object *object = s->entries; s->wanted > 0 && object < s->entries + s->count; object++) {
+        bool is_wanted = object->stage == WANTED || object->stage == HEARING;
+        if (!is_wanted || !adx_link_is_ready(link) || object->next_byte / link->header.payload >= layout->body)
             continue;
         uint32_t address = address_of(&link->header, object);
         uint32_t slot = adx_layout_next(layout, address, address, link->first_open_slot);
@@ -151,22 +151,22 @@ static uint32_t next_slot(airdex_client *client, uint32_t soonest)
     return soonest;
 }
 
-static void take(store *s, shelf *object, const uint8_t *payload, uint32_t payload_size)
+static void take(store *s, kept_object *object, const uint8_t *payload, uint32_t payload_size)
 {
     uint8_t *text = text_of(s, object);
-    if (object->turn == WANTED) {
-        object->turn = HEARING;
+    if (object->stage == WANTED) {
+        object->stage = HEARING;
         object->is_heard = false;
         object->size = object->id_size;
     }
     do {
-        uint8_t byte = payload[object->place++ % payload_size];
+        uint8_t byte = payload[object->next_byte++ % payload_size];
         object->is_heard = byte == ADX_RECORD_END;
         text[object->size++] = object->is_heard ? 0 : byte;
         object->is_heard |= object->size == s->text_room;
-    } while (!object->is_heard && object->place % payload_size != 0);
+    } while (!object->is_heard && object->next_byte % payload_size != 0);
     if (object->is_heard) {
-        object->turn = CURRENT;
+        object->stage = CURRENT;
         object->true_ms = s->edition_ms;
         s->wanted--;
     }
@@ -175,10 +175,10 @@ static void take(store *s, shelf *object, const uint8_t *payload, uint32_t paylo
 /* In another run, an id or an attribute's place may mean something else. */
 static void begin_edition(store *s, const adx_link *link)
 {
-    for (shelf *object = s->shelves; object < s->shelves + s->count; object++) {
-        object->turn = SILENT;
+    for (kept_object *object = s->entries; object < s->entries + s->count; object++) {
+        object->stage = SILENT;
         if (s->run_changes != link->run_changes)
-            *object = (shelf){0};
+            *object = (kept_object){0};
     }
     s->run_changes = link->run_changes;
     s->wanted = 0;
@@ -194,8 +194,8 @@ static void hear(airdex_client *client, const adx_reception *reception, bool is_
     if (s->wanted == 0 || !adx_link_is_ready(link))
         return;
     uint32_t address = adx_layout_address(&link->header.layout, link->slot);
-    for (shelf *object = s->shelves; object < s->shelves + s->count; object++) {
-        if ((object->turn == WANTED || object->turn == HEARING) && address_of(&link->header, object) == address) {
+    for (kept_object *object = s->entries; object < s->entries + s->count; object++) {
+        if ((object->stage == WANTED || object->stage == HEARING) && address_of(&link->header, object) == address) {
             take(s, object, reception->payload, link->header.payload);
             was_needed = true;
         }
@@ -213,13 +213,13 @@ airdex_status airdex_client_keep_details(airdex_client *client, void *memory, si
         return AIRDEX_SHORT_MEMORY;
     size_t each = AIRDEX_DETAILS_SIZE(1, record_size) - AIRDEX_DETAILS_SIZE(0, 0);
     uint32_t count = (uint32_t)ADX_MIN((size - AIRDEX_DETAILS_SIZE(0, 0)) / each, ADX_OBJECTS_MAX);
-    store *s = memset(adx_align(memory, &size), 0, sizeof *s + count * sizeof(shelf));
+    store *s = memset(adx_align(memory, &size), 0, sizeof *s + count * sizeof(kept_object));
     s->calls = calls;
-    s->shelves = (shelf *)(s + 1);
-    s->texts = (uint8_t *)(s->shelves + count);
+    s->entries = (kept_object *)(s + 1);
+    s->texts = (uint8_t *)(s->entries + count);
     s->count = count;
     s->text_room = record_size;
-    s->answers = 2; /* A free shelf then ranks below one that is only announced. */
+    s->answers = 2; /* A free entry then ranks below an entry that is only announced. */
     s->run_changes = client->link.run_changes;
     client->details = &s->calls;
     return AIRDEX_OK;
@@ -227,7 +227,7 @@ airdex_status airdex_client_keep_details(airdex_client *client, void *memory, si
 
 bool adx_details_time(const airdex_client *client, const char *id, int64_t *true_ms)
 {
-    const shelf *object = client->details && id ? find(store_of(client), (const uint8_t *)id, false) : NULL;
+    const kept_object *object = client->details && id ? find(store_of(client), (const uint8_t *)id, false) : NULL;
     if (object && object->is_heard)
         *true_ms = object->true_ms;
     return object && object->is_heard;
