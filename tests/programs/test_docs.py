@@ -26,7 +26,7 @@ class Docs(Case):
         for name in names:
             self.call(tests, name)
 
-    self.check_extensions(tests.parent)
+        self.check_extensions(tests.parent)
 
     def check_extensions(self, programs):
         station, listen, sim = (programs / f"airdex-{name}" for name in ("station", "listen", "sim"))
