@@ -13,7 +13,7 @@
 
 const adx_station_options adx_station_defaults = {.name = "airdex",
                                                   .timing = {.overhead_ms = -1, .duty_percent = 100},
-                                                  .motion = {.details_share = -1},
+                                                  .motion = {.details_share = -1, .outside_m_s = -1},
                                                   .step_s = -1,
                                                   .ttl_s = -1,
                                                   .resolution_m = 1,
@@ -60,6 +60,8 @@ const adx_option adx_air_option_table[] = {
      "motion: number the objects, and send their own ids as a detail"},
     {"trail", "SECONDS", ADX_INTEGER, AT(motion.trail_s), 1, ADX_TRAIL_S_MAX,
      "motion: now and then, also send each object's track over so long, for --past"},
+    {"outside-speed", "M_PER_S", ADX_REAL, AT(motion.outside_m_s), 0, 12000,
+     "motion: how fast something may come out of unknown space (default: the fastest lately seen, and at least 15)"},
     {"confidence-column", "NAME", ADX_TEXT, AT(feed.confidence_column), 0, 0,
      "motion: the attribute that says how likely an object is to be there, from 0 to 1, for --likely"},
     {0},
@@ -153,6 +155,8 @@ static const char *option_for_moving_only(const adx_station_options *options)
         return "--trail";
     if (options->feed.confidence_column)
         return "--confidence-column";
+    if (motion->outside_m_s >= 0)
+        return "--outside-speed";
     if (motion->fast)
         return "--fast";
     if (motion->details_share >= 0)

@@ -68,6 +68,16 @@ static const char *const notice_words[ADX_NOTICE_CODES] = {
         "{s}: warning: x and y are taken as metres, but look like degrees; if they are, give --space globe",
     [ADX_NOTICE_LARGE_ATTRIBUTE] =
         "{s}: leaving out \"{a}\" where it takes a record past the limit of 4,096 bytes; --keep chooses attributes",
+    [ADX_NOTICE_GUESSED_SPEED_UNIT] = "{s}: taking \"{a}\" as metres a second; --speed-unit names another unit",
+    [ADX_NOTICE_WRONG_SPEED_UNIT] = "{s}: warning: an object's speeds fit its fixes only in another unit, so that one "
+                                    "is used for it; --speed-unit names the unit",
+    [ADX_NOTICE_WRONG_VELOCITY] = "{s}: warning: an object's speeds or courses disagree with its fixes, so the fixes "
+                                  "are used for it; check --speed-column, --course-column and --speed-unit",
+    [ADX_NOTICE_FILTERED_ON_AIR] =
+        "{s}: --where ignored a report of \"{a}\", which stays on air as it was; --while would remove it",
+    [ADX_NOTICE_HOUR_REPEATED] = "{s}: warning: a report of \"{a}\" is an hour before its latest, and is ignored; if "
+                                 "the feed's clocks have gone back, name their zone with --time-zone",
+    [ADX_NOTICE_CLOCK_STEPPED_BACK] = "the clock has stepped back by {n} s, so the objects' times go back with it",
     [ADX_NOTICE_BAD_CONFIDENCE] =
         "warning: --confidence-column: {a} has \"{b}\", which is no number from 0 to 1; such objects count as certain",
     [ADX_NOTICE_OVERSIZED_OBJECTS] =

@@ -31,7 +31,7 @@ static double usual_speed_m_s(const adx_table *table)
     double *speeds = adx_alloc(table->row_count + 1, sizeof *speeds);
     size_t count = 0;
     for (uint32_t i = 0; table->tracks && i < table->row_count; i++) {
-        double speed = hypotf(table->tracks[i].east, table->tracks[i].north);
+        double speed = hypotf(table->tracks[i].velocity.east, table->tracks[i].velocity.north);
         if ((table->rows[i].flags & ADX_ROW_LIVE) && speed >= MOVING_M_S)
             speeds[count++] = speed;
     }

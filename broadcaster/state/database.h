@@ -26,10 +26,8 @@ struct adx_state {
     adx_buffer batch; /* each a `saved`, then its record */
 };
 
-enum { INTERVAL_LESSON = ADX_BASES, WRAPPING_LESSON, LESSONS };
-
-static const char *const lesson_names[LESSONS] = {"factor for fixes", "factor for reports", "interval",
-                                                  "wrapped courses"};
+/* A feed's counts of errors are stored as big-endian numbers of four bytes. */
+enum { STORED_COUNTS = ADX_ERROR_COUNTS * (ADX_TRUST_CODE_MAX + 1), STORED_ERRORS_SIZE = 4 * STORED_COUNTS };
 
 static inline bool execute(const adx_state *state, const char *sql)
 {

@@ -136,37 +136,65 @@ static const char *load_track(adx_state *state, sqlite3_stmt *row)
     if (number >= table->row_count || !(table->rows[number].flags & ADX_ROW_LIVE) ||
         table->rows[number].time_ms != sqlite3_column_int64(row, 1))
         return NULL;
-    if (!(hypot(east, north) < FASTEST_M_S) || (uint64_t)sqlite3_column_int64(row, 4) >= ADX_BASES)
+    if (!(hypot(east, north) < FASTEST_M_S) || (uint64_t)sqlite3_column_int64(row, 4) > ADX_FROM_REPORT)
         return "it is damaged";
     adx_track *track = &table->tracks[number];
-    track->east = (float)east;
-    track->north = (float)north;
+    track->velocity = (adx_small_vector){(float)east, (float)north};
     track->basis = (uint8_t)sqlite3_column_int(row, 4);
-    track->is_known = true;
+    if (track->basis == ADX_FROM_FIXES)
+        track->made = track->velocity;
     return NULL;
 }
 
-static const char *load_lesson(adx_state *state, sqlite3_stmt *row)
+/* A state without models has what was learned from all feeds together. The main feed takes that over. */
+static const char *load_common_model(adx_state *state, sqlite3_stmt *row)
 {
-    adx_lessons *lessons = &store_of(state)->table.estimator.lessons;
+    adx_feed_model *model = adx_estimator_model(&store_of(state)->table.estimator, adx_feed_of_owner(ADX_MAIN_FEED));
     const char *name = (const char *)sqlite3_column_text(row, 0);
     double value = sqlite3_column_double(row, 1);
-    uint32_t samples = (uint32_t)sqlite3_column_int64(row, 2);
-    size_t lesson = 0;
-    while (lesson < LESSONS && (!name || strcmp(name, lesson_names[lesson]) != 0))
-        lesson++;
-    if (lesson < LESSONS && (!(fabs(value) < INT32_MAX) || (lesson != WRAPPING_LESSON && samples > 0 && value <= 0)))
+    bool is_factor = name && strcmp(name, "factor for fixes") == 0;
+    if (!(fabs(value) < INT32_MAX) || (is_factor && value <= 0))
         return "it is damaged";
-    if (lesson < ADX_BASES) {
-        lessons->factors[lesson] = value;
-        lessons->samples[lesson] = samples;
-    } else if (lesson == INTERVAL_LESSON) {
-        lessons->interval_s = value;
-        lessons->intervals = samples;
-    } else if (lesson == WRAPPING_LESSON) {
-        lessons->wrapped_votes = (int32_t)value;
+    if (is_factor) {
+        model->factor = fmin(value, 1);
+        model->factor_steps = (uint32_t)sqlite3_column_int64(row, 2);
+    } else if (name && strcmp(name, "wrapped courses") == 0) {
+        model->wrapped_votes = (int32_t)value;
     }
     return NULL;
+}
+
+static const char *load_model(adx_state *state, sqlite3_stmt *row)
+{
+    const uint8_t *errors = sqlite3_column_blob(row, 4);
+    double factor = sqlite3_column_double(row, 1);
+    if (!(factor > 0 && factor <= 1) || sqlite3_column_bytes(row, 4) != STORED_ERRORS_SIZE)
+        return "it is damaged";
+    adx_feed_model *model =
+        adx_estimator_model(&store_of(state)->table.estimator, (uint32_t)sqlite3_column_int64(row, 0));
+    model->factor = factor;
+    model->factor_steps = (uint32_t)sqlite3_column_int64(row, 2);
+    model->wrapped_votes = sqlite3_column_int(row, 3);
+    for (size_t i = 0; i < STORED_COUNTS; i++) {
+        adx_error_counts *counts = &model->errors.counts[i / (ADX_TRUST_CODE_MAX + 1)];
+        uint32_t samples = adx_load32(errors + 4 * i, 4);
+        if (samples > INT32_MAX - counts->total)
+            return "it is damaged";
+        counts->samples[i % (ADX_TRUST_CODE_MAX + 1)] = samples;
+        counts->total += samples;
+    }
+    return NULL;
+}
+
+static const char *load_estimates(adx_state *state)
+{
+    const char *flaw = each_row(state, "SELECT number, time_ms, east, north, basis FROM tracks", load_track);
+    if (!flaw)
+        flaw = each_row(state, "SELECT name, value, samples FROM lessons", load_common_model);
+    if (flaw ||
+        sqlite3_table_column_metadata(state->db, NULL, "models", NULL, NULL, NULL, NULL, NULL, NULL) != SQLITE_OK)
+        return flaw;
+    return each_row(state, "SELECT feed, factor, steps, wrapped, errors FROM models", load_model);
 }
 
 /* Without room on the disk, SQLite cannot make the file through which it shares its log. It needs none if it has the
@@ -225,8 +253,7 @@ static const char *load(adx_state *state)
     ADX_ASSERT(flaw || store_of(state)->table.objects <= store_of(state)->table.row_count);
     if (flaw || state->version < 2 || !adx_config_estimates(state->host->config))
         return flaw;
-    flaw = each_row(state, "SELECT number, time_ms, east, north, basis FROM tracks", load_track);
-    return flaw ? flaw : each_row(state, "SELECT name, value, samples FROM lessons", load_lesson);
+    return load_estimates(state);
 }
 
 /* The station before this one may still be making its last save. */

@@ -31,7 +31,10 @@ static const char schema[] =
      * adx_owner, and x and y be NULL while an object has had no fix. */
     "CREATE TABLE IF NOT EXISTS tracks (number INTEGER PRIMARY KEY, time_ms INTEGER, east REAL, north REAL,"
     " basis INTEGER);"
+    /* Nothing is written to `lessons`, but the release that first had format 2 needs the table. It ignores `models`. */
     "CREATE TABLE IF NOT EXISTS lessons (name TEXT PRIMARY KEY, value REAL, samples INTEGER);"
+    "CREATE TABLE IF NOT EXISTS models (feed INTEGER PRIMARY KEY, factor REAL, steps INTEGER, wrapped INTEGER,"
+    " errors BLOB);"
     "CREATE TABLE IF NOT EXISTS deletes (until_ms INTEGER, id TEXT, time_ms INTEGER, PRIMARY KEY (until_ms, id))"
     " WITHOUT ROWID;";
 // clang-format on
@@ -49,7 +52,7 @@ typedef struct {
     int space;
     bool due, categorised, row_ids, own_unknown;
     int64_t played_ms;
-    adx_lessons lessons;
+    adx_buffer models; /* Each an adx_feed_model. */
 } settings;
 
 /* Copies out under one lock, so that the rows and what they depend on are of one moment. */
@@ -80,12 +83,13 @@ static void collect(adx_state *state, settings *s)
                     .run = state->run + adx_station_status_of(station).later_runs,
                     .feed_mark = playback->feed_mark,
                     .played_ms = playback->played_ms,
-                    .lessons = table->estimator.lessons,
+
                     .due = store->unsaved,
                     .categorised = table->categorised,
                     .row_ids = store->row_ids,
                     .own_unknown = store->coverage_edited};
     adx_buffer_append(&s->attributes, store->attributes.text.bytes, store->attributes.text.size);
+    adx_buffer_append(&s->models, table->estimator.models, table->estimator.model_count * sizeof(adx_feed_model));
     if (s->due && s->own_unknown)
         adx_buffer_append(&s->unknown, store->unknown.bytes, store->unknown.size);
     store->deletes.unsaved = (adx_buffer){0};
@@ -145,17 +149,21 @@ static bool write_rows(const adx_state *state)
     return fine;
 }
 
-static bool write_lessons(const adx_state *state, const adx_lessons *lessons)
+static bool write_models(const adx_state *state, const adx_buffer *models)
 {
-    const double values[LESSONS] = {lessons->factors[0], lessons->factors[1], lessons->interval_s,
-                                    lessons->wrapped_votes};
-    const uint32_t samples[LESSONS] = {lessons->samples[0], lessons->samples[1], lessons->intervals, 0};
-    sqlite3_stmt *put = prepare(state, "REPLACE INTO lessons VALUES (?, ?, ?)");
+    sqlite3_stmt *put = prepare(state, "REPLACE INTO models VALUES (?, ?, ?, ?, ?)");
     bool fine = true;
-    for (size_t i = 0; fine && i < LESSONS; i++) {
-        sqlite3_bind_text(put, 1, lesson_names[i], -1, SQLITE_STATIC);
-        sqlite3_bind_double(put, 2, values[i]);
-        sqlite3_bind_int64(put, 3, samples[i]);
+    for (size_t at = 0; fine && at < models->size; at += sizeof(adx_feed_model)) {
+        const adx_feed_model *model = (const adx_feed_model *)(const void *)(models->bytes + at);
+        uint8_t errors[STORED_ERRORS_SIZE];
+        for (size_t i = 0; i < STORED_COUNTS; i++)
+            adx_store(errors + 4 * i, 4,
+                      model->errors.counts[i / (ADX_TRUST_CODE_MAX + 1)].samples[i % (ADX_TRUST_CODE_MAX + 1)]);
+        sqlite3_bind_int64(put, 1, model->feed);
+        sqlite3_bind_double(put, 2, model->factor);
+        sqlite3_bind_int64(put, 3, model->factor_steps);
+        sqlite3_bind_int(put, 4, model->wrapped_votes);
+        sqlite3_bind_blob(put, 5, errors, sizeof errors, SQLITE_STATIC);
         fine = run_once(put);
     }
     sqlite3_finalize(put);
@@ -170,13 +178,13 @@ static bool write_tracks(const adx_state *state)
     saved entry;
     for (size_t at = 0; fine && at < state->batch.size; at += sizeof entry + entry.row.size) {
         memcpy(&entry, state->batch.bytes + at, sizeof entry);
-        sqlite3_stmt *statement = entry.track.is_known ? put : drop;
+        sqlite3_stmt *statement = (entry.row.flags & ADX_ROW_LIVE) && entry.track.basis != ADX_NO_BASIS ? put : drop;
         sqlite3_bind_int64(statement, 1, entry.number);
         if (statement == put) {
             sqlite3_bind_int64(put, 2, entry.row.time_ms);
-            sqlite3_bind_double(put, 3, entry.track.east);
-            sqlite3_bind_double(put, 4, entry.track.north);
-            sqlite3_bind_int(put, 5, entry.track.basis);
+            sqlite3_bind_double(put, 3, entry.track.velocity.east);
+            sqlite3_bind_double(put, 4, entry.track.velocity.north);
+            sqlite3_bind_int(put, 5, entry.track.basis == ADX_FROM_FIXES ? ADX_FROM_FIXES : ADX_FROM_REPORT);
         }
         fine = run_once(statement);
     }
@@ -187,7 +195,7 @@ static bool write_tracks(const adx_state *state)
 
 static bool write_estimates(const adx_state *state, const settings *s)
 {
-    return !adx_config_estimates(state->host->config) || (write_lessons(state, &s->lessons) && write_tracks(state));
+    return !adx_config_estimates(state->host->config) || (write_models(state, &s->models) && write_tracks(state));
 }
 
 static bool write_deletes(const adx_state *state, const adx_buffer *deletes)
@@ -249,6 +257,7 @@ static bool save(adx_state *state, bool first)
     state->failing = !fine;
     adx_buffer_free(&s.attributes);
     adx_buffer_free(&s.unknown);
+    adx_buffer_free(&s.models);
     adx_buffer_free(&s.deletes);
     return fine;
 }

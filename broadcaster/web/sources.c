@@ -49,6 +49,37 @@ static void write_fault(FILE *out, const adx_source *source, int64_t now_ms)
     fprintf(out, "} %d\n", source->health.failing_since_ms != 0);
 }
 
+static void write_errors(FILE *out, const adx_feed_model *model, const char *feed_name)
+{
+    static const double shares[] = {0.5, 0.9};
+    for (size_t i = 0; i < sizeof shares / sizeof *shares; i++) {
+        double metres = adx_errors_quantile_m(&model->errors, shares[i]);
+        if (isnan(metres))
+            return;
+        write_label(out, "airdex_position_error_meters{feed", feed_name);
+        fprintf(out, ",quantile=\"%g\"} %g\n", shares[i], metres);
+    }
+}
+
+/* A feed may have two sources, and the main feed shares its model with OSC. */
+static void write_error_metrics(const adx_request *request)
+{
+    adx_host *host = request->web->live->host;
+    const adx_station *station = adx_host_lock(host);
+    const adx_estimator *estimator = &adx_station_store(station)->table.estimator;
+    fputs("# HELP airdex_position_error_meters How far a feed's moving objects were from their estimates at their next "
+          "fixes.\n# TYPE airdex_position_error_meters gauge\n",
+          request->out);
+    for (size_t i = 0; i < estimator->model_count; i++) {
+        const adx_source *source = adx_station_sources(station);
+        while (source && adx_feed_of_owner(source->owner) != estimator->models[i].feed)
+            source = source->next;
+        if (source)
+            write_errors(request->out, &estimator->models[i], source->feed_name ? source->feed_name : "main");
+    }
+    adx_host_unlock(host);
+}
+
 void adx_write_source_metrics(const adx_request *request)
 {
     FILE *out = request->out;
@@ -62,6 +93,7 @@ void adx_write_source_metrics(const adx_request *request)
           "airdex_source_last_fault gauge\n",
           out);
     each_source(request, write_fault);
+    write_error_metrics(request);
 }
 
 static void write_line(FILE *out, const adx_source *source, int64_t now_ms)

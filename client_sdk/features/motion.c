@@ -1,5 +1,5 @@
 /* How a result moves. */
-#include "client_sdk/query/query.h"
+#include "client_sdk/features/uncertainty.h"
 #include "index_formats/air/geometry/movement.h"
 #include "index_formats/air/numbers/fixed.h"
 #include "index_formats/air/numbers/real.h"
@@ -40,6 +40,13 @@ static void describe_velocity(const adx_space *space, const adx_entry *entry, ai
     motion->speed_m_s = adx_real_multiply(units_a_second, adx_space_unit_m(space));
     motion->is_at_rest = square == 0;
     motion->course_degrees = square == 0 ? 0 : course_of(velocity, (uint64_t)(east * east), square);
+}
+
+double adx_entry_speed_m_s(const adx_space *space, const adx_entry *entry)
+{
+    airdex_motion motion;
+    describe_velocity(space, entry, &motion);
+    return motion.speed_m_s;
 }
 
 bool airdex_query_motion(const airdex_query *query, const airdex_result *result, airdex_motion *motion)

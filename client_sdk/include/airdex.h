@@ -50,7 +50,7 @@ extern "C" {
 typedef enum {
     AIRDEX_OK = 0,
     AIRDEX_BAD_CALL,     /* an argument is out of range, or the call does not suit the object */
-    AIRDEX_SHORT_MEMORY, /* too little for the object, or for the whole answer */
+    AIRDEX_SHORT_MEMORY, /* too little for the object, or for the whole answer; see also airdex_query_lacks */
     /* What airdex_client_hear finds wrong with the channel as a whole. */
     AIRDEX_UNKNOWN_FORMAT,  /* its index is not among the client's formats */
     AIRDEX_UNKNOWN_VERSION, /* its buckets are of a later wire format */
@@ -60,8 +60,8 @@ typedef enum {
     AIRDEX_UNHEARD,     /* buckets were lost, or time ran out */
     AIRDEX_UNCOVERED,   /* the query reaches where the station knows nothing */
     AIRDEX_COMPRESSED,  /* records are compressed, and the client has no `unpack` */
-    AIRDEX_NO_SIGNAL,   /* no header was heard */
-    AIRDEX_WRONG_SPACE, /* the query and a station, or two stations, differ in space or resolution */
+    AIRDEX_NO_SIGNAL,   /* no header was heard, or the channel has fallen silent */
+    AIRDEX_WRONG_SPACE, /* the query is not in the station's space, or two stations differ in space or resolution */
     AIRDEX_NOT_ON_AIR,  /* the query's feature needs another format, or trails or confidences that the station lacks */
 } airdex_status;
 
@@ -215,6 +215,16 @@ typedef struct {
 /* Describes the station as last heard. False until a header has been. */
 bool airdex_client_station(const airdex_client *client, airdex_station *station);
 
+typedef enum {
+    AIRDEX_LINK_SEARCHING, /* No station has been heard yet. */
+    AIRDEX_LINK_FOLLOWING, /* It knows when the station's buckets come, though some may be lost. */
+    AIRDEX_LINK_SILENT,    /* It has heard the station, has lost it, and is searching again. */
+} airdex_link_state;
+
+/* The state of the link as of the last call. If `unheard_ms` is not NULL, it is set to the time from the station's last
+ * bucket to that call, or to 0 if there has been none. */
+airdex_link_state airdex_client_link(const airdex_client *client, uint64_t *unheard_ms);
+
 /* ---- Queries ---- */
 
 typedef struct airdex_query airdex_query;
@@ -256,11 +266,15 @@ typedef struct {
     /* A snapshot answers as soon as the next bucket that it needs is further off than this much air time from the ask.
      * Default: 16 cycles, and by a real clock at least 10 s. */
     uint32_t deadline_ms;
-    bool follow; /* continuous: one answer a cycle */
+    /* Continuous: one answer a cycle. If the channel falls silent, there is one more, with AIRDEX_NO_SIGNAL, within
+     * three cycles or a minute of when the next was due. Nothing has left in that answer, and the changes in the next
+     * are against the last real one. */
+    bool follow;
 
     /* Required. It may read the answer, ask queries and cancel them, and must not hear or miss. */
     void (*answered)(void *context, airdex_query *query, const airdex_answer *answer);
-    /* For a client that moves: called before each search, so many cycles after the client first heard the channel. */
+    /* For a client that moves: called before each search, so many cycles after the client first heard the channel.
+     * A latitude beyond a pole makes that answer incomplete, with AIRDEX_WRONG_SPACE. */
     void (*locate)(void *context, uint32_t cycles, double *x, double *y);
     void *context;
 
@@ -272,9 +286,9 @@ typedef struct {
 #define AIRDEX_QUERY_SIZE(results, record_size, follow) \
     (896 + 36 * sizeof(void *) + ((follow) ? 2U : 1U) * (size_t)(results) * (32 + (size_t)(record_size)))
 
-/* Fails with AIRDEX_BAD_CALL for a NULL argument, no `answered`, a position or box that is not finite, a box upside
- * down, a negative size, a k of 0 for AIRDEX_NEAREST, or a `record_size` above AIRDEX_RECORD_MAX. Fails with
- * AIRDEX_SHORT_MEMORY for less than AIRDEX_QUERY_SIZE. */
+/* Fails with AIRDEX_BAD_CALL for a NULL argument, no `answered`, a position or box that is not finite, a position
+ * beyond a pole of AIRDEX_GLOBE, a box upside down, a negative size, a k of 0 for AIRDEX_NEAREST, or a `record_size`
+ * above AIRDEX_RECORD_MAX. Fails with AIRDEX_SHORT_MEMORY for less than AIRDEX_QUERY_SIZE. */
 airdex_status airdex_query_init(airdex_query **query, void *memory, size_t size, const airdex_query_options *options);
 
 /* Starts a query, afresh if it has run before. The queries of one client share the buckets heard. Fails with
@@ -288,7 +302,9 @@ void airdex_query_cancel(airdex_query *query);
  * the next answer are then against an older answer or none. */
 void airdex_query_forget(airdex_query *query);
 
-/* What the latest answer lacks, as a sum of these; 0 if it lacks nothing. The status says why. */
+/* What the latest answer lacks, as a sum of these; 0 if it lacks nothing. The status says why, but stays AIRDEX_OK if
+ * only details were cut. On `motion`, AIRDEX_LACKS_RECORDS with AIRDEX_SHORT_MEMORY may mean that the station's buckets
+ * are too small for the object, which no memory of yours can mend. */
 enum {
     AIRDEX_LACKS_RESULTS = 1,    /* There are unknown boxes, which may hold further results. */
     AIRDEX_LACKS_RECORDS = 2,    /* A result has its position, and no id. */
@@ -325,7 +341,7 @@ bool airdex_result_attribute(const airdex_result *result, uint32_t index, const 
 /* ---- Features: each is linked only if called. Call them between airdex_query_init and the first ask. They take
  * what they need from the query's working memory, so add AIRDEX_FEATURE_SIZE for each. Each fails with
  * AIRDEX_SHORT_MEMORY without that, and with AIRDEX_BAD_CALL after the first ask, for an argument out of range, or on a
- * query that it does not suit. A query takes at most a filter, a pace and one other feature. ---- */
+ * query that it does not suit. A query takes at most a filter, a pace, an exclusion and one other feature. ---- */
 
 #define AIRDEX_FEATURE_SIZE 256
 #define AIRDEX_CATEGORIES_MAX 32
@@ -395,7 +411,8 @@ typedef struct {
     double course_degrees;  /* Clockwise from north, or from +y; 0 at rest. */
     int64_t details_age_ms; /* From when its details were true to the answer's time, if it has them. */
     uint32_t age_s;         /* From its last fix to the answer's time, to within 2 s plus 25%. */
-    bool is_at_rest, has_details;
+    bool is_at_rest;        /* It is also true if the velocity is unknown; see airdex_result_velocity_is_known. */
+    bool has_details;
 } airdex_motion;
 
 /* Describes a result of this query's latest answer. False on any other format. */
@@ -403,6 +420,34 @@ bool airdex_query_motion(const airdex_query *query, const airdex_result *result,
 
 /* Where a result will be so long after the answer's time, if it keeps its velocity. On any other format it stays. */
 void airdex_result_position_after(const airdex_result *result, uint32_t after_ms, double *x, double *y);
+
+/* False if the result has no velocity, or one that is 0 only for want of better: the station has had one fix of it, or
+ * has stopped carrying it on. A station that sends no uncertainty does not say, and its results count as known. */
+bool airdex_result_velocity_is_known(const airdex_result *result);
+
+/* The object is within so many metres of its position, so long after the answer's time, 9 times in 10. The station
+ * learns that from its own errors; docs/trust.md says how well. False if the station does not say. */
+bool airdex_result_uncertainty(const airdex_result *result, uint32_t after_ms, double *metres);
+
+/* Your tick at which the latest answer's time falls, which is usually after the answer is given. Call it from
+ * `answered`. False on any other format, for a network, and for an answer with AIRDEX_NO_SIGNAL. */
+bool airdex_query_answer_tick(const airdex_query *query, uint32_t *tick);
+
+/* Objects that a query leaves out, as a boat does itself. They take no room, and none of the places of the k nearest.
+ */
+typedef struct {
+    const char *const *ids;
+    uint32_t id_count;
+    /* If it is not NULL, true leaves an object out. It is called with the query's `context` during the search. The
+     * result has the id, position, categories and fast attributes, and may be given to airdex_query_motion. */
+    bool (*leaves_out)(void *context, const airdex_query *query, const airdex_result *result);
+    void *reserved[2];
+} airdex_exclusion;
+
+/* It is a feature that goes with any other but a trip or an overview, and takes AIRDEX_FEATURE_SIZE plus the query's
+ * `record_size`, which must be at least 4. The struct and the ids are kept. On any format but `motion`, the answer's
+ * status is AIRDEX_NOT_ON_AIR. An object that comes without its id is never left out. */
+airdex_status airdex_query_leave_out(airdex_query *query, const airdex_exclusion *exclusion);
 
 /* Room for the details of so many objects. Twice the results of the client's queries is enough. */
 #define AIRDEX_DETAILS_SIZE(objects, record_size) (128 + (size_t)(objects) * (32 + (size_t)(record_size)))
@@ -424,8 +469,28 @@ typedef struct {
 
 /* Makes an AIRDEX_RADIUS query find all that will come within size_m of the client, closest first. An AIRDEX_NEAREST
  * query with k = 1 finds a timeline; give it room for the many more results that it weighs. The struct is kept, and
- * read after each `locate`, which may change the speed and the course. */
+ * read after each `locate`, which may change the speed and the course. Without room for all, it keeps the closest. An
+ * answer is incomplete if something could come in time from where the station knows nothing. */
 airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *approach);
+
+typedef struct {
+    /* Also name each object that may come within size_m, given its uncertainty. Its margin is its uncertainty at each
+     * moment, which stops growing three minutes after its last fix. A station that sends no uncertainty gives
+     * AIRDEX_NOT_ON_AIR. */
+    bool cautious;
+    bool soonest_first; /* The results are in the order of `closest_at_s`. */
+    /* The position from `locate` is where the client is as that is called, such as a GPS fix. The SDK carries it
+     * forward to the answer's time, which on a slow channel may be a minute later. */
+    bool position_is_current;
+    void *reserved[2];
+} airdex_alarm;
+
+/* Sets how an approach works as an alarm. Call it after airdex_query_approach; it takes no further memory, and the
+ * struct is copied. It fails with AIRDEX_BAD_CALL on any other query, and for a timeline that is cautious or soonest
+ * first. */
+airdex_status airdex_query_alarm(airdex_query *query, const airdex_alarm *alarm);
+/* Whether a result of a cautious alarm is named only for its uncertainty. False for any other. */
+bool airdex_query_is_only_possible(const airdex_query *query, const airdex_result *result);
 
 typedef struct {
     int64_t time_ms; /* Since 1970. */

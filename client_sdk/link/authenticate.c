@@ -6,7 +6,7 @@ enum { FAILURES_OF_A_WRONG_KEY = 16 };
 
 bool adx_link_unwrap(const adx_link *link, const uint8_t *bucket, size_t size, adx_frame *frame, airdex_status *status)
 {
-    const airdex_client_options *options = &link->options;
+    const adx_link_options *options = &link->options;
     bool has_key = options->siphash != NULL;
     if (!adx_frame_read(bucket, size, frame))
         return false;

@@ -52,7 +52,7 @@ uint64_t adx_link_packet_ticks(const adx_link *link)
 /* The anchor may have been as late as the next packet is early, so the transmitter's jitter counts twice. */
 uint64_t adx_clock_guard(const adx_link *link, uint64_t ticks)
 {
-    const airdex_client_options *options = &link->options;
+    const adx_link_options *options = &link->options;
     if (!adx_clock_is_real(link))
         return 0;
     uint64_t drift = scale(ticks, options->tolerance_ppm, 1000000);
@@ -141,4 +141,18 @@ uint64_t adx_link_ms_between(const adx_link *link, adx_moment earlier, adx_momen
     uint64_t ticks = later.tick - earlier.tick;
     uint64_t ns = adx_clock_is_real(link) ? scale(ticks, NS_IN_S, link->options.tick_hz) : ticks * link->slot_ns;
     return adx_divide(ns + ADX_NS_IN_MS - 1, ADX_NS_IN_MS);
+}
+
+uint64_t adx_link_unheard_ms(const adx_link *link)
+{
+    return link->slot_ns == 0 ? 0 : adx_link_ms_between(link, (adx_moment){link->anchor_end}, adx_link_now(link));
+}
+
+/* A cycle begins with its first slot, whose packet comes at that slot's end. */
+adx_moment adx_link_into_cycle(const adx_link *link, uint32_t cycles_before, uint32_t ms)
+{
+    uint32_t slots = link->slot + 1 + cycles_before * link->header.layout.slots;
+    uint64_t ticks = adx_clock_is_real(link) ? adx_clock_ticks_of_ms(link, ms)
+                                             : adx_divide((uint64_t)ms * ADX_NS_IN_MS, link->header.slot_ns);
+    return (adx_moment){link->anchor_end - adx_link_ticks_in(link, slots) + ticks};
 }

@@ -33,6 +33,16 @@ typedef struct {
     uint32_t sweeps, ramp;
 } adx_silence;
 
+/* As in airdex_client_options, which has reserved members that a device has no room to keep. */
+typedef struct {
+    const airdex_format *const *formats;
+    uint32_t tick_hz, tolerance_ppm, jitter_ticks, wake_up_ticks, max_doze_ticks;
+    adx_hash_fn siphash;
+    const void *key;
+    size_t (*unpack)(void *unpacker, const uint8_t *block, size_t size, const uint8_t **text);
+    void *unpacker;
+} adx_link_options;
+
 typedef struct {
     uint8_t state;
     uint8_t cycle_tag;      /* The anchor's. */
@@ -54,7 +64,7 @@ typedef struct {
     const airdex_format *format; /* NULL until a header has been read. */
     char *names;
     const struct adx_authenticator *authenticator; /* NULL without a key. */
-    airdex_client_options options;
+    adx_link_options options;
     uint64_t now, anchor_end; /* Ticks that do not wrap. */
     uint64_t awake_until;     /* The caller wants no doze in a search before this tick. */
     uint64_t slot_ns;         /* 0 until a bucket has been heard. */
@@ -126,6 +136,12 @@ static inline bool adx_link_is_searching(const adx_link *link)
     return link->state == ADX_LINK_SEARCHING || link->state == ADX_LINK_FADED;
 }
 
+/* Whether it has the header, and the last bucket that it wanted came. */
+static inline bool adx_link_is_in_step(const adx_link *link)
+{
+    return link->state == ADX_LINK_SYNCHRONISED && link->misses_in_row == 0;
+}
+
 static inline void adx_link_want(adx_link *link, uint32_t slot)
 {
     ADX_ASSERT(slot >= link->first_open_slot && slot != ADX_NEVER);
@@ -139,6 +155,12 @@ static inline adx_moment adx_link_now(const adx_link *link)
     return (adx_moment){link->now};
 }
 
+/* In the caller's own ticks. */
+static inline uint32_t adx_moment_tick(adx_moment moment)
+{
+    return (uint32_t)moment.tick;
+}
+
 static inline adx_moment adx_moment_before(adx_moment moment, uint32_t ticks)
 {
     return (adx_moment){moment.tick - ticks};
@@ -146,6 +168,12 @@ static inline adx_moment adx_moment_before(adx_moment moment, uint32_t ticks)
 
 /* When the anchor's cycle began. */
 adx_moment adx_link_cycle_start(const adx_link *link);
+/* When the next spell of listening ends. */
+adx_moment adx_link_window_end(const adx_link *link);
+/* Since the anchor; 0 if there has been none. */
+uint64_t adx_link_unheard_ms(const adx_link *link);
+/* So long after the start of the anchor's cycle, or of one that began so many cycles before that. */
+adx_moment adx_link_into_cycle(const adx_link *link, uint32_t cycles_before, uint32_t ms);
 /* The soonest that a slot can have been heard, given that the radio may be dozing in a search. */
 adx_moment adx_link_heard_by(const adx_link *link, uint32_t slot);
 /* To the nearest slot. */

@@ -83,3 +83,10 @@ uint32_t adx_link_wake(const adx_link *link, airdex_wake *wake)
     wake->until = (uint32_t)window.start + (uint32_t)ADX_MIN(window.end - window.start, ADX_TICKS_MAX - 1);
     return window.slot;
 }
+
+adx_moment adx_link_window_end(const adx_link *link)
+{
+    adx_window window;
+    adx_window_plan(link, &window);
+    return (adx_moment){window.end};
+}

@@ -48,8 +48,20 @@ void adx_common_figures(const airdex_query *query, const airdex_result *result, 
 {
     airdex_motion motion;
     double confidence;
-    if (airdex_query_motion(query, result, &motion))
+    double uncertainty_m;
+    if (airdex_query_motion(query, result, &motion)) {
         add_motion(&motion, figures);
+        bool is_known = airdex_result_velocity_is_known(result);
+        adx_figure(figures, "velocity_known", "%s", is_known ? "true" : "false");
+        if (!is_known)
+            adx_figure_words(figures, "velocity unknown");
+    }
+    if (airdex_result_uncertainty(result, 0, &uncertainty_m)) {
+        adx_figure(figures, "uncertainty", "%.1f", ceil(10 * uncertainty_m) / 10);
+        adx_figure_words(figures, "+/- %.0f m", ceil(uncertainty_m));
+    } else {
+        adx_figure(figures, "uncertainty", "null");
+    }
     if (airdex_result_confidence(result, &confidence)) {
         adx_figure(figures, "confidence", "%g", confidence);
         adx_figure_words(figures, "confidence %g", confidence);

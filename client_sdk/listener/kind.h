@@ -38,6 +38,7 @@ typedef union {
     } past;
     struct {
         double within_m;
+        bool is_cautious, is_soonest_first;
     } approach;
     struct {
         double lifetime_s, travel_speed_m_s;

@@ -24,6 +24,7 @@ const adx_option adx_query_spec_option_table[] = {
     {"window", "M", ADX_REAL, AT(window_m), 0, 1e15, "all in a square of this side round the client"},
     {"bbox", "BOX", ADX_TEXT, AT(bbox), 0, 0, "all in W,S,E,N or X0,Y0,X1,Y1"},
     {"category", "A,B", ADX_TEXT, AT(category), 0, 0, "only objects in any of these"},
+    {"ignore", "ID", ADX_LIST, AT(ignore), 0, 0, "motion: leave this object out, as a boat does itself; repeatable"},
     {"ahead", "SECONDS", ADX_REAL, AT(ahead_s), 0, 1e6,
      "with --radius: all that the client could come so near to in this time; with --approach or --timeline: how far to "
      "look"},
@@ -161,6 +162,8 @@ static const char *contradiction(const adx_query_spec *spec, uint32_t stations)
         return "give only one of --knn, --radius, --window and --bbox";
     if (stations > 1 && adx_query_spec_is_paced(spec))
         return "--every, --budget, --at and --wait-details are for one station";
+    if (stations > 1 && spec->ignore.count > 0)
+        return "--ignore is for one station";
     if (adx_query_spec_joins(spec) && (stations < 2 || stations > AIRDEX_JOIN_MAX))
         return "--within needs a join of two to six channels";
     return stations > AIRDEX_STATIONS_MAX ? "there are more stations than the limit of 64" : NULL;
@@ -237,6 +240,8 @@ const char *adx_query_spec_unmet(const adx_query_spec *spec, const struct airdex
     if (need == ADX_NEEDS_MOVING || (need == ADX_NEEDS_DIRECTORY && !format->directory))
         return spec->kind->option;
     *station_options = "--index motion";
+    if (spec->ignore.count > 0)
+        return "ignore";
     if (spec->at_s >= 0)
         return "at";
     return spec->wait_details ? "wait-details" : NULL;

@@ -8,6 +8,7 @@
 struct adx_query_spec {
     /* The options that several kinds share. */
     const char *bbox, *category;
+    adx_list ignore;
     double radius_m, window_m, ahead_s, speed_m_s, within_m, deadline_s, every_s, at_s;
     double own_speed_m_s, own_course;
     uint32_t knn, plan, switch_slots, budget;

@@ -71,6 +71,8 @@ static char *copy_names(char *out, const char *names, bool split)
 static size_t feature_bytes(const adx_query_spec *query_spec, uint32_t max_results)
 {
     size_t bytes = (adx_query_spec_is_paced(query_spec) ? 3 : 2) * (size_t)AIRDEX_FEATURE_SIZE;
+    if (query_spec->ignore.count > 0)
+        bytes += AIRDEX_FEATURE_SIZE + AIRDEX_RECORD_MAX;
     return bytes + (query_spec->kind->memory ? query_spec->kind->memory(query_spec, max_results) : 0);
 }
 
@@ -86,6 +88,8 @@ static void add_features(adx_session *session, const adx_query_spec *query_spec,
 
     for (uint32_t i = 0; i < session->leg_count && *names; i++, names += strlen(names) + 1)
         require(airdex_query_filter(session->legs[i], names));
+    if (query_spec->ignore.count > 0)
+        require(airdex_query_leave_out(session->legs[0], &session->exclusion));
     if (query_spec->kind->add)
         require(query_spec->kind->add(query_spec, session));
 }
@@ -106,6 +110,8 @@ static void begin(adx_session *session, const adx_query_spec *query_spec, const 
     session->leg_count = legs;
     session->client_count = setup->stations;
     session->within_m = query_spec->within_m;
+    session->position_is_current = setup->position_is_current;
+    session->exclusion = (airdex_exclusion){query_spec->ignore.items, (uint32_t)query_spec->ignore.count};
     session->to_x = setup->to_x;
     session->to_y = setup->to_y;
     session->network = NULL;

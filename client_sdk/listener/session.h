@@ -11,7 +11,8 @@ typedef struct {
     double to_x, to_y;
     uint32_t stations, switch_ticks, patience_ticks;
     size_t work, names;
-    uint32_t details; /* Room for those of so many objects, for one station. */
+    bool position_is_current; /* As in airdex_alarm. */
+    uint32_t details;         /* Room for those of so many objects, for one station. */
 } adx_session_options;
 
 /* A zeroed one is closed. Opening it again uses its memory again. */
@@ -23,6 +24,8 @@ typedef struct adx_session {
     double within_m;
     double to_x, to_y;
     airdex_approach approach; /* A `locate` may change its speed and course. For other kinds, `ahead_s` is below 0. */
+    bool position_is_current;
+    airdex_exclusion exclusion;
     airdex_past past;
     adx_buffer fixes; /* The past's. */
     uint8_t *memory;

@@ -157,6 +157,8 @@ void adx_finish_at_kth(adx_search *search);
 /* Offers a candidate whose key is within the reach to the results, or to the sink. Returns its entry if it is now among
  * the results and was not before. If the results are full, a query with a k turns its worst object away. */
 adx_entry *adx_query_keep(airdex_query *query, const adx_candidate *candidate, uint64_t key);
+/* Whether the caller wants this candidate left out. adx_query_keep asks that by itself. */
+bool adx_query_leaves_out(airdex_query *query, const adx_candidate *candidate);
 /* Drops the results whose keys are beyond the reach. */
 void adx_query_drop_distant(airdex_query *query);
 /* A threshold takes time in proportion to the results, and ties can make those many more than k. This says whether to
@@ -185,6 +187,8 @@ const adx_entry *adx_result_entry(const airdex_result *result);
 const airdex_client *adx_result_client(const airdex_result *result);
 /* When the details that the client keeps of an object were true. False if it has none. */
 bool adx_details_time(const airdex_client *client, const char *id, int64_t *true_ms);
+/* When the time of the round at hand falls, on a moving format. */
+adx_moment adx_query_answer_moment(const airdex_query *query);
 airdex_box adx_box_real(const adx_space *space, const adx_box *box);
 
 /* ---- Queries that go together ---- */

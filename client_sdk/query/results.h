@@ -36,6 +36,7 @@ typedef struct {
     uint16_t size : 13;         /* The bytes of its record heard so far. */
     uint16_t is_from_trail : 1; /* It has no velocity, age or confidence. */
     uint16_t is_marked : 1;     /* The ranker's own. */
+    uint16_t lacks_details : 1; /* Some that were heard did not fit. */
     unsigned bin : 24;          /* The number of the bin that has its record. */
     unsigned station : 6;
     unsigned change : 2;        /* An airdex_change. */

@@ -82,6 +82,11 @@ struct adx_filtering {
     void (*close)(airdex_query *query);
 };
 
+/* Leaves objects out before they take any room; see exclusion.c. */
+typedef struct adx_sieve {
+    bool (*leaves_out)(const struct adx_sieve *sieve, airdex_query *query, const adx_candidate *candidate);
+} adx_sieve;
+
 /* What only some queries need. airdex_query_init chooses it, so that where the options are constants, link-time
  * optimisation leaves the rest out of a firmware. */
 struct adx_variant {
@@ -89,10 +94,13 @@ struct adx_variant {
     void (*shape)(const adx_query_settings *settings, adx_region *region);
     /* Gives the slot to hear in place of the one that the query wants; ADX_NEVER is to answer now. It may be NULL. */
     uint32_t (*limit)(airdex_query *query, uint32_t slot);
-    /* Whether a round may begin with this cycle. It may be NULL. */
+    /* Whether a round may begin with this cycle. It is NULL unless this is the first member of the state of pacing.c.
+     */
     bool (*is_due)(airdex_query *query);
-    uint32_t at_ms; /* How far past the cycle's time to answer for, or ADX_NEVER to leave that to the format. */
-    bool is_paced;  /* It is the first member of the state of pacing.c. */
+    bool (*passes)(const adx_link *link); /* NULL if a round may begin with any header. */
+    const adx_sieve *sieve;               /* NULL if it leaves nothing out. */
+    uint32_t at_ms;    /* How far past the cycle's time to answer for, or ADX_NEVER to leave that to the format. */
+    uint32_t every_ms; /* How often a continuous query answers; 0 is in every cycle. */
 };
 
 /* Shares out the room of the results for records of this size; see room.c. */
@@ -168,6 +176,8 @@ void adx_query_enlist(airdex_query *query, adx_query_event event);
 /* Makes the link want a new query's first bucket. It calls nobody back. */
 void adx_query_plan_first(airdex_query *query);
 void adx_settings_choose_variant(adx_query_settings *settings, bool is_nearest, bool follow);
+/* Whether a query of this kind goes by a position, and this y is no latitude. */
+bool adx_is_beyond_pole(airdex_kind kind, double y);
 /* Sets the region from the settings and the client's position. */
 void adx_query_aim(airdex_query *query, uint32_t cycles);
 void *adx_query_add_feature(airdex_query *query, size_t size, bool suits, airdex_status *status);
@@ -182,8 +192,15 @@ bool adx_round_suits_space(const airdex_query *query);
 void adx_round_clear(airdex_query *query, uint32_t stride);
 /* Ends the round, and calls back with its answer. */
 void adx_round_close(airdex_query *query);
+/* Gives a continuous query that is between rounds an answer with AIRDEX_NO_SIGNAL. */
+void adx_round_close_in_silence(airdex_query *query);
+
+/* pacing.c: the query's own variant. It takes ADX_PACING_SIZE unless the query has one. */
+struct adx_variant *adx_query_own_variant(airdex_query *query);
 
 /* plan.c */
+/* Whether a continuous query must now say that its channel is silent, since the next chance would be too late. */
+bool adx_round_is_overdue(const airdex_query *query);
 bool adx_misses_deadline(const airdex_query *query, uint32_t slot);
 /* The `limit` of a plain snapshot. */
 uint32_t adx_within_deadline(airdex_query *query, uint32_t slot);

@@ -1,24 +1,19 @@
 /* The closest point of approach. Objects and the client keep their rates in air units, and the directory's speeds say
  * how far each cell can spread. */
-#include "client_sdk/questions/encounters.h"
+#include "client_sdk/questions/approach.h"
 #include "index_formats/air/numbers/fixed.h"
 
 #define FASTEST_M_S 1e5
 #define MOST_DEGREES 1e6
+#define PLANE_UNITS_MAX 0x1p30
 
 enum { GLOBE_CORNERS = 8 }; /* On the globe, the scale of longitude changes on the way. */
 
-typedef struct {
-    adx_encounters encounters;
-    const airdex_approach *approach;
-    adx_offset rate; /* The client's, in units a second. */
-} approach_state;
-
-_Static_assert(sizeof(approach_state) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
+_Static_assert(sizeof(adx_approach) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
 
 static adx_offset client_at(const adx_encounters *e, double at_s)
 {
-    adx_offset rate = ((const approach_state *)e)->rate;
+    adx_offset rate = ((const adx_approach *)e)->rate;
     return (adx_offset){rate.x * at_s, rate.y * at_s};
 }
 
@@ -50,12 +45,29 @@ static double next_corner(const adx_encounters *e, double after_s)
     return adx_is_globe(e->region->space) ? after_s + e->until_s / GLOBE_CORNERS : e->until_s;
 }
 
-/* Where there is no cell, as beyond the station's area, objects are taken to be as fast as the fastest on air. */
+/* A degree of longitude is shortest at the pole's side of all that lies so far from the client. */
+static void widen_by_metres(const adx_encounters *e, adx_box *box, double metres)
+{
+    const adx_space *space = e->region->space;
+    double most = adx_is_globe(space) ? space->half : PLANE_UNITS_MAX;
+    double up = ADX_MIN(metres / adx_space_unit_m(space) + 1, most / 2);
+    double cosine = adx_is_globe(space) ? (double)e->cosine - up * ADX_PI / space->half : 1;
+    adx_widen(space, box, (int32_t)(up < cosine * most ? up / cosine : most - 1), (int32_t)up);
+}
+
+/* A box without a cell may be one that the station knows nothing of. Its objects may be as fast as any on air, or as
+ * fast as the station expects from outside. */
 static void spread(const adx_encounters *e, adx_box *box, const adx_cell *cell, double until_s)
 {
     const adx_search *search = adx_region_search(e->region);
     adx_speed_bound bound = cell ? cell->speed_bound : adx_moving_traits_of(search->format, search->header).speed_bound;
+    adx_box from_outside = *box;
     adx_spread(e->region->space, box, bound, (uint32_t)(until_s * 1e3) + 1);
+    double outside_m = adx_trust_outside_m_s(&search->header->trust) * until_s;
+    if (cell || outside_m == 0)
+        return;
+    widen_by_metres(e, &from_outside, outside_m);
+    adx_box_grow(box, &from_outside);
 }
 
 static void score(adx_search *search, const adx_candidate *candidate)
@@ -88,16 +100,27 @@ static bool has_velocity(const airdex_approach *approach)
 static bool aim(adx_search *search)
 {
     const double least_cosine = 1e-4;
-    approach_state *a = adx_search_ranking(search);
+    adx_approach *a = adx_search_ranking(search);
     const adx_region *region = &search->region;
-    if (has_velocity(a->approach)) {
-        double units = a->approach->speed_m_s / adx_space_unit_m(region->space);
+    if (has_velocity(a->given)) {
+        double units = a->given->speed_m_s / adx_space_unit_m(region->space);
         double cosine = adx_is_globe(region->space) ? (double)region->origin.cosine / (double)ADX_ONE : 1;
-        a->rate = (adx_offset){units * sine_of(a->approach->course_degrees) / ADX_MAX(cosine, least_cosine),
-                               units * sine_of(a->approach->course_degrees + 90)};
+        a->rate = (adx_offset){units * sine_of(a->given->course_degrees) / ADX_MAX(cosine, least_cosine),
+                               units * sine_of(a->given->course_degrees + 90)};
     }
+    bool is_on_air = search->format && search->format->moving;
+    if (a->alarm && is_on_air)
+        is_on_air = a->alarm->aim(search, a);
     adx_encounters_aim(search);
-    return search->format && search->format->moving;
+    return is_on_air;
+}
+
+static void finish(adx_search *search)
+{
+    const adx_approach *a = adx_search_ranking(search);
+    adx_encounters_finish(search);
+    if (a->alarm)
+        a->alarm->finish(search);
 }
 
 static const adx_ranker ranker = {.aim = aim,
@@ -105,7 +128,7 @@ static const adx_ranker ranker = {.aim = aim,
                                   .radius = adx_encounters_radius,
                                   .score = score,
                                   .threshold = adx_encounters_threshold,
-                                  .finish = adx_encounters_finish,
+                                  .finish = finish,
                                   .finds_encounters = true};
 
 airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *approach)
@@ -118,12 +141,17 @@ airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *
         return AIRDEX_BAD_CALL;
     if (settings->kind != AIRDEX_RADIUS && (settings->k != 1 || approach->ahead_s * 1e3 < 1))
         return AIRDEX_BAD_CALL;
-    approach_state *a = (approach_state *)adx_encounters_add(query, &ranker, sizeof *a, &paths, &status);
+    adx_approach *a = (adx_approach *)adx_encounters_add(query, &ranker, sizeof *a, &paths, &status);
     if (!a)
         return status;
 
     a->encounters.until_s = approach->ahead_s * 1e3 < 1 ? 0 : approach->ahead_s;
     a->encounters.is_timeline = settings->k == 1;
-    a->approach = approach;
+    a->given = approach;
     return AIRDEX_OK;
+}
+
+adx_approach *adx_approach_of(const airdex_query *query)
+{
+    return adx_query_ranking(query, &ranker);
 }

@@ -29,6 +29,14 @@ typedef struct {
     void (*spread)(const adx_encounters *e, adx_box *box, const adx_cell *cell, double until_s);
 } adx_paths;
 
+/* How a cautious alarm allows for uncertainty. */
+typedef struct {
+    /* No object of the cell has a wider margin. The cell may be NULL. */
+    double (*widest_margin_m)(const adx_encounters *e, const adx_cell *cell);
+    /* Whether an object comes within the radius plus its margin. */
+    bool (*may_come_within)(const adx_encounters *e, const adx_entry *entry, double radius_m);
+} adx_caution;
+
 /* A circle that holds the client for one of ADX_STAGES equal parts of the time. */
 typedef struct {
     adx_point centre;
@@ -40,6 +48,7 @@ struct adx_encounters {
     adx_ranking ranking;
     const adx_paths *paths;
     const adx_region *region;
+    const adx_caution *caution; /* NULL unless it is a cautious alarm. */
     double from_s, until_s;
     float cosine, sine; /* Of the origin's latitude. */
     adx_stage stages[ADX_STAGES];
@@ -75,6 +84,10 @@ void adx_paths_apart(const adx_encounters *e, const void *object, double from_s,
 /* False if the object was not there at any moment of the time. `farthest_m` is its greatest distance, or below 0 if it
  * was not there throughout. */
 bool adx_paths_meet(const adx_encounters *e, const void *object, airdex_encounter *encounter, double *farthest_m);
+
+/* Sets the closest approach within a part of the time, of an object that is there throughout. */
+void adx_paths_meet_during(const adx_encounters *e, const void *object, double from_s, double until_s,
+                           airdex_encounter *encounter);
 
 /* timeline.c: the next turn, and the entry that is nearest during it; NULL after the last. */
 adx_entry *adx_timeline_next(const adx_encounters *e, const adx_results *results, airdex_turn *turn);

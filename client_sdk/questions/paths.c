@@ -113,14 +113,10 @@ static double nearest_share(const adx_offset ends[2])
     return along >= square_of(way) ? 1 : along / square_of(way);
 }
 
-bool adx_paths_meet(const adx_encounters *e, const void *object, airdex_encounter *encounter, double *farthest_m)
+/* Sets the closest approach, and returns when the two are farthest apart. */
+static double meet(const adx_encounters *e, const void *object, double from_s, double until_s,
+                   airdex_encounter *encounter)
 {
-    double from_s = e->from_s;
-    double until_s = e->until_s;
-    encounter->error_m = e->paths->presence(e, object, &from_s, &until_s);
-    if (from_s > until_s)
-        return false;
-    bool is_throughout = from_s <= e->from_s && until_s >= e->until_s;
     double least = -1;
     double most = -1;
     double farthest_at_s = from_s;
@@ -145,6 +141,24 @@ bool adx_paths_meet(const adx_encounters *e, const void *object, airdex_encounte
         from_s = corner_s;
     } while (from_s < until_s);
     encounter->closest_m = metres_apart(e, object, encounter->closest_at_s);
+    return farthest_at_s;
+}
+
+void adx_paths_meet_during(const adx_encounters *e, const void *object, double from_s, double until_s,
+                           airdex_encounter *encounter)
+{
+    meet(e, object, from_s, until_s, encounter);
+}
+
+bool adx_paths_meet(const adx_encounters *e, const void *object, airdex_encounter *encounter, double *farthest_m)
+{
+    double from_s = e->from_s;
+    double until_s = e->until_s;
+    encounter->error_m = e->paths->presence(e, object, &from_s, &until_s);
+    if (from_s > until_s)
+        return false;
+    bool is_throughout = from_s <= e->from_s && until_s >= e->until_s;
+    double farthest_at_s = meet(e, object, from_s, until_s, encounter);
     *farthest_m = is_throughout && e->is_timeline ? metres_apart(e, object, farthest_at_s) : -1;
     return true;
 }

@@ -26,6 +26,21 @@ static void put_numbers(adx_writer *writer, unsigned kind, const uint32_t *numbe
         adx_put_varint(writer, numbers[i]);
 }
 
+static void put_extension(adx_writer *writer, unsigned tag, const uint8_t *bytes, unsigned size)
+{
+    adx_put_bits(writer, 8, tag << ADX_EXTENSION_SIZE_BITS | size);
+    for (unsigned i = 0; i < size; i++)
+        adx_put_bits(writer, 8, bytes[i]);
+}
+
+static void put_extensions(adx_writer *writer, const adx_header *header)
+{
+    if (adx_trust_is_sent(&header->trust))
+        put_extension(writer, ADX_EXTENSION_TRUST, header->trust.bytes, ADX_TRUST_BYTES);
+    if (header->id_epoch != 0)
+        put_extension(writer, ADX_EXTENSION_ID_EPOCH, &header->id_epoch, 1);
+}
+
 static void put_sections(adx_writer *writer, const adx_header *header)
 {
     const adx_layer *layers = header->layout.layers;
@@ -45,6 +60,11 @@ static void put_sections(adx_writer *writer, const adx_header *header)
         put_numbers(writer, ADX_SECTION_CATEGORIES, (uint32_t[]){header->dictionary, header->categories}, 2);
     if (header->packet_us || header->jitter_us)
         put_numbers(writer, ADX_SECTION_TIMING, (uint32_t[]){header->packet_us, header->jitter_us}, 2);
+    adx_writer extensions = {0};
+    put_extensions(&extensions, header);
+    if (extensions.at > 0)
+        adx_put_bits(writer, 8, ADX_SECTION_EXTENSIONS << 5 | extensions.at / 8);
+    put_extensions(writer, header);
 }
 
 /* Writes the fields after the stamp, and returns where they end. */
@@ -165,6 +185,8 @@ static adx_header describe(const adx_world *world, const adx_settings *settings,
         .record_max = (uint16_t)ADX_MAX(settings->record, 1),
         .names_size = (uint16_t)world->names_size,
         .format = settings->format->reader->id,
+        .id_epoch = world->moving.id_epoch,
+        .trust = world->moving.trust,
     };
     for (uint32_t i = 0; i < world->count; i++)
         header.record_max = ADX_MAX(header.record_max, world->objects[i].size);

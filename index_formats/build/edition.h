@@ -63,6 +63,8 @@ typedef struct {
     uint8_t fast[ADX_FAST_MAX];   /* The attributes' numbers from 0, or ADX_ATTRIBUTES_MAX for one that nothing has. */
     uint16_t least_record_max;    /* Clients may still keep details that are this long. */
     uint8_t confidence_attribute; /* With confidences, the attribute that they come from, which is then no detail. */
+    adx_trust trust;
+    uint8_t id_epoch; /* As in the header. */
     bool has_details, has_short_ids;
     bool keeps_trails; /* Some editions have them. */
     bool may_stand;    /* The edition may last for more than one cycle. */

@@ -130,7 +130,7 @@ static adx_speed_bound bound_of(adx_velocity velocity)
 {
     int32_t magnitude = ADX_MAX(abs(adx_velocity_axis(velocity, true)), abs(adx_velocity_axis(velocity, false)));
     unsigned bound = 8 * adx_velocity_exponent(velocity) + ((unsigned)magnitude >> ADX_BOUND_SHIFT);
-    return (adx_speed_bound)(velocity ? ADX_MAX(bound, 1) : 0);
+    return (adx_speed_bound)(adx_velocity_moves(velocity) ? ADX_MAX(bound, 1) : 0);
 }
 
 static size_t leaf_bits(const cutter *c, const tally *t)
@@ -226,7 +226,7 @@ static void count_item(tally *t, const item *it)
     }
     if (it->id != 0)
         widen(&t->ids, it->id);
-    if (it->velocity != 0)
+    if (adx_velocity_moves(it->velocity))
         widen(&t->exponents, adx_velocity_exponent(it->velocity));
 }
 
@@ -241,7 +241,7 @@ static bool add(cutter *c, uint32_t number, bool has_record)
     item *it = &c->items[t.whole.objects];
     *it = (item){.at = world->objects[number].at,
                  .number = number,
-                 .velocity = movement->velocity,
+                 .velocity = c->trails ? 0 : motion_swap_mark(c->build->header, movement->velocity),
                  .age = movement->age,
                  .confidence = world->moving.confidences ? world->moving.confidences[number] : 0,
                  .trail = c->trails ? &c->trails[number] : NULL,
@@ -295,7 +295,8 @@ static void put_item(const cutter *c, const item *it, adx_writer *out)
     adx_put_bits(out, side_bits(box->y0, box->y1), (uint32_t)(it->at.y - box->y0));
     adx_put_bits(out, 1, it->velocity != 0);
     if (it->velocity != 0) {
-        put_cell(out, t->exponents, adx_velocity_exponent(it->velocity));
+        put_cell(out, t->exponents,
+                 adx_velocity_moves(it->velocity) ? adx_velocity_exponent(it->velocity) : t->exponents.least);
         adx_put_bits(out, 2 * ADX_AXIS_BITS, it->velocity % (1U << 2 * ADX_AXIS_BITS));
     }
     put_cell(out, t->ages, it->age);

@@ -149,4 +149,13 @@ void adx_motion_read_trails(adx_search *search, adx_trail_search *trails, adx_le
 
 uint32_t adx_motion_spell(const adx_search *search, const adx_candidate *candidate, uint8_t *record, uint32_t room);
 
+/* An object that does not move is either at rest or of unknown velocity. The rarer of the two is marked with a velocity
+ * of minus zero, which takes more bits. This turns a velocity into what is sent, and back. */
+static inline adx_velocity motion_swap_mark(const adx_header *header, adx_velocity velocity)
+{
+    if (adx_velocity_moves(velocity))
+        return velocity;
+    return (velocity != 0) != adx_trust_has(&header->trust, ADX_REST_IS_MARKED) ? ADX_UNKNOWN_VELOCITY : 0;
+}
+
 #endif

@@ -74,7 +74,7 @@ static void read_movement(adx_search *search, const motion_tree *tree, leaf *l, 
         velocity |= adx_bits_take(&l->bits, 2 * ADX_AXIS_BITS);
     }
     l->candidate.position = adx_move(&search->header->space, at, velocity, search->ahead_ms);
-    l->candidate.velocity = velocity;
+    l->candidate.velocity = motion_swap_mark(search->header, velocity);
     l->candidate.age = adx_motion_age(search, adx_motion_read_number(&l->bits, l->ages));
     uint32_t confidence = adx_motion_read_number(&l->bits, l->confidences);
     l->candidate.confidence = (uint8_t)ADX_MIN(confidence, ADX_CERTAIN);

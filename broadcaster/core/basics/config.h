@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     const char *fast;
     double details_share; /* Below 0, it is left to the data. */
+    double outside_m_s;   /* How fast something may come out of unknown space. Below 0, it is left to the data. */
     uint32_t trail_s;
     uint32_t hold; /* 0 if it is not given. */
     bool short_ids, predict;

@@ -25,4 +25,10 @@ const char *const adx_notice_labels[ADX_NOTICE_CODES] = {
     [ADX_NOTICE_BAD_CONFIDENCE] = "bad_confidence",
     [ADX_NOTICE_OVERSIZED_OBJECTS] = "oversized_objects",
     [ADX_NOTICE_DROPPED_IN_REPLAY] = "dropped_in_replay",
+    [ADX_NOTICE_GUESSED_SPEED_UNIT] = "speed_unit_guessed",
+    [ADX_NOTICE_WRONG_SPEED_UNIT] = "speed_unit_wrong",
+    [ADX_NOTICE_WRONG_VELOCITY] = "velocity_wrong",
+    [ADX_NOTICE_FILTERED_ON_AIR] = "filtered_on_air",
+    [ADX_NOTICE_HOUR_REPEATED] = "hour_repeated",
+    [ADX_NOTICE_CLOCK_STEPPED_BACK] = "clock_stepped_back",
 };

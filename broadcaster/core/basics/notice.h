@@ -27,10 +27,16 @@ typedef enum {
     ADX_NOTICE_MOSTLY_EXPIRED,
     ADX_NOTICE_OUTDATED_SNAPSHOT, /* It is of `time_ms`, and came after one of `other_time_ms`. */
     ADX_NOTICE_LOOKS_LIKE_DEGREES,
-    ADX_NOTICE_LARGE_ATTRIBUTE,   /* `text` is its name. */
-    ADX_NOTICE_BAD_CONFIDENCE,    /* The object `text` has the value `other_text`. */
-    ADX_NOTICE_OVERSIZED_OBJECTS, /* There are `count` of them, such as `text`. */
-    ADX_NOTICE_DROPPED_IN_REPLAY, /* `outcome` says why, and `count` how many reports have had that outcome. */
+    ADX_NOTICE_LARGE_ATTRIBUTE,    /* `text` is its name. */
+    ADX_NOTICE_BAD_CONFIDENCE,     /* The object `text` has the value `other_text`. */
+    ADX_NOTICE_OVERSIZED_OBJECTS,  /* There are `count` of them, such as `text`. */
+    ADX_NOTICE_DROPPED_IN_REPLAY,  /* `outcome` says why, and `count` how many reports have had that outcome. */
+    ADX_NOTICE_GUESSED_SPEED_UNIT, /* `text` is the name of the speed. */
+    ADX_NOTICE_WRONG_SPEED_UNIT,
+    ADX_NOTICE_WRONG_VELOCITY,
+    ADX_NOTICE_FILTERED_ON_AIR,    /* The filter has passed over a report of the object `text`, which stays on air. */
+    ADX_NOTICE_HOUR_REPEATED,      /* A report of `text` is about an hour before that object's latest. */
+    ADX_NOTICE_CLOCK_STEPPED_BACK, /* By `count` seconds. */
     ADX_NOTICE_CODES,
 } adx_notice_code;
 

@@ -148,12 +148,45 @@ static const adx_past *take_past(adx_scheduler *scheduler, adx_object_store *sto
     return past;
 }
 
+/* The fastest object of this hour and the one before, and never less than a fast ship. */
+static double fastest_lately_m_s(adx_scheduler *scheduler, const adx_table *table)
+{
+    const int64_t hour_ms = 3600000;
+    int64_t hour = scheduler->outlook.time_ms / hour_ms;
+    double *fastest = scheduler->fastest_m_s;
+    if (hour != scheduler->fastest_hour) {
+        fastest[1] = fastest[0];
+        fastest[0] = 0;
+    }
+    scheduler->fastest_hour = hour;
+    fastest[0] = fmax(fastest[0], table->fastest_m_s);
+    return fmax(fmax(fastest[0], fastest[1]), ADX_LEAST_OUTSIDE_M_S);
+}
+
+static adx_trust trust_of(adx_scheduler *scheduler, const adx_table *table)
+{
+    const adx_motion_options *options = &scheduler->config->motion;
+    double fastest_m_s = fastest_lately_m_s(scheduler, table);
+    uint8_t codes[ADX_TRUST_CODES];
+    unsigned flags = 0;
+    adx_estimator_codes(&table->estimator, fastest_m_s, codes);
+    if (table->unknown_velocities > 0)
+        flags |= ADX_HAS_UNKNOWN_VELOCITIES;
+    if (table->unknown_velocities > table->at_rest)
+        flags |= ADX_REST_IS_MARKED;
+    return adx_trust_of(codes, flags, options->outside_m_s >= 0 ? options->outside_m_s : fastest_m_s);
+}
+
 void adx_scheduler_take_moving_world(adx_scheduler *scheduler, adx_object_store *store)
 {
     const adx_motion_options *options = &scheduler->config->motion;
     adx_moving_world *moving = &scheduler->world.moving;
     if (scheduler->fast_names.count == 0)
         settle_fast_names(scheduler, store);
+    scheduler->id_epoch = (uint8_t)(scheduler->id_epoch + store->table.rows_have_shifted);
+    store->table.rows_have_shifted = false;
+    moving->id_epoch = scheduler->id_epoch;
+    moving->trust = trust_of(scheduler, &store->table);
     moving->details_share = options->details_share;
     moving->has_short_ids = options->short_ids;
     moving->has_details = false;

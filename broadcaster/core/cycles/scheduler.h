@@ -47,6 +47,9 @@ typedef struct {
     uint32_t oversized;        /* How many objects of the latest edition went without their records. */
     uint32_t cycles_to_trails; /* The next edition after so many more cycles has them. */
     int64_t watching_since_ms; /* Trails may lack what happened before this. */
+    double fastest_m_s[2];     /* On air, in this hour and in the one before. */
+    int64_t fastest_hour;
+    uint8_t id_epoch;
     bool has_warned_of_confidence;
 } adx_scheduler;
 

@@ -45,8 +45,9 @@ static adx_outcome take_live(adx_batch *batch, const adx_report *report, adx_upd
 static adx_outcome take_update(adx_batch *batch, const adx_report *report, bool is_row_number, bool *is_deferred)
 {
     adx_station *station = batch->station;
-    adx_update update = {
-        .id_size = station->scratch.size - 1, .owner = adx_owner_in(batch, is_row_number), .reported = {NAN, NAN}};
+    adx_update update = {.id_size = station->scratch.size - 1,
+                         .owner = adx_owner_in(batch, is_row_number),
+                         .reported = ADX_NOTHING_REPORTED};
     bool replaces = adx_replaces_objects(batch, is_row_number);
     adx_outcome outcome = adx_settle_position(batch, report, &update);
     if (outcome == ADX_APPLIED)
@@ -63,8 +64,10 @@ static adx_outcome take_update(adx_batch *batch, const adx_report *report, bool 
     update.flags |= replaces ? ADX_ROW_SEEN : 0;
     update.whole = replaces && !report->lacks_position && (batch->carrier != ADX_IN_FILE || batch->is_reload);
     if (station->store.table.keeps_tracks)
-        update.reported = adx_reported_velocity(batch->source, report);
+        update.reported = adx_reported_velocity(batch, report);
     bool is_dated = report->time_ms != ADX_NO_TIME && !adx_source_has_no_times(batch->source);
+    update.reported.is_coarse = report->is_coarse;
+    update.reported.is_place = batch->carrier == ADX_IN_FILE && !is_dated;
     if (batch->carrier != ADX_IN_FILE || (!is_dated && !batch->is_resumed))
         return take_live(batch, report, &update, is_row_number);
     if (is_dated)

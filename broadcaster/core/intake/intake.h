@@ -34,6 +34,7 @@ typedef struct {
     bool id_is_row_number; /* Its id is only its row's number in a list. */
     bool id_is_global;     /* Its id is an MMSI or an ICAO address, and means one object in every feed. */
     bool is_called_date;   /* The name of its time's column has "date" in it. */
+    bool is_coarse;        /* Its position is rounded to hundreds of metres. */
     bool has_velocity;     /* The format gives `velocity` as numbers, so the attributes are not searched for it. */
     adx_reported velocity;
 } adx_report;

@@ -33,7 +33,7 @@ adx_outcome adx_add_fields(adx_batch *batch, const adx_report *report);
 void adx_forget_attributes(adx_station *station, uint32_t kept);
 
 /* velocity.c */
-adx_reported adx_reported_velocity(adx_source *source, const adx_report *report);
+adx_reported adx_reported_velocity(adx_batch *batch, const adx_report *report);
 
 /* live_times.c: sets the update's time, and whether others may be late by it. */
 void adx_date_update(adx_batch *batch, const adx_report *report, const adx_row *row, adx_update *update);

@@ -30,11 +30,12 @@ static const struct {
 };
 
 static const char *const course_names[] = {
-    "cog", "course_over_ground", "course", "track", "true_track", "bearing", "heading", "angle"};
+    "cog", "course_over_ground", "course", "track", "true_track", "bearing", "angle", "heading", "true_heading"};
 
 enum {
     SPEED_NAMES = sizeof speed_names / sizeof *speed_names,
-    COURSE_NAMES = sizeof course_names / sizeof *course_names
+    COURSE_NAMES = sizeof course_names / sizeof *course_names,
+    FIRST_HEADING = COURSE_NAMES - 2
 };
 
 /* A name's place in each list, or the list's length. */
@@ -93,25 +94,32 @@ static double speed_in(const char *text, adx_speed_unit unit)
     return is_unknown || speed > ADX_FASTEST_M_S ? (double)NAN : speed;
 }
 
-adx_reported adx_reported_velocity(adx_source *source, const adx_report *report)
+adx_reported adx_reported_velocity(adx_batch *batch, const adx_report *report)
 {
+    adx_source *source = batch->source;
+    const char *guessed = NULL;
     if (report->has_velocity)
         return report->velocity;
     adx_speed_unit given_unit = (adx_speed_unit)source->options.speed_unit;
     if (!given_unit)
         given_unit = report->speed_unit;
-    adx_reported reported = {NAN, NAN};
+    adx_reported reported = ADX_NOTHING_REPORTED;
     ranks best = {SPEED_NAMES, COURSE_NAMES};
     for (const adx_pair *pair = report->pairs; pair && pair < report->pairs + report->pair_count; pair++) {
         ranks own = ranks_of(source, pair->name);
         if (own.speed < best.speed) {
             best.speed = own.speed;
-            reported.speed = (float)speed_in(pair->value, given_unit ? given_unit : speed_names[own.speed].unit);
+            adx_speed_unit unit = given_unit ? given_unit : speed_names[own.speed].unit;
+            reported.speed = (float)speed_in(pair->value, unit);
+            guessed = unit == ADX_ANY_SPEED_UNIT ? pair->name : NULL;
         }
         if (own.course < best.course && fabs(number_in(pair->value)) < 1000) {
             best.course = own.course;
             reported.course = (float)number_in(pair->value);
+            reported.is_heading = own.course >= FIRST_HEADING;
         }
     }
+    if (guessed && reported.speed > 0)
+        adx_batch_notify(batch, (adx_notice){ADX_NOTICE_GUESSED_SPEED_UNIT, .text = guessed});
     return reported;
 }

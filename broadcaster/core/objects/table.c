@@ -7,6 +7,7 @@
 #include <string.h>
 
 enum { NUMBER_MASK = 0xFFFFFF, RECORDS_MIN = 1 << 16 };
+enum { FINE_FIX_MS = 200000 }; /* A fine fix outranks a coarse one for so long. A moored ship reports every 180 s. */
 
 static uint64_t hash_of(const adx_table *table, const adx_row *row)
 {
@@ -179,6 +180,7 @@ static adx_outcome set_record(adx_table *table, adx_row **row, const adx_update 
     if (is_new)
         enter(table, *row);
     (*row)->flags |= ADX_ROW_REWRITTEN;
+    table->rows_have_shifted |= table->estimator.ids_are_row_numbers && table->has_been_taken;
     table->changed = true;
     return ADX_APPLIED;
 }
@@ -187,7 +189,6 @@ void adx_table_keep_tracks(adx_table *table)
 {
     ADX_ASSERT(table->row_count == 0);
     table->keeps_tracks = true;
-    table->estimator.lessons = adx_first_lessons;
 }
 
 void adx_table_drop_tracks(adx_table *table)
@@ -228,11 +229,12 @@ static void extend_trail(adx_table *table, const adx_row *row)
 static void follow(adx_table *table, const adx_row *row, bool is_new, const adx_update *update)
 {
     adx_track *track = track_of(table, row);
+    adx_feed_model *model = adx_estimator_model(&table->estimator, adx_feed_of_owner(update->owner));
+    adx_fix fix = {update->at, update->time_ms - row->time_ms, update->reported, update->dated};
     if (is_new)
-        adx_track_begin(&table->estimator, track, update->at, update->reported);
+        adx_track_begin(&table->estimator, model, track, &fix);
     else
-        adx_track_follow(&table->estimator, track, update->at, ADX_MAX(update->time_ms - row->time_ms, 0),
-                         update->reported);
+        adx_track_follow(&table->estimator, model, track, &fix);
     table->has_new_fixes = true;
 }
 
@@ -287,10 +289,18 @@ static adx_outcome add_attributes(adx_table *table, adx_row *row, const adx_upda
         take_place(table, row, update);
         row->flags |= ADX_ROW_HIDDEN;
         if (table->keeps_tracks)
-            *track_of(table, row) = (adx_track){0};
+            *track_of(table, row) = (adx_track){.basis = ADX_NO_BASIS};
     }
     row->flags |= ADX_ROW_UNSAVED;
     return ADX_ATTRIBUTES_ONLY;
+}
+
+static bool has_fresh_fine_fix(const adx_table *table, const adx_row *row, const adx_update *update)
+{
+    int64_t coarse_ms;
+    bool is_coarse =
+        adx_recent_get(&table->coarse_fixes, update->id, &coarse_ms, sizeof coarse_ms) && coarse_ms == row->time_ms;
+    return !is_coarse && update->time_ms - row->time_ms < FINE_FIX_MS;
 }
 
 adx_outcome adx_table_set_row(adx_table *table, adx_row *row, const adx_update *update)
@@ -302,12 +312,16 @@ adx_outcome adx_table_set_row(adx_table *table, adx_row *row, const adx_update *
         return add_attributes(table, row, update);
     if (!is_new && update->dated && !(row->flags & ADX_ROW_UNDATED) && update->time_ms < row->time_ms)
         return ADX_LATE;
+    if (!is_new && update->reported.is_coarse && has_fresh_fine_fix(table, row, update))
+        return ADX_LATE;
     if (!row && (update->flags & ADX_ROW_HIDDEN))
         return ADX_OUTSIDE;
     adx_outcome outcome =
         !row || update->fields_size > 0 || update->whole ? set_record(table, &row, update) : ADX_APPLIED;
     if (outcome != ADX_APPLIED)
         return outcome;
+    if (update->reported.is_coarse)
+        adx_recent_set(&table->coarse_fixes, update->id, &update->time_ms, sizeof update->time_ms, table->objects);
     if (table->keeps_tracks)
         follow(table, row, is_new, update);
     table->changed = table->changed || row->at.x != update->at.x || row->at.y != update->at.y;
@@ -421,57 +435,22 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, ad
     enter(table, &table->rows[number]);
     set_owner(table, &table->rows[number], owner);
     if (table->keeps_tracks)
-        adx_track_begin(&table->estimator, track_of(table, &table->rows[number]), row->at, (adx_reported){NAN, NAN});
+        adx_track_begin(&table->estimator, adx_estimator_model(&table->estimator, adx_feed_of_owner(owner)),
+                        track_of(table, &table->rows[number]), &(adx_fix){row->at, 0, ADX_NOTHING_REPORTED});
     if (!(row->flags & ADX_ROW_HIDDEN))
         extend_trail(table, &table->rows[number]);
     return table->changed = true;
 }
 
-/* Where the view has a row's object. It also lists the object's movement, if the view has movements. */
-static adx_point place_in_view(adx_table *table, const adx_view *view, const adx_row *row)
+void adx_table_step_back(adx_table *table, int64_t step_ms)
 {
-    if (!view->is_estimated)
-        return row->at;
-    uint32_t number = (uint32_t)(row - table->rows);
-    const adx_track *track = &table->tracks[number];
-    adx_estimate estimate = adx_track_estimate(&table->estimator, track, row->at, view->time_ms - row->time_ms);
-    adx_movement movement = {estimate.velocity & 0xFFFFFF, estimate.age, track->serial, number};
-    if (view->has_movements)
-        adx_buffer_append(&table->movements, &movement, sizeof movement);
-    table->has_movers = table->has_movers || estimate.velocity != 0;
-    return estimate.at;
-}
-
-void adx_table_take_world(adx_table *table, const adx_view *view, adx_world *world)
-{
-    table->movements.size = 0;
-    table->has_movers = table->has_new_fixes = false;
-    if (table->lent != table->records.bytes)
-        adx_free(table->lent);
-    world->records = table->lent = table->records.bytes;
-    table->listed.size = 0;
-    adx_object *objects = (adx_object *)(void *)adx_buffer_extend(&table->listed, table->objects * sizeof *objects);
-    world->count = 0;
     for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
-        bool shown = adx_is_on_air(row);
-        adx_point at = shown ? place_in_view(table, view, row) : row->at;
-        bool stayed = (row->flags & ADX_ROW_AIRED) && shown && at.x == row->aired.x && at.y == row->aired.y;
-        if ((row->flags & ADX_ROW_AIRED) && !stayed)
-            adx_buffer_append(&table->vacated, &row->aired, sizeof row->aired);
-        if (shown)
-            objects[world->count++] =
-                (adx_object){at, row->record, row->size, stayed && !(row->flags & ADX_ROW_REWRITTEN)};
-        row->aired = at;
-        row->flags = (uint8_t)((row->flags & ~(ADX_ROW_AIRED | ADX_ROW_REWRITTEN)) | (shown ? ADX_ROW_AIRED : 0));
+        if (row->flags & ADX_ROW_LIVE) {
+            row->time_ms -= step_ms;
+            row->flags |= ADX_ROW_UNSAVED;
+        }
     }
-    size_t listed = table->listed.size;
-    adx_buffer_append(&table->listed, table->vacated.bytes, table->vacated.size);
-    world->objects = (const adx_object *)(void *)table->listed.bytes;
-    world->vacated = (const adx_point *)(void *)(table->listed.bytes + listed);
-    world->vacated_count = (uint32_t)(table->vacated.size / sizeof(adx_point));
-    world->moving.movements = (const adx_movement *)(void *)table->movements.bytes;
-    adx_buffer_free(&table->vacated);
-    table->changed = false;
+    table->changed = true;
 }
 
 void adx_table_free(adx_table *table)
@@ -482,6 +461,8 @@ void adx_table_free(adx_table *table)
     adx_free(table->slots);
     adx_free(table->owners);
     adx_free(table->tracks);
+    adx_estimator_free(&table->estimator);
+    adx_recent_free(&table->coarse_fixes);
     adx_trails_free(&table->trails);
     adx_buffer_free(&table->movements);
     adx_buffer_free(&table->records);

@@ -3,7 +3,8 @@
 #define ADX_TABLE_H
 
 #include "broadcaster/core/basics/tally.h"
-#include "broadcaster/core/objects/estimate.h"
+#include "broadcaster/core/estimates/track.h"
+#include "broadcaster/core/objects/recent.h"
 #include "broadcaster/core/objects/trails.h"
 #include "index_formats/build/edition.h"
 
@@ -25,9 +26,14 @@ typedef uint64_t adx_owner;
 
 enum { ADX_MAIN_FEED, ADX_NO_OWNER };
 
+static inline uint32_t adx_feed_of_owner(adx_owner owner)
+{
+    return (uint32_t)(owner >> 32);
+}
+
 static inline bool adx_same_feed(adx_owner a, adx_owner b)
 {
-    return a >> 32 == b >> 32;
+    return adx_feed_of_owner(a) == adx_feed_of_owner(b);
 }
 
 /* Where an object is kept, hidden, while only its attributes are known. */
@@ -78,12 +84,17 @@ typedef struct {
     adx_owner *owners; /* One for each row, from when a named feed or a topic first owns one. */
     size_t owner_capacity;
     adx_estimator estimator;
-    adx_trails trails;    /* They need the tracks. */
-    adx_buffer movements; /* The world's. */
+    adx_trails trails;                    /* They need the tracks. */
+    adx_buffer movements;                 /* The world's. */
+    adx_recent coarse_fixes;              /* By id, the time of each latest fix that is coarse. */
+    uint32_t unknown_velocities, at_rest; /* Objects in the last world taken. */
+    double fastest_m_s;                   /* Likewise. */
+    bool rows_have_shifted;               /* Since then, an id that is a row number has got another record. */
     bool categorised, changed;
     bool keeps_tracks;
-    bool has_movers;    /* In the last world taken. */
-    bool has_new_fixes; /* Since then. */
+    bool has_been_taken; /* A world has been. */
+    bool has_movers;     /* In the last world taken. */
+    bool has_new_fixes;  /* Since then. */
 } adx_table;
 
 /* Which moment a world shows. */
@@ -112,6 +123,11 @@ void adx_table_sweep(adx_table *table, adx_owner owner, bool whole);
 void adx_table_drop_unused_fields(adx_table *table, size_t attribute_count, bool is_used[ADX_ATTRIBUTES_MAX]);
 /* Puts a stored object in the row `number`, which is beyond all others. False if it is not sound. */
 bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, adx_owner owner, const uint8_t *record);
+
+/* Where a row's object is so long after its fix. The table must keep tracks. */
+adx_estimate adx_table_estimate(const adx_table *table, const adx_row *row, int64_t after_ms);
+/* Moves the objects' times back, as the clock has stepped. */
+void adx_table_step_back(adx_table *table, int64_t step_ms);
 
 /* Sets the world's objects, records and vacated points. They last until the next call, whatever happens to the table.
  */

@@ -78,6 +78,29 @@ static void review_sources(adx_station *station, adx_outlook *outlook)
         outlook->time_ms = ADX_MIN(outlook->time_ms, true_ms);
 }
 
+/* A feed may have two sources. The first that has given a position is named, and otherwise its first. */
+static adx_source *source_of_feed(adx_station *station, uint32_t feed)
+{
+    adx_source *found = NULL;
+    for (adx_source *source = &station->direct; source; source = source->next)
+        if (adx_feed_of_owner(source->owner) == feed && (!found || (source->has_placed && !found->has_placed)))
+            found = source;
+    return found;
+}
+
+static void report_flaws(adx_station *station)
+{
+    const adx_estimator *estimator = &station->store.table.estimator;
+    for (size_t i = 0; i < estimator->model_count; i++) {
+        const adx_feed_model *model = &estimator->models[i];
+        adx_source *source = model->flaws ? source_of_feed(station, model->feed) : NULL;
+        if (source && (model->flaws & ADX_FOUND_WRONG_UNIT))
+            adx_station_notify_once(station, source, (adx_notice){ADX_NOTICE_WRONG_SPEED_UNIT});
+        if (source && (model->flaws & ADX_FOUND_WRONG_VELOCITY))
+            adx_station_notify_once(station, source, (adx_notice){ADX_NOTICE_WRONG_VELOCITY});
+    }
+}
+
 static bool can_change(const adx_station *station)
 {
     const adx_playback *playback = &station->playback;
@@ -113,6 +136,7 @@ bool adx_station_plan_cycle(adx_station *station, const adx_cycle *on_air, adx_n
         if (source == &station->direct || source->feed_name)
             expire(station, source, &outlook);
     review_sources(station, &outlook);
+    report_flaws(station);
     adx_scheduler_plan(&station->scheduler, store, &outlook, next_cycle);
     return true;
 }

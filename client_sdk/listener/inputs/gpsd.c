@@ -3,6 +3,7 @@
 #if AIRDEX_WITH_GPS
 
 #include "index_formats/memory/buffer.h"
+#include "platform/geo/metres.h"
 #include "platform/io/clock.h"
 #include "platform/text/text.h"
 
@@ -11,10 +12,14 @@
 #include <math.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#define LEAST_STEP_S 0.05
+
+enum { ANCHOR_S = 3 }; /* A step is measured over so long, which evens out the noise of fixes. */
 enum { FRESH_S = 5, WAIT_US = 100000, WAITS_BEFORE_RETRY = 10, MESSAGE_HEAD = 256 };
 
 struct adx_gpsd {
@@ -29,6 +34,11 @@ struct adx_gpsd {
     adx_gpsd_fix fix;
     int64_t fix_ns;
     bool has_fix;
+    char device[GPS_PATH_MAX]; /* That of the fix. */
+    adx_gpsd_fix anchor;       /* The fix from which the next step is measured. */
+    int64_t anchor_ns;
+    adx_vector made; /* The velocity over the last step. */
+    bool has_step;   /* A whole one has been measured. */
 };
 
 static bool connect_to(adx_gpsd *gpsd)
@@ -39,18 +49,49 @@ static bool connect_to(adx_gpsd *gpsd)
     return gpsd->is_connected;
 }
 
-/* libgps keeps the last position through reports of other kinds, so only a report of a position counts. */
+/* Where a report lacks the speed or the course, the way from an earlier fix stands in for it. */
+static adx_vector velocity_of(adx_gpsd *gpsd, const struct gps_fix_t *fix, int64_t now_ns)
+{
+    double seconds = (double)(now_ns - gpsd->anchor_ns) / 1e9;
+    bool has_anchor = gpsd->has_fix && seconds <= ANCHOR_S + FRESH_S;
+    if (!has_anchor)
+        gpsd->made = (adx_vector){0, 0};
+    if (has_anchor && seconds >= LEAST_STEP_S && (seconds >= ANCHOR_S || !gpsd->has_step)) {
+        adx_vector way = adx_globe_way(gpsd->anchor.lon, gpsd->anchor.lat, fix->longitude, fix->latitude);
+        gpsd->made = (adx_vector){way.east / seconds, way.north / seconds};
+    }
+    if (!has_anchor || seconds >= ANCHOR_S) {
+        gpsd->has_step = has_anchor;
+        gpsd->anchor = (adx_gpsd_fix){fix->longitude, fix->latitude};
+        gpsd->anchor_ns = now_ns;
+    }
+    double speed = isfinite(fix->speed) ? fix->speed : adx_vector_length(gpsd->made);
+    if (!isfinite(fix->track) && adx_vector_length(gpsd->made) == 0)
+        return gpsd->made;
+    return adx_vector_along(speed, isfinite(fix->track) ? fix->track : adx_vector_course(gpsd->made));
+}
+
+/* libgps keeps the last position through reports of other kinds, so only a report of a position counts. gpsd may have
+ * several devices. The one whose fix is in use is kept for as long as its fixes are fresh. */
 static void take_report(adx_gpsd *gpsd)
 {
-    const struct gps_data_t *data = &gpsd->connection;
-    const struct gps_fix_t *fix = &data->fix;
-    bool has_velocity = isfinite(fix->speed) && isfinite(fix->track);
+    const struct gps_fix_t *fix = &gpsd->connection.fix;
+    const char *device = gpsd->connection.dev.path;
+    int64_t now_ns = adx_nanoseconds();
+    bool has_fix = fix->mode >= MODE_2D && fabs(fix->longitude) <= 180 && fabs(fix->latitude) <= 90;
     pthread_mutex_lock(&gpsd->lock);
-    gpsd->has_fix = fix->mode >= MODE_2D && fabs(fix->longitude) <= 180 && fabs(fix->latitude) <= 90;
-    if (gpsd->has_fix) {
+    bool is_fresh = gpsd->has_fix && (double)(now_ns - gpsd->fix_ns) / 1e9 <= FRESH_S;
+    bool is_same_device = strcmp(device, gpsd->device) == 0;
+    if (has_fix && (is_same_device || !is_fresh)) {
+        gpsd->has_fix = is_fresh;
+        adx_vector velocity = velocity_of(gpsd, fix, now_ns);
         gpsd->fix =
-            (adx_gpsd_fix){fix->longitude, fix->latitude, has_velocity ? fix->speed : 0, has_velocity ? fix->track : 0};
-        gpsd->fix_ns = adx_nanoseconds();
+            (adx_gpsd_fix){fix->longitude, fix->latitude, adx_vector_length(velocity), adx_vector_course(velocity)};
+        gpsd->fix_ns = now_ns;
+        gpsd->has_fix = true;
+        snprintf(gpsd->device, sizeof gpsd->device, "%s", device);
+    } else if (is_same_device) {
+        gpsd->has_fix = false;
     }
     pthread_mutex_unlock(&gpsd->lock);
 }

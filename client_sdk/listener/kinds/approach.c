@@ -1,6 +1,6 @@
 /* The objects that will come near the client. */
+#include "client_sdk/questions/approach.h"
 #include "client_sdk/listener/session.h"
-#include "index_formats/air/geometry/movement.h"
 
 #include <math.h>
 
@@ -23,7 +23,13 @@ static void shape(const adx_query_spec *spec, airdex_query_options *options)
 airdex_status adx_add_approach(const adx_query_spec *spec, adx_session *session)
 {
     session->approach = (airdex_approach){spec->ahead_s, fmax(spec->own_speed_m_s, 0), fmax(spec->own_course, 0)};
-    return airdex_query_approach(session->legs[0], &session->approach);
+    airdex_alarm alarm = {.position_is_current = session->position_is_current};
+    if (spec->kind == &adx_kind_approach) {
+        alarm.cautious = spec->as.approach.is_cautious;
+        alarm.soonest_first = spec->as.approach.is_soonest_first;
+    }
+    airdex_status status = airdex_query_approach(session->legs[0], &session->approach);
+    return status ? status : airdex_query_alarm(session->legs[0], &alarm);
 }
 
 void adx_approach_figures(const airdex_query *query, const airdex_result *result, const adx_figure_sink *figures)
@@ -36,21 +42,35 @@ void adx_approach_figures(const airdex_query *query, const airdex_result *result
     adx_figure_words(figures, "closest %.0f m, in %.0f s", encounter.closest_m, encounter.closest_at_s);
 }
 
+static void add_figures(const airdex_query *query, const airdex_result *result, const adx_figure_sink *figures)
+{
+    bool is_only_possible = airdex_query_is_only_possible(query, result);
+    adx_approach_figures(query, result, figures);
+    if (adx_approach_of(query)->encounters.caution)
+        adx_figure(figures, "possible", "%s", is_only_possible ? "true" : "false");
+    if (is_only_possible)
+        adx_figure_words(figures, "may come nearer");
+}
+
 const adx_option adx_options_of_approach[] = {
     {"approach", "M", ADX_REAL, ADX_KIND_VALUE(approach.within_m), 0, 1e9,
      "motion: all that will come within so many metres in --ahead seconds"},
+    {"cautious", NULL, ADX_FLAG, ADX_KIND_VALUE(approach.is_cautious), 0, 0,
+     "with --approach: also all that may come so near, given their uncertainty"},
+    {"soonest", NULL, ADX_FLAG, ADX_KIND_VALUE(approach.is_soonest_first), 0, 0,
+     "with --approach: the soonest first, and not the closest"},
     {0},
 };
 
 const adx_query_kind adx_kind_approach = {
     .options = adx_options_of_approach,
     .option = "approach",
-    .goes_with = "ahead speed course category every budget at wait-details",
+    .goes_with = "ahead speed course category ignore every budget at wait-details",
     .check = adx_check_own_way,
     .need = ADX_NEEDS_MOVING,
     .station_options = "--index motion",
     .shape = shape,
     .add = adx_add_approach,
-    .figures = adx_approach_figures,
+    .figures = add_figures,
     .judge = ADX_JUDGE_APPROACH,
 };

@@ -44,7 +44,7 @@ const adx_option adx_options_of_plain[] = {
 
 const adx_query_kind adx_kind_plain = {
     .options = adx_options_of_plain,
-    .goes_with = "knn radius window bbox category ahead max-speed within every budget at wait-details",
+    .goes_with = "knn radius window bbox category ignore ahead max-speed within every budget at wait-details",
     .check = check,
     .takes_several_stations = true,
     .shape = adx_fit_room_to_k,

@@ -89,15 +89,18 @@ static bool check_format(const adx_listener *l, const airdex_answer *answer, adx
     airdex_station station;
     if (!airdex_client_station(l->session.clients[0], &station))
         return true;
-    if (answer->status == AIRDEX_NOT_ON_AIR)
-        return adx_fault_set(fault, "--%s needs a station with %s, which %s (%s) lacks", spec->kind->option,
-                             spec->kind->station_options, source, station.format);
     const char *needed;
     const char *option = adx_query_spec_unmet(spec, adx_client_link(l->session.clients[0])->format, &needed);
     if (option)
         return adx_fault_set(fault, "--%s needs a station with %s, and %s is %s", option, needed, source,
                              station.format);
-    return true;
+    if (answer->status != AIRDEX_NOT_ON_AIR)
+        return true;
+    if (spec->kind == &adx_kind_approach)
+        return adx_fault_set(
+            fault, "--cautious needs a station that sends uncertainty, and %s is of an earlier release", source);
+    return adx_fault_set(fault, "--%s needs a station with %s, which %s (%s) lacks", spec->kind->option,
+                         spec->kind->station_options, source, station.format);
 }
 
 static bool show(adx_listener *l, const airdex_query *query, const airdex_answer *answer, adx_fault *fault)
@@ -121,8 +124,10 @@ void adx_listener_answered(void *context, airdex_query *query, const airdex_answ
     adx_listener *l = context;
     const adx_listen_options *options = &l->options;
     bool keeps_waiting = (l->live || options->inspect || options->follow) && options->query_spec.deadline_s < 0;
+    bool has_fallen_silent = options->follow && l->answers > 0 && !l->was_silent && !l->is_ending;
     note_stations(l);
-    if (l->finished || (answer->status == AIRDEX_NO_SIGNAL && keeps_waiting))
+    l->was_silent = answer->status == AIRDEX_NO_SIGNAL;
+    if (l->finished || (answer->status == AIRDEX_NO_SIGNAL && keeps_waiting && !has_fallen_silent))
         return;
     bool suits = check_space(l, answer, &l->fault) && check_format(l, answer, &l->fault);
     if (suits && l->whereabouts.is_unknown)

@@ -67,9 +67,11 @@ struct adx_listener {
     adx_json_style style;
     const char *names[AIRDEX_STATIONS_MAX];
     uint32_t answers, warned_of;
-    uint64_t shown; /* a digest of what the table last showed */
-    bool finished;  /* No further answer is wanted. */
-    bool failed;    /* It is finished for the reason in `fault`. */
+    uint64_t shown;  /* a digest of what the table last showed */
+    bool was_silent; /* The last answer had no signal. */
+    bool is_ending;  /* The channel is no longer listened to. */
+    bool finished;   /* No further answer is wanted. */
+    bool failed;     /* It is finished for the reason in `fault`. */
     adx_fault fault;
 };
 

@@ -62,6 +62,7 @@ static void open_session(adx_listener *l, void *unpacker)
         .to_y = globe ? o->to_lat : o->to_y,
         .stations = l->count,
         .switch_ticks = query_spec.switch_slots * (l->live ? USUAL_BUCKET_NS / ADX_TICK_NS : 1),
+        .position_is_current = l->live && o->gpsd,
         .work = WORK,
         .names = NAMES,
         .details = query_spec.kind == &adx_kind_past        ? 0
@@ -120,6 +121,7 @@ static bool hear_to_the_end(adx_listener *l, adx_fault *fault)
         return false;
     if (adx_stopping() && l->options.follow)
         l->finished = true;
+    l->is_ending = true;
     adx_session_end(&l->session);
     if (l->failed)
         return false;

@@ -148,6 +148,9 @@ bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, ad
         cause = fault->text;
     if (cause)
         return adx_usage_error(fault, "%s", cause);
+    if (o.query_spec.every_s > o.query_spec.ahead_s && o.query_spec.ahead_s >= 0)
+        adx_log("warning: --every %g is longer than --ahead %g, so an object can come and go between two answers",
+                o.query_spec.every_s, o.query_spec.ahead_s);
     *read = o;
     return true;
 }

@@ -58,16 +58,7 @@ bool adx_whereabouts_check(const adx_listener *listener, adx_fault *fault)
     return true;
 }
 
-/* On a live channel, how long after now is the moment that the round's positions are for. */
-static double lead_s(const adx_listener *l)
-{
-    const adx_link *link = adx_client_link(l->session.clients[0]);
-    double into_cycle_s = (double)link->slot * (double)link->header.slot_ns / 1e9;
-    int64_t ahead_ms = adx_query_findings(l->session.legs[0])->time_ms - link->stamp.time_ms;
-    return (double)ahead_ms / 1e3 - into_cycle_s;
-}
-
-/* An approach starts from where the client is at the answer's time, which on a slow channel is well after its fix. */
+/* An approach is given where the client is now, and the SDK carries that forward to the answer's time. */
 static airdex_fix by_gpsd(adx_listener *l, int64_t cycle_ms)
 {
 
@@ -81,7 +72,7 @@ static airdex_fix by_gpsd(adx_listener *l, int64_t cycle_ms)
     l->session.approach.speed_m_s = fix.speed_m_s;
     l->session.approach.course_degrees = fix.course_degrees;
     bool is_carried = l->live && l->session.approach.ahead_s >= 0;
-    double gone_m = is_carried ? fix.speed_m_s * (fix.age_s + lead_s(l)) : 0;
+    double gone_m = is_carried ? fix.speed_m_s * fix.age_s : 0;
     airdex_fix now = {cycle_ms, fix.lon, fix.lat};
     adx_globe_shift(&now.x, &now.y, adx_vector_along(gone_m, fix.course_degrees));
     if (!w->is_unknown)

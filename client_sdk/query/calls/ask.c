@@ -30,8 +30,16 @@ static bool is_valid_shape(const airdex_query_options *options)
     return options->space != AIRDEX_PLANE || !adx_real_is_less(box->x1, box->x0);
 }
 
+bool adx_is_beyond_pole(airdex_kind kind, double y)
+{
+    bool has_position = kind != AIRDEX_BOX && kind != AIRDEX_EVERYWHERE;
+    return has_position && (adx_real_is_less(90, y) || adx_real_is_less(y, -90));
+}
+
 static bool is_valid(const airdex_query_options *options)
 {
+    if (options->space == AIRDEX_GLOBE && adx_is_beyond_pole(options->kind, options->y))
+        return false;
     return options->answered && are_finite(options->x, options->y) && options->space <= AIRDEX_PLANE &&
            options->record_size <= AIRDEX_RECORD_MAX && options->max_results <= ADX_OBJECTS_MAX &&
            is_valid_shape(options);
@@ -258,4 +266,6 @@ void adx_query_aim(airdex_query *query, uint32_t cycles)
         query->hooks->aim(query);
     const adx_ranker *ranker = adx_ranker_of(&query->search);
     query->is_on_air = !ranker->aim || ranker->aim(&query->search);
+    if (settings->variant->sieve && !(query->search.format && query->search.format->moving))
+        query->is_on_air = false;
 }

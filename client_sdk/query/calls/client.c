@@ -29,7 +29,7 @@ bool adx_client_is_asked(const airdex_client *client)
 }
 
 /* A callback may change the list of queries, so it is walked again after each answer. */
-void adx_client_plan(airdex_client *client)
+static void want_next_slot(airdex_client *client)
 {
     adx_link *link = &client->link;
     uint32_t soonest = ADX_NEVER;
@@ -53,6 +53,20 @@ void adx_client_plan(airdex_client *client)
     if (client->details)
         soonest = client->details->next_slot(client, soonest);
     adx_link_want(link, soonest == ADX_NEVER ? link->first_open_slot : soonest);
+}
+
+/* The link's next window tells how late the next chance to answer is, so it is planned first. */
+void adx_client_plan(airdex_client *client)
+{
+    want_next_slot(client);
+    for (airdex_query *query = client->queries; query;) {
+        if (adx_round_is_overdue(query)) {
+            adx_round_close_in_silence(query);
+            query = client->queries;
+        } else {
+            query = query->next;
+        }
+    }
 }
 
 /* Every query of a client counts all that its radio was on for. */
@@ -173,4 +187,14 @@ bool airdex_client_station(const airdex_client *client, airdex_station *station)
         .space = adx_is_globe(&header->space) ? AIRDEX_GLOBE : AIRDEX_PLANE,
     };
     return true;
+}
+
+airdex_link_state airdex_client_link(const airdex_client *client, uint64_t *unheard_ms)
+{
+    const adx_link *link = &client->link;
+    if (unheard_ms)
+        *unheard_ms = adx_link_unheard_ms(link);
+    if (!adx_link_is_searching(link))
+        return AIRDEX_LINK_FOLLOWING;
+    return link->slot_ns == 0 ? AIRDEX_LINK_SEARCHING : AIRDEX_LINK_SILENT;
 }

@@ -4,7 +4,7 @@
 
 bool adx_part_init(airdex_query *part, adx_hooks *hooks)
 {
-    if (adx_query_has_main_feature(part) || part->found.results.capacity == 0)
+    if (adx_query_has_main_feature(part) || part->settings.variant->sieve || part->found.results.capacity == 0)
         return false;
     part->hooks = hooks;
     part->settings.kind = AIRDEX_EVERYWHERE;
@@ -83,7 +83,8 @@ adx_boxes *adx_query_spare_boxes(const airdex_query *query)
 
 bool adx_merged_ask(airdex_query *query, airdex_client *const *clients)
 {
-    if (adx_query_has_main_feature(query) || query->filter || query->found.results.capacity == 0)
+    if (adx_query_has_main_feature(query) || query->filter || query->settings.variant->sieve ||
+        query->found.results.capacity == 0)
         return false;
     adx_query_reset(query, clients[0]);
     query->sources = clients;

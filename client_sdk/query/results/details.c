@@ -21,6 +21,7 @@ typedef struct {
     uint16_t size;      /* Of the text. */
     uint8_t stage;      /* A detail_stage, which each edition resets. */
     bool is_heard;
+    bool is_cut; /* There was no room for the rest of its details. */
 } kept_object;
 
 typedef struct {
@@ -31,7 +32,7 @@ typedef struct {
     uint32_t answers;
     uint32_t wanted;    /* At most so many entries are WANTED or HEARING. */
     int64_t edition_ms; /* The time of the edition that the announcements are from. */
-    uint8_t run_changes;
+    uint8_t run_changes, id_epoch;
 } store;
 
 _Static_assert(sizeof(store) + 8 <= AIRDEX_DETAILS_SIZE(0, 0), "AIRDEX_DETAILS_SIZE is too small");
@@ -94,11 +95,13 @@ static void append(const store *s, const kept_object *object, const adx_results 
     const uint8_t *text = text_of(s, object);
     uint8_t *record = adx_results_record(results, entry);
     uint32_t size = entry->size;
+    uint32_t whole_size = size + object->size - object->id_size;
     for (uint32_t i = object->id_size; i < object->size && size < results->stride; i++) {
         record[size++] = text[i];
         if (text[i] == 0)
             entry->size = size & 0x1FFF;
     }
+    entry->lacks_details = object->is_cut || entry->size < whole_size;
 }
 
 static bool review(airdex_query *query, bool is_final)
@@ -163,7 +166,8 @@ static void take(store *s, kept_object *object, const uint8_t *payload, uint32_t
         uint8_t byte = payload[object->next_byte++ % payload_size];
         object->is_heard = byte == ADX_RECORD_END;
         text[object->size++] = object->is_heard ? 0 : byte;
-        object->is_heard |= object->size == s->text_room;
+        object->is_cut = !object->is_heard && object->size == s->text_room;
+        object->is_heard |= object->is_cut;
     } while (!object->is_heard && object->next_byte % payload_size != 0);
     if (object->is_heard) {
         object->stage = CURRENT;
@@ -172,15 +176,16 @@ static void take(store *s, kept_object *object, const uint8_t *payload, uint32_t
     }
 }
 
-/* In another run, an id or an attribute's place may mean something else. */
+/* In another run, an id or an attribute's place may mean something else. So may an id in another epoch. */
 static void begin_edition(store *s, const adx_link *link)
 {
     for (kept_object *object = s->entries; object < s->entries + s->count; object++) {
         object->stage = SILENT;
-        if (s->run_changes != link->run_changes)
+        if (s->run_changes != link->run_changes || s->id_epoch != link->header.id_epoch)
             *object = (kept_object){0};
     }
     s->run_changes = link->run_changes;
+    s->id_epoch = link->header.id_epoch;
     s->wanted = 0;
 }
 

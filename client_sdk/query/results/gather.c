@@ -126,13 +126,19 @@ static adx_entry *add_result(airdex_query *query, const adx_candidate *candidate
     return kept;
 }
 
+bool adx_query_leaves_out(airdex_query *query, const adx_candidate *candidate)
+{
+    const adx_sieve *sieve = query->settings.variant->sieve;
+    return sieve && sieve->leaves_out(sieve, query, candidate);
+}
+
 adx_entry *adx_query_keep(airdex_query *query, const adx_candidate *candidate, uint64_t key)
 {
     ADX_ASSERT(key <= query->search.region.reach);
     if (query->filter && key < query->filter->least_key)
         return NULL;
     adx_box spot = adx_box_at(candidate->position);
-    if (!needs(&query->search, &spot))
+    if (!needs(&query->search, &spot) || adx_query_leaves_out(query, candidate))
         return NULL;
     adx_entry entry = adx_entry_of(candidate, key);
     entry.unverified = query->filter && !candidate->verified;

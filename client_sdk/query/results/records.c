@@ -27,7 +27,7 @@ static uint32_t first_from(const adx_results *results, uint32_t address)
 
 static void unpack(const adx_link *link, const uint8_t *payload, record_text *text)
 {
-    const airdex_client_options *options = &link->options;
+    const adx_link_options *options = &link->options;
     uint32_t size = adx_load32(payload, BLOCK_SIZE_BYTES);
     text->bytes = payload;
     if (options->unpack && size + BLOCK_SIZE_BYTES <= link->header.payload)

@@ -29,7 +29,8 @@ void adx_query_settle(airdex_query *query)
     clip_unknown(query);
 }
 
-unsigned airdex_query_lacks(const airdex_query *query)
+/* Details are no part of what a complete answer promises. */
+static unsigned lacks_besides_details(const airdex_query *query)
 {
     const adx_results *results = &query->found.results;
     unsigned lacks = query->found.unknown.count > 0 ? AIRDEX_LACKS_RESULTS : 0;
@@ -43,10 +44,20 @@ unsigned airdex_query_lacks(const airdex_query *query)
     return lacks;
 }
 
+unsigned airdex_query_lacks(const airdex_query *query)
+{
+    const adx_results *results = &query->found.results;
+    unsigned lacks = lacks_besides_details(query);
+    for (uint32_t i = 0; i < results->count; i++)
+        if (adx_results_at(results, i)->lacks_details)
+            lacks |= AIRDEX_LACKS_ATTRIBUTES;
+    return lacks;
+}
+
 static airdex_status status_of(const airdex_query *query)
 {
     airdex_status status = query->found.status;
-    unsigned lacks = airdex_query_lacks(query);
+    unsigned lacks = lacks_besides_details(query);
     if (lacks == 0)
         return AIRDEX_OK;
     if (status != AIRDEX_OK && (status != AIRDEX_UNCOVERED || lacks == AIRDEX_LACKS_RESULTS))
@@ -79,4 +90,22 @@ void adx_answer_of(const airdex_query *query, airdex_answer *answer)
     answer->cost.guard = query->guard;
     answer->cost.latency = adx_query_latency(query);
     answer->status = status_of(query);
+}
+
+/* The search's `ahead_ms` counts from the edition's time, which is earlier than its cycle's if the edition has stood.
+ */
+adx_moment adx_query_answer_moment(const airdex_query *query)
+{
+    const adx_link *link = adx_link_of(query);
+    uint32_t cycle_ms = (uint32_t)adx_divide(link->header.slot_ns * link->header.layout.slots, 1000000);
+    uint32_t lead_ms = query->search.ahead_ms - (query->found.cycle - link->edition_cycle) * cycle_ms;
+    return adx_link_into_cycle(link, (link->cycle_tag - query->found.cycle) % ADX_CYCLE_TAGS, lead_ms);
+}
+
+bool airdex_query_answer_tick(const airdex_query *query, uint32_t *tick)
+{
+    if (!adx_query_has_answer(query) || query->is_merged || !query->has_searched || !query->search.format->moving)
+        return false;
+    *tick = adx_moment_tick(adx_query_answer_moment(query));
+    return true;
 }

@@ -6,8 +6,7 @@ enum { ROTATIONS_TO_WAIT = 4, NS_IN_MS = 1000000 };
 
 typedef struct {
     struct adx_variant variant;
-    bool (*passes)(const adx_link *link); /* NULL if a round may begin with any header. */
-    uint32_t every_ms, budget;
+    uint32_t budget;
     int32_t late_ms; /* How much later than was due the last round began. The next makes up for it. */
     bool waits_for_details;
     bool has_pace; /* airdex_query_pace has been called. */
@@ -31,7 +30,7 @@ static int64_t ms_until_due(const airdex_query *query)
     const adx_link *link = adx_link_of(query);
     int64_t since_asked = (int64_t)adx_link_ms_between(link, query->asked, adx_link_heard_by(link, link->slot));
     int64_t into_cycle = (int64_t)adx_divide(link->header.slot_ns * link->slot, NS_IN_MS);
-    return (int64_t)pacing_of(query)->every_ms - pacing_of(query)->late_ms - since_asked + into_cycle;
+    return (int64_t)pacing_of(query)->variant.every_ms - pacing_of(query)->late_ms - since_asked + into_cycle;
 }
 
 /* A round begins with the cycle that starts nearest to its time. It cannot begin in mid-cycle and finish. */
@@ -39,25 +38,25 @@ static bool is_due(airdex_query *query)
 {
     const adx_link *link = adx_link_of(query);
     pacing *p = pacing_of(query);
-    if (p->passes && !p->passes(link)) {
+    if (p->variant.passes && !p->variant.passes(link)) {
         query->cycles = link->cycles;
         return false;
     }
-    if (p->every_ms == 0 || query->state != ADX_QUERY_RESTING)
+    if (p->variant.every_ms == 0 || query->state != ADX_QUERY_RESTING)
         return true;
     int64_t early_ms = ms_until_due(query);
     if (link->slot >= link->header.layout.head || early_ms > (int64_t)cycle_ms(link) / 2) {
         query->cycles = link->cycles;
         return false;
     }
-    p->late_ms = (int32_t)ADX_MIN(-early_ms, p->every_ms / 2);
+    p->late_ms = (int32_t)ADX_MIN(-early_ms, p->variant.every_ms / 2);
     return true;
 }
 
 static uint32_t rest_until_due(const airdex_query *query, uint32_t slot)
 {
     const adx_link *link = adx_link_of(query);
-    if (pacing_of(query)->every_ms == 0 || !adx_link_is_ready(link))
+    if (pacing_of(query)->variant.every_ms == 0 || !adx_link_is_ready(link))
         return slot;
     uint64_t each_ms = ADX_MAX(cycle_ms(link), 1);
     int64_t left_ms = ms_until_due(query);
@@ -116,24 +115,27 @@ static uint32_t limit(airdex_query *query, uint32_t slot)
 
 static bool is_paced(const airdex_query *query)
 {
-    return query->settings.variant->is_paced;
+    return query->settings.variant->is_due != NULL;
 }
 
 static void take_over(airdex_query *query, pacing *p)
 {
-    p->variant = (struct adx_variant){.shape = query->settings.variant->shape,
-                                      .limit = limit,
-                                      .is_due = is_due,
-                                      .at_ms = ADX_NEVER,
-                                      .is_paced = true};
+    p->variant = *query->settings.variant;
+    p->variant.limit = limit;
+    p->variant.is_due = is_due;
     query->settings.variant = &p->variant;
+}
+
+struct adx_variant *adx_query_own_variant(airdex_query *query)
+{
+    if (!is_paced(query))
+        take_over(query, adx_query_reserve(query, ADX_PACING_SIZE));
+    return &pacing_of(query)->variant;
 }
 
 void adx_query_await_header(airdex_query *query, bool (*passes)(const adx_link *link))
 {
-    if (!is_paced(query))
-        take_over(query, adx_query_reserve(query, ADX_PACING_SIZE));
-    pacing_of(query)->passes = passes;
+    adx_query_own_variant(query)->passes = passes;
 }
 
 airdex_status airdex_query_pace(airdex_query *query, const airdex_pace *pace)
@@ -147,10 +149,10 @@ airdex_status airdex_query_pace(airdex_query *query, const airdex_pace *pace)
     pacing *p = adx_query_add_feature(query, sizeof *p, suits, &status);
     if (!p)
         return status;
-    p->passes = is_paced(query) ? pacing_of(query)->passes : NULL;
+
     take_over(query, p);
     p->variant.at_ms = pace->has_at ? pace->at_ms : ADX_NEVER;
-    p->every_ms = pace->every_ms;
+    p->variant.every_ms = pace->every_ms;
     p->budget = pace->budget;
     p->waits_for_details = pace->wait_for_details;
     p->has_pace = true;

@@ -8,6 +8,14 @@ enum {
     GUESSED_CYCLE_SLOTS = 4096, /* It stands in for the cycle's length until a header has been heard. */
 };
 
+/* A continuous query says that its channel is silent within so many cycles, or at least so long, of its due time. */
+enum {
+    SILENT_CYCLES = 3,
+    LEAST_SILENT_MS = 59000,
+    AWAITED_CYCLES = 6, /* What a query awaits, such as trails, comes at least this often. */
+    NS_IN_MS = 1000000,
+};
+
 bool adx_misses_deadline(const airdex_query *query, uint32_t slot)
 {
     const adx_link *link = adx_link_of(query);
@@ -100,4 +108,20 @@ uint32_t adx_round_plan(airdex_query *query)
     uint32_t slot = wanted_slot(query);
     const struct adx_variant *variant = query->settings.variant;
     return variant->limit ? variant->limit(query, slot) : slot;
+}
+
+/* `asked` is the start of the cycle of the last round. A network sees to the silence of its parts. */
+bool adx_round_is_overdue(const airdex_query *query)
+{
+    const adx_link *link = adx_link_of(query);
+    const struct adx_variant *variant = query->settings.variant;
+    bool is_between_rounds = query->state == ADX_QUERY_RESTING || query->state == ADX_QUERY_RESTARTING;
+    if (!query->settings.follow || !is_between_rounds || query->hooks || query->found.status == AIRDEX_NO_SIGNAL)
+        return false;
+    if (adx_link_is_in_step(link))
+        return false;
+    uint64_t cycle_ms = adx_divide(link->header.slot_ns * link->header.layout.slots, NS_IN_MS);
+    uint64_t due_ms = ADX_MAX(variant->every_ms, (variant->passes ? AWAITED_CYCLES : 1) * cycle_ms);
+    uint64_t limit_ms = due_ms + ADX_MAX(SILENT_CYCLES * cycle_ms, LEAST_SILENT_MS);
+    return adx_link_ms_between(link, query->asked, adx_link_window_end(link)) > limit_ms;
 }

@@ -10,7 +10,7 @@ bool adx_round_suits_space(const airdex_query *query)
 {
     const adx_query_settings *settings = &query->settings;
     if (adx_is_globe(&adx_link_of(query)->header.space))
-        return settings->space != AIRDEX_PLANE;
+        return settings->space != AIRDEX_PLANE && !adx_is_beyond_pole((airdex_kind)settings->kind, settings->y);
     bool wraps = settings->kind == AIRDEX_BOX && adx_real_is_less(settings->box.x1, settings->box.x0);
     return settings->space != AIRDEX_GLOBE && !wraps;
 }
@@ -89,7 +89,7 @@ ADX_OWN_FRAME static void begin_search(airdex_query *query)
     adx_search *search = &query->search;
     adx_query_on(query, ADX_ON_PREPARED);
     search->wants_whole_region = !query->hooks || !query->hooks->admits;
-    search->counts_hold = search->wants_whole_region && !query->filter;
+    search->counts_hold = search->wants_whole_region && !query->filter && !query->settings.variant->sieve;
     adx_monitor_carry(query);
     if (!query->is_carrying)
         open_sink(query);
@@ -195,7 +195,7 @@ static bool seems_on_globe(const adx_query_settings *settings)
 }
 
 /* A query that ends without a round knows nothing, in whatever space it can. */
-static void open_empty(airdex_query *query)
+static void open_empty(airdex_query *query, bool is_silent)
 {
     adx_link *link = adx_link_of(query);
     if (!link->format) {
@@ -204,16 +204,16 @@ static void open_empty(airdex_query *query)
     }
     query->search.format = link->format;
     adx_round_clear(query, 0);
-    query->found.status = link->format ? AIRDEX_UNHEARD : AIRDEX_NO_SIGNAL;
+    query->found.status = link->format && !is_silent ? AIRDEX_UNHEARD : AIRDEX_NO_SIGNAL;
     adx_query_aim(query, link->cycles);
 }
 
 /* Whatever the round did not get to hear becomes unknown. */
-static void finish_findings(airdex_query *query)
+static void finish_findings(airdex_query *query, bool is_silent)
 {
     adx_search *search = &query->search;
     if (!adx_query_is_in_round(query))
-        open_empty(query);
+        open_empty(query, is_silent);
     query->has_searched = query->state >= ADX_QUERY_SEARCHING;
     if (!query->has_searched) {
         open_sink(query);
@@ -230,15 +230,15 @@ static void finish_findings(airdex_query *query)
         query->client->details->review(query, true);
     if (query->sink && query->sink->close)
         query->sink->close(query);
-    if (query->settings.follow)
+    if (query->settings.follow && !is_silent)
         adx_changes_mark(query);
 }
 
-void adx_round_close(airdex_query *query)
+static void close_round(airdex_query *query, bool is_silent)
 {
     airdex_client *client = query->client;
     airdex_answer answer;
-    finish_findings(query);
+    finish_findings(query, is_silent);
     adx_answer_of(query, &answer);
     query->tuning = query->guard = query->unindexed = 0;
     if (!query->search.in_cycle)
@@ -253,4 +253,15 @@ void adx_round_close(airdex_query *query)
     else
         query->settings.answered(query->settings.context, query, &answer);
     client->is_answering = was_answering;
+}
+
+void adx_round_close(airdex_query *query)
+{
+    close_round(query, false);
+}
+
+void adx_round_close_in_silence(airdex_query *query)
+{
+    ADX_ASSERT(query->settings.follow && !adx_query_is_in_round(query));
+    close_round(query, true);
 }

@@ -45,12 +45,17 @@ adx_point adx_move(const adx_space *space, adx_point from, adx_velocity velocity
 
 void adx_spread(const adx_space *space, adx_box *box, adx_speed_bound bound, uint32_t ms)
 {
-    adx_box all = adx_space_all(space);
     if (bound == 0 || ms == 0)
         return;
     /* The positions at the two moments are rounded apart, which may add a unit. */
     int32_t step = step_of((bound % 8 + 1) << ADX_BOUND_SHIFT, bound / 8U, ms, longest_step(space) - 1) + 1;
-    *box = (adx_box){box->x0 - step, box->y0 - step, box->x1 + step, box->y1 + step};
+    adx_widen(space, box, step, step);
+}
+
+void adx_widen(const adx_space *space, adx_box *box, int32_t across, int32_t up)
+{
+    adx_box all = adx_space_all(space);
+    *box = (adx_box){box->x0 - across, box->y0 - up, box->x1 + across, box->y1 + up};
     /* A box cannot wrap, so one that reaches the antimeridian goes all the way round. */
     if (adx_is_globe(space) && (box->x0 < all.x0 || box->x1 > all.x1)) {
         box->x0 = all.x0;

@@ -17,12 +17,20 @@ enum {
     ADX_EXPONENT_MAX = 31,
     ADX_BOUND_SHIFT = ADX_MAGNITUDE_BITS - 3,
     ADX_AHEAD_MS_MAX = 3600000, /* A query may look so far past its cycle's time. */
-    ADX_CERTAIN = 200,          /* A confidence counts parts of this, so that hundredths are exact. */
+    /* A velocity of minus zero. In a world and in a result, it means that the velocity is unknown. */
+    ADX_UNKNOWN_VELOCITY = 1 << ADX_MAGNITUDE_BITS,
+    ADX_CERTAIN = 200, /* A confidence counts parts of this, so that hundredths are exact. */
 };
 
 static inline unsigned adx_velocity_exponent(adx_velocity velocity)
 {
     return velocity >> 2 * ADX_AXIS_BITS & ADX_EXPONENT_MAX;
+}
+
+static inline bool adx_velocity_moves(adx_velocity velocity)
+{
+    const uint32_t magnitude = (1U << ADX_MAGNITUDE_BITS) - 1;
+    return (velocity & (magnitude << ADX_AXIS_BITS | magnitude)) != 0;
 }
 
 /* The signed magnitude along x, or else along y. */
@@ -32,6 +40,9 @@ int32_t adx_velocity_axis(adx_velocity velocity, bool along_x);
 adx_point adx_move(const adx_space *space, adx_point from, adx_velocity velocity, uint32_t ms);
 /* Grows a box to hold wherever its objects are so much earlier or later. */
 void adx_spread(const adx_space *space, adx_box *box, adx_speed_bound bound, uint32_t ms);
+
+/* Grows a box by so many units each way, which may be up to half of the space. */
+void adx_widen(const adx_space *space, adx_box *box, int32_t across, int32_t up);
 
 /* On air, the age of a fix is a code of six bits, which is right to within a fifth. */
 uint32_t adx_age_seconds(unsigned code);

@@ -2,6 +2,8 @@
 
 #include "index_formats/air/wire/frame.h"
 
+#include <string.h>
+
 adx_stamp adx_stamp_read(const uint8_t *payload)
 {
     return (adx_stamp){
@@ -41,6 +43,23 @@ static adx_layer read_layer(adx_bits *bits)
     return (adx_layer){length, adx_bits_upto(bits, ADX_SLOTS_MAX)};
 }
 
+/* A later release may append to an extension. */
+static void read_extensions(adx_bits *bits, adx_header *header)
+{
+    while (bits->at < bits->end) {
+        uint32_t tag = adx_bits_take(bits, 8 - ADX_EXTENSION_SIZE_BITS);
+        uint32_t size = adx_bits_take(bits, ADX_EXTENSION_SIZE_BITS);
+        const uint8_t *bytes = bits->bytes + bits->at / 8;
+        if (8 * size > bits->end - bits->at)
+            return;
+        if (tag == ADX_EXTENSION_TRUST && size >= ADX_TRUST_BYTES)
+            memcpy(header->trust.bytes, bytes, ADX_TRUST_BYTES);
+        if (tag == ADX_EXTENSION_ID_EPOCH && size > 0)
+            header->id_epoch = bytes[0];
+        bits->at += 8 * size;
+    }
+}
+
 static void read_section(adx_bits *bits, uint32_t kind, adx_header *header)
 {
     if (kind == ADX_SECTION_FORMAT) {
@@ -61,6 +80,8 @@ static void read_section(adx_bits *bits, uint32_t kind, adx_header *header)
     } else if (kind == ADX_SECTION_TIMING) {
         header->packet_us = adx_bits_upto(bits, ADX_TIMING_US_MAX);
         header->jitter_us = adx_bits_upto(bits, ADX_TIMING_US_MAX);
+    } else if (kind == ADX_SECTION_EXTENSIONS) {
+        read_extensions(bits, header);
     }
 }
 

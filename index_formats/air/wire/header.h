@@ -3,6 +3,7 @@
 #define ADX_HEADER_H
 
 #include "index_formats/air/geometry/space.h"
+#include "index_formats/air/geometry/trust.h"
 #include "index_formats/air/wire/layout.h"
 
 enum {
@@ -40,8 +41,12 @@ enum {
     ADX_SECTION_AREA,
     ADX_SECTION_UNKNOWN,
     ADX_SECTION_CATEGORIES,
-    ADX_SECTION_TIMING
+    ADX_SECTION_TIMING,
+    ADX_SECTION_EXTENSIONS /* Each has a byte of tag and size, as a section has. A client skips a tag that it does not
+                              know. */
 };
+
+enum { ADX_EXTENSION_TRUST = 1, ADX_EXTENSION_ID_EPOCH, ADX_EXTENSION_SIZE_BITS = 4 };
 
 typedef struct {
     uint64_t run;
@@ -70,6 +75,8 @@ typedef struct {
     uint16_t fields_size, names_size; /* the names follow the fields */
     uint16_t flags;                   /* Any that do not fit make it UINT16_MAX. */
     uint8_t format;
+    uint8_t id_epoch; /* When it changes, an id may have passed to another object. */
+    adx_trust trust;
 } adx_header;
 
 adx_stamp adx_stamp_read(const uint8_t *payload);

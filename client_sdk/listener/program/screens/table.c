@@ -50,7 +50,7 @@ static void print_gaps(FILE *out, const airdex_query *query, const airdex_answer
         [AIRDEX_UNHEARD] = "buckets were lost, or time ran out",
         [AIRDEX_UNCOVERED] = "the query reaches beyond what is covered",
         [AIRDEX_COMPRESSED] = "records are compressed",
-        [AIRDEX_NO_SIGNAL] = "no header was heard",
+        [AIRDEX_NO_SIGNAL] = "the channel is silent",
         [AIRDEX_WRONG_SPACE] = "a station is in another space",
         [AIRDEX_NOT_ON_AIR] = "the station does not send what the query needs",
     };
@@ -60,6 +60,19 @@ static void print_gaps(FILE *out, const airdex_query *query, const airdex_answer
         fprintf(out, "  ? unknown: %.10g,%.10g,%.10g,%.10g\n", box.x0, box.y0, box.x1, box.y1);
     if (answer->unknown > BOXES_SHOWN)
         fprintf(out, "  ? and %" PRIu32 " more boxes, which --json lists\n", answer->unknown - BOXES_SHOWN);
+}
+
+/* An answer that lost a bucket or a record may have lost this very object. A gap in the coverage hides only what is in
+ * it. */
+static bool is_known_to_have_left(const airdex_query *query, const airdex_answer *answer, const airdex_result *result)
+{
+    airdex_box box;
+    if (answer->status != AIRDEX_UNCOVERED)
+        return answer->status == AIRDEX_OK;
+    for (uint32_t i = 0; airdex_query_unknown(query, i, &box); i++)
+        if (result->x >= box.x0 && result->x <= box.x1 && result->y >= box.y0 && result->y <= box.y1)
+            return false;
+    return true;
 }
 
 static void print_body(FILE *out, const adx_listener *l, const airdex_query *query, const airdex_answer *answer,
@@ -80,9 +93,10 @@ static void print_body(FILE *out, const adx_listener *l, const airdex_query *que
             print_result(out, l, "    with", &result, true);
     }
     for (uint32_t i = 0; marks && adx_has_members(&l->style) && airdex_query_left(query, i, &result); i++) {
-        fputs("  - ", out);
+        bool has_left = is_known_to_have_left(query, answer, &result);
+        fputs(has_left ? "  - " : "  ? ", out);
         adx_write_plain(out, result.id);
-        fputc('\n', out);
+        fputs(has_left ? "\n" : " was not heard, and may still be there\n", out);
     }
     for (uint32_t i = 0; airdex_query_hotspot(query, i, &spot); i++)
         fprintf(out, "    %8" PRIu32 " in %.10g,%.10g,%.10g,%.10g\n", spot.count, spot.box.x0, spot.box.y0, spot.box.x1,
@@ -94,7 +108,7 @@ static void print_body(FILE *out, const adx_listener *l, const airdex_query *que
     else if (l->style.kind->gives == ADX_GIVES_TRIP)
         fprintf(out, "    length: %.0f m\n", airdex_trip_length_m(query));
     else if (answer->results == 0)
-        fputs("    no objects\n", out);
+        fputs(answer->status == AIRDEX_OK ? "    no objects\n" : "    no objects are known\n", out);
     else if (l->style.kind->gives == ADX_GIVES_ESTIMATES)
         fputs("    approximate: the objects and their counts are estimates\n", out);
     if (answer->status != AIRDEX_OK)
