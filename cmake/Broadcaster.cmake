@@ -1,7 +1,7 @@
 # libairdex_broadcaster: the station without its input and output. It needs only the SDK and the C library.
 airdex_glob(airdex_broadcaster_sources
             broadcaster/core/*/*.c index_formats/memory/*.c index_formats/build/*.c ${AIRDEX_BUILDERS}
-            platform/text/strings.c platform/text/number.c platform/text/date.c)
+            platform/text/strings.c platform/text/number.c platform/text/date.c platform/text/comparison.c)
 
 function(airdex_broadcaster_library target kind exported_name)
     add_library(${target} ${kind} ${ARGN})

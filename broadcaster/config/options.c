@@ -2,6 +2,8 @@
 
 #include "broadcaster/core/objects/table.h"
 #include "index_formats/air/geometry/trail.h"
+#include "platform/io/zone.h"
+#include "platform/text/comparison.h"
 #include "platform/text/values.h"
 
 #include <stdio.h>
@@ -100,7 +102,9 @@ const adx_option adx_reading_option_table[] = {
     {"x-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_X]), 0, 0, "in metres"},
     {"y-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_Y]), 0, 0, "in metres"},
     {"position-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_POSITION]), 0, 0, "both coordinates, or a WKT point"},
-    {"time-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_TIME]), 0, 0, "or none; a time without a zone is UTC"},
+    {"time-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_TIME]), 0, 0, "or none"},
+    {"time-zone", "ZONE", ADX_TEXT, IN_FEED(time_zone), 0, 0,
+     "of times that name none, such as Europe/Oslo (default UTC)"},
     {"time-unit", "auto|seconds|days", ADX_CHOICE, IN_FEED(time_unit), 0, 0,
      "for numbers such as 45292.5, which may be a spreadsheet's days"},
     {"category-column", "NAME", ADX_TEXT, IN_FEED(columns[ADX_CATEGORY]), 0, 0,
@@ -112,7 +116,8 @@ const adx_option adx_reading_option_table[] = {
     {"list", "PATH", ADX_TEXT, IN_FEED(list), 0, 0,
      "where in a JSON document the objects are (default: the only list with positions)"},
     {"where", "TEST", ADX_LIST, IN_FEED(where), 0, 0,
-     "take only reports with NAME=VALUE, or with NAME!=VALUE; repeatable"},
+     "take only reports with NAME=VALUE, NAME!=VALUE, or NAME<NUMBER with <, <=, > or >=; repeatable"},
+    {"while", "TEST", ADX_LIST, IN_FEED(stays_while), 0, 0, "likewise, but a report that fails it removes its object"},
     {"keep", "A,B", ADX_TEXT, IN_FEED(keep), 0, 0, "the attributes to send (default: all)"},
     {"encoding", "NAME", ADX_TEXT, IN_FEED(encoding), 0, 0, "of a feed that is not Unicode (default Windows-1252)"},
     {"date-order", "auto|dmy|mdy", ADX_CHOICE, IN_FEED(date_order), 0, 0, "for dates such as 01/02/2024"},
@@ -183,15 +188,28 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
     return true;
 }
 
+static bool check_tests(const char *option, const adx_list *tests, adx_fault *fault)
+{
+    adx_comparison comparison;
+    for (size_t i = 0; i < tests->count; i++)
+        if (!adx_comparison_parse(tests->items[i], &comparison))
+            return adx_fault_set(fault,
+                                 "--%s takes NAME=VALUE, NAME!=VALUE, or NAME<NUMBER with <, <=, > or >=, not \"%s\"",
+                                 option, tests->items[i]);
+    return true;
+}
+
 bool adx_feed_options_check(const adx_feed_options *feed, const adx_station_options *options, adx_fault *fault)
 {
     const char *const *columns = feed->columns;
     const struct airdex_format *format = adx_format_chosen(options)->reader;
-    for (size_t i = 0; i < feed->where.count; i++) {
-        const char *test = feed->where.items[i];
-        if (!strchr(test, '=') || strcspn(test, "!=") == 0)
-            return adx_fault_set(fault, "--where takes NAME=VALUE or NAME!=VALUE, not \"%s\"", test);
-    }
+    if (!check_tests("where", &feed->where, fault) || !check_tests("while", &feed->stays_while, fault))
+        return false;
+    if (feed->time_zone && !adx_zone_named(feed->time_zone))
+        return adx_fault_set(
+            fault,
+            "--time-zone: this machine has no zone \"%.60s\"; give a name such as Europe/Oslo, from the package tzdata",
+            feed->time_zone);
     if (!format->moving && !options->motion.predict && (feed->speed_column || feed->course_column || feed->speed_unit))
         return adx_fault_set(fault,
                              "--speed-column, --course-column and --speed-unit go with --index motion or --predict");

@@ -1,5 +1,6 @@
 /* CSV and TSV feeds. */
 #include "platform/text/csv.h"
+#include "broadcaster/feeds/csv_ids.h"
 #include "broadcaster/feeds/fields.h"
 #include "broadcaster/feeds/reader.h"
 
@@ -84,6 +85,8 @@ static void take_header(csv_feed *f)
     const adx_feed_options *options = adx_feed_options_of(f->feed);
     f->headed = true;
     copy_names(f);
+    if (f->sound && f->columns.at[ADX_ID] < 0 && !options->columns[ADX_ID] && f->feed->batch.carrier == ADX_IN_FILE)
+        f->columns.at[ADX_ID] = adx_csv_find_id_by_values(&f->csv, &f->columns);
     f->date_order = (adx_date_order)options->date_order;
     f->lat_first = options->position_order          ? (int)options->position_order - 1
                    : options->space == AIRDEX_PLANE ? 0

@@ -3,9 +3,10 @@
 #include "platform/io/zstandard.h"
 #include "platform/text/text.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-enum { LINE_FAULTS_NAMED = 5 };
+enum { LINE_FAULTS_NAMED = 5, PAGES_MAX = 100 };
 
 adx_feed adx_feed_of(adx_host *host, adx_source *source, adx_carrier carrier)
 {
@@ -62,6 +63,71 @@ static void read_bytes(adx_feed *feed, adx_buffer *bytes)
     feed->reader->read(feed, (const char *)bytes->bytes, bytes->size);
 }
 
+static void free_reader_state(adx_feed *feed)
+{
+    if (feed->reader_state)
+        feed->reader->free_state(feed->reader_state);
+    feed->reader_state = NULL;
+}
+
+static void read_page(adx_feed *feed, adx_buffer *bytes)
+{
+    char *in_headers = feed->links.next_in_headers ? feed->links.next_in_headers(feed->links.context) : NULL;
+    free(feed->next_page);
+    feed->next_page = in_headers;
+    feed->has_more = in_headers != NULL;
+    read_bytes(feed, bytes);
+}
+
+/* Fetches the page that the one at hand links to, and puts its URL last among those read. Returns why it cannot. */
+static const char *fetch_next_page(adx_feed *feed, adx_names *urls, adx_buffer *bytes, adx_fault *fault)
+{
+    if (!feed->next_page || !feed->links.resolve)
+        return "it has no link that can be followed";
+    if (urls->count == PAGES_MAX)
+        return "there are more pages than the limit of 100";
+    char *url = feed->links.resolve(adx_names_get(urls, urls->count - 1), feed->next_page);
+    const char *cause = NULL;
+    if (!url)
+        cause = "its link leads to another host";
+    else if (adx_names_find(urls, url, strlen(url)) != ADX_NO_NAME)
+        cause = "its links lead round in a circle";
+    else if (!feed->links.fetch(feed->links.context, url, bytes, fault))
+        cause = fault->text;
+    else
+        adx_names_add(urls, url, strlen(url));
+    free(url);
+    return cause;
+}
+
+/* All pages are one list. If some cannot be had, the objects that were read go on air, and the area is unknown. */
+static void read_further_pages(adx_feed *feed, size_t total_size)
+{
+    adx_names urls = {0};
+    adx_buffer bytes = {0};
+    adx_fault fault;
+    const char *cause = NULL;
+    const char *place = feed->links.place ? feed->links.place : "";
+    adx_names_add(&urls, place, strlen(place));
+    while (feed->has_more && !feed->failed && !cause) {
+        cause = fetch_next_page(feed, &urls, &bytes, &fault);
+        total_size += bytes.size;
+        if (!cause && total_size > ADX_REPLY_MAX)
+            cause = "its pages are larger than the limit of 256 MiB";
+        if (cause)
+            break;
+        free_reader_state(feed);
+        feed->batch.is_later_page = true;
+        read_page(feed, &bytes);
+    }
+    feed->batch.is_partial = cause != NULL;
+    if (cause)
+        adx_feed_remark(feed, ADX_REMARK_PAGES,
+                        "it is one of several pages, and %s; so the air says that the area is unknown", cause);
+    adx_names_free(&urls);
+    adx_buffer_free(&bytes);
+}
+
 /* Fails a feed that had no usable report. A live snapshot in which no object has a fix is still whole. A reply that has
  * no list of objects is an error message from the server. */
 static void check_yield(adx_feed *feed)
@@ -74,7 +140,8 @@ static void check_yield(adx_feed *feed)
     if (feed->failed || feed->used > 0)
         return;
     if (is_file && feed->filtered > 0)
-        feed->failed = !adx_fault_set(&feed->fault, "%s: no row passes --where", batch->source->name);
+        feed->failed = !adx_fault_set(&feed->fault, "%s: no row passes %s", batch->source->name,
+                                      batch->source->options.where.count > 0 ? "--where" : "--while");
     else if (is_file || has_bad_rows || is_error_message)
         feed->failed =
             !adx_fault_set(&feed->fault, "%s: there is no usable row%s%s", batch->source->name,
@@ -90,7 +157,9 @@ static void end_batch(adx_feed *feed)
 
 bool adx_feed_read(adx_feed *feed, adx_buffer *bytes)
 {
-    read_bytes(feed, bytes);
+    read_page(feed, bytes);
+    if (feed->has_more && feed->batch.carrier != ADX_STREAMED && !feed->batch.is_outdated)
+        read_further_pages(feed, bytes->size);
     check_yield(feed);
     end_batch(feed);
     adx_feed_end(feed);
@@ -120,13 +189,6 @@ bool adx_feed_expects_json(const adx_feed *feed, char first)
         return feed->reader->framing == ADX_BY_JSON_TEXTS;
     /* JSON may follow a record separator, a byte-order mark or spaces. */
     return first != '\0' && strchr("{[\x1E\xEF \t", first);
-}
-
-static void free_reader_state(adx_feed *feed)
-{
-    if (feed->reader_state)
-        feed->reader->free_state(feed->reader_state);
-    feed->reader_state = NULL;
 }
 
 static void choose_reader(adx_feed *feed, const char *text, size_t size)
@@ -172,5 +234,7 @@ void adx_feed_end(adx_feed *feed)
         if (feed->unplaced == feed->skipped)
             adx_log("%s; such a row moves no object, but may add to its attributes", feed->first_skip.text);
     }
+    free(feed->next_page);
+    feed->next_page = NULL;
     free_reader_state(feed);
 }

@@ -11,6 +11,11 @@ typedef struct {
     bool (*fetch)(void *context, const char *place, adx_buffer *bytes, adx_fault *fault);
     void *context;
     const char *place; /* The document's own URL or path. */
+    /* These two may be NULL, and the caller frees what they give. The first makes a link on a page into a whole URL, or
+     * gives NULL if that is on another host. The second gives the next page that the last reply's headers name, or
+     * NULL. */
+    char *(*resolve)(const char *page, const char *link);
+    char *(*next_in_headers)(void *context);
 } adx_links;
 
 typedef struct {
@@ -23,6 +28,8 @@ typedef struct {
     size_t used, skipped, filtered;
     size_t lists;    /* That were not passed over. */
     size_t unplaced; /* Of those skipped, the ones that list an object without a fix. */
+    bool has_more;   /* The document at hand says that it is not the last page. */
+    char *next_page; /* Its link to the next, if it has one. The feed frees it. */
     bool failed, has_followed_links;
     bool begin_is_chosen;            /* The feed's owner will choose where its replay begins, and say so. */
     bool is_piecewise;               /* It is a stream, and the bytes at hand are one piece of it. */
@@ -67,6 +74,8 @@ typedef enum {
     ADX_REMARK_BAD_TIME,
     ADX_REMARK_POINT,
     ADX_REMARK_DEGREES,
+    ADX_REMARK_PAGES,
+    ADX_REMARK_OWN_FIX,
 } adx_remark;
 
 /* Logs a remark after the source's name, unless it has been made before. */
@@ -74,6 +83,17 @@ void adx_feed_remark(adx_feed *feed, adx_remark remark, const char *format, ...)
 /* Logs once which columns a source is read by. `other_id` tells where ids come from if no column has them, or is NULL.
  */
 void adx_feed_log_columns(adx_feed *feed, char *const *names, const adx_columns *columns, const char *other_id);
+
+/* times.c: these read a time by the source's zone, unless it names its own. */
+int64_t adx_source_local_time(adx_source *source, bool is_live, int64_t local_ms);
+adx_reading adx_source_parse_time(adx_source *source, bool is_live, const char *text, adx_date_order *order,
+                                  int64_t *time_ms);
+
+static inline adx_reading adx_feed_parse_time(const adx_feed *feed, const char *text, adx_date_order *order,
+                                              int64_t *time_ms)
+{
+    return adx_source_parse_time(feed->batch.source, feed->batch.carrier != ADX_IN_FILE, text, order, time_ms);
+}
 
 static inline const adx_feed_options *adx_feed_options_of(const adx_feed *feed)
 {

@@ -63,12 +63,14 @@ adx_reading adx_report_read_time(adx_report *report, const adx_feed *feed, const
     adx_time_unit unit = (adx_time_unit)adx_feed_options_of(feed)->time_unit;
     double days;
     if (unit == ADX_IN_DAYS && adx_parse_number(text, ',', &days) == ADX_READ && fabs(days) < days_max) {
-        report->time_ms = days > 0 ? adx_day_number_ms(days) : 0;
+        report->time_ms = days > 0 ? adx_source_local_time(feed->batch.source, feed->batch.carrier != ADX_IN_FILE,
+                                                           adx_day_number_ms(days))
+                                   : 0;
         return ADX_READ;
     }
     report->day_number = unit == ADX_ANY_TIME_UNIT ? adx_day_number(text) : 0;
     report->is_called_date = report->day_number > 0 && strcasestr(name, "date");
-    adx_reading reading = adx_parse_time(text, order, &report->time_ms);
+    adx_reading reading = adx_feed_parse_time(feed, text, order, &report->time_ms);
     if (reading == ADX_UNREADABLE)
         report->time_ms = ADX_NO_TIME;
     return reading;

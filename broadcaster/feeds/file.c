@@ -19,6 +19,10 @@ static uint64_t mark_of(const adx_station_options *options, const adx_feed_optio
         how = mix_text(how, i < ADX_ROLES ? feed->columns[i] : texts[i - ADX_ROLES]);
     for (size_t i = 0; i < feed->where.count; i++)
         how = mix_text(how, feed->where.items[i]);
+    for (size_t i = 0; i < feed->stays_while.count; i++)
+        how = mix_text(how + 1, feed->stays_while.items[i]);
+    if (feed->time_zone)
+        how = mix_text(how, feed->time_zone);
     if (feed->list)
         how = mix_text(how, feed->list);
     return (uint64_t)((how ^ (uint32_t)bytes->size) | 1U << 31) << 32 | adx_crc32c(bytes->bytes, bytes->size);

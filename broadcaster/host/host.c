@@ -2,6 +2,7 @@
 
 #include "platform/io/clock.h"
 #include "platform/io/points.h"
+#include "platform/io/zone.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -54,8 +55,12 @@ static adx_station_config config_of(const adx_station_options *options)
                                  .begin_ms = ADX_NO_TIME,
                                  .objects_max = options->objects_max};
     memcpy(config.air.own, options->format_settings[format - adx_formats], sizeof config.air.own);
+    bool is_local = false;
     if (options->begin)
-        adx_parse_time(options->begin, &order, &config.begin_ms);
+        adx_parse_local_time(options->begin, &order, &config.begin_ms, &is_local);
+    const adx_zone *zone = is_local && options->feed.time_zone ? adx_zone_named(options->feed.time_zone) : NULL;
+    if (zone)
+        config.begin_ms = adx_zone_to_utc(zone, config.begin_ms, 0);
     return config;
 }
 

@@ -109,7 +109,12 @@ static void remember(adx_http *http, const adx_buffer *body)
 {
     struct curl_header *tag;
     adx_http_forget(http);
-    if (curl_easy_header(http->curl, "ETag", 0, CURLH_HEADER, -1, &tag) != CURLHE_OK || strlen(tag->value) > 256)
+    /* A reply of 304 need not repeat the link to the next page. */
+    char *next_page = adx_http_next_page(http);
+    bool is_paged = next_page != NULL;
+    free(next_page);
+    if (is_paged || curl_easy_header(http->curl, "ETag", 0, CURLH_HEADER, -1, &tag) != CURLHE_OK ||
+        strlen(tag->value) > 256)
         return;
     snprintf(http->condition, sizeof http->condition, "If-None-Match: %s", tag->value);
     adx_buffer_append(&http->last_body, body->bytes, body->size);
@@ -146,6 +151,35 @@ bool adx_http_get(adx_http *http, const char *url, adx_buffer *body, adx_fault *
         url = next;
     }
     return adx_fault_set(fault, "%s: more than %d redirects", name, REDIRECTS_MAX);
+}
+
+char *adx_http_resolve(const char *page, const char *link)
+{
+    CURLU *url = adx_or_out_of_memory(curl_url());
+    char *text = NULL;
+    if (curl_url_set(url, CURLUPART_URL, page, 0) == CURLUE_OK &&
+        curl_url_set(url, CURLUPART_URL, link, 0) == CURLUE_OK)
+        curl_url_get(url, CURLUPART_URL, &text, 0);
+    char *whole = text && same_origin(page, text) ? adx_copy_text(text) : NULL;
+    curl_free(text);
+    curl_url_cleanup(url);
+    return whole;
+}
+
+/* RFC 8288: a Link header lists <URL>; rel="next" among others, with commas between them. */
+char *adx_http_next_page(const adx_http *http)
+{
+    struct curl_header *header;
+    for (size_t i = 0; curl_easy_header(http->curl, "Link", i, CURLH_HEADER, -1, &header) == CURLHE_OK; i++) {
+        for (const char *at = header->value; (at = strchr(at, '<')) && strchr(at, '>'); at = strchr(at, '>')) {
+            const char *end = strchr(at, '>');
+            char parameters[128];
+            snprintf(parameters, sizeof parameters, "%.*s", (int)strcspn(end, "<"), end);
+            if (strcasestr(parameters, "rel=\"next\"") || strcasestr(parameters, "rel=next"))
+                return adx_or_out_of_memory(strndup(at + 1, (size_t)(end - at) - 1));
+        }
+    }
+    return NULL;
 }
 
 double adx_http_asked_pause_s(const adx_http *http)

@@ -14,6 +14,9 @@ adx_http *adx_http_open(const char *url, const adx_list *headers, const atomic_b
 bool adx_http_get(adx_http *http, const char *url, adx_buffer *body, adx_fault *fault);
 /* The last body was of no use, so the next fetch is not conditional. */
 void adx_http_forget(adx_http *http);
+/* These are as in adx_links. */
+char *adx_http_resolve(const char *page, const char *link);
+char *adx_http_next_page(const adx_http *http);
 /* What the last reply's Retry-After asked for, or 0. */
 double adx_http_asked_pause_s(const adx_http *http);
 void adx_http_close(adx_http *http);

@@ -116,10 +116,26 @@ bool adx_input_sleep(const adx_input *input, double seconds)
     return adx_input_goes_on(input);
 }
 
+adx_health_rules adx_health_rules_of(double stale_s, double patience_s)
+{
+    return (adx_health_rules){fmax(stale_s, 0), patience_s, .heeds_ttl = true, .is_never_stale = stale_s < 0};
+}
+
+/* A sender may speak only when something happens, so its silence means nothing unless the operator says so. */
+void adx_watch_osc(adx_station *station, double stale_s)
+{
+    adx_health_rules rules = adx_health_rules_of(stale_s, 0);
+    rules.heeds_ttl = stale_s > 0;
+    if (stale_s == 0 && adx_station_config_of(station)->ttl_s >= 0 && !adx_station_sources(station)->health.began_ms)
+        adx_log("warning: with --ttl and no --stale, a sender that dies looks like an empty world; give --stale "
+                "SECONDS, or --stale never");
+    adx_station_watch_source(station, adx_station_sources(station), rules);
+}
+
 void adx_input_watch(adx_input *input, double patience_s)
 {
-    int64_t now_ms = adx_station_now_ms(adx_host_lock(input->live->host));
-    adx_health_watch(&input->source->health, input->options.stale_s, patience_s, now_ms);
+    adx_station *station = adx_host_lock(input->live->host);
+    adx_station_watch_source(station, input->source, adx_health_rules_of(input->options.stale_s, patience_s));
     adx_host_unlock(input->live->host);
 }
 

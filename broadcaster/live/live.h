@@ -72,6 +72,10 @@ void adx_input_stop(adx_input *input);
 /* It must be stopped. */
 void adx_input_set_options(adx_input *input, const adx_input_options *options);
 
+/* The rules for a source with this `stale_s`, which may be ADX_OPTION_WORD for never. */
+adx_health_rules adx_health_rules_of(double stale_s, double patience_s);
+/* Makes the reports that come by OSC a live source. Hold the station's lock. */
+void adx_watch_osc(adx_station *station, double stale_s);
 /* With `dry`, it only checks the options. */
 bool adx_live_osc(adx_live *live, const adx_osc_options *options, bool dry, adx_fault *fault);
 /* Applies one datagram. Hold the station's lock. */

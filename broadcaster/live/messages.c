@@ -65,12 +65,13 @@ static const char *read_text(const arguments *a, size_t i, char text[32])
     return text;
 }
 
-static bool read_time(const arguments *a, size_t i, int64_t *time_ms)
+static bool read_time(adx_source *source, const arguments *a, size_t i, int64_t *time_ms)
 {
     adx_date_order order = ADX_ANY_ORDER;
     double seconds;
     if (!read_number(a, i, &seconds))
-        return a->tags[i] == 's' && adx_parse_time((const char *)a->values[i], &order, time_ms) == ADX_READ;
+        return a->tags[i] == 's' &&
+               adx_source_parse_time(source, true, (const char *)a->values[i], &order, time_ms) == ADX_READ;
     return adx_epoch_time(seconds, time_ms) || seconds > 0; /* too far ahead to count: dated by its arrival */
 }
 
@@ -90,7 +91,7 @@ static adx_outcome take_report(adx_station *station, const arguments *a, bool de
         if (!strchr("sS", a->tags[i]) || !value)
             sound = false;
         else if (strcmp(name, "time") == 0)
-            sound = read_time(a, i + 1, &report.time_ms);
+            sound = read_time(adx_station_sources(station), a, i + 1, &report.time_ms);
         else if (strcmp(name, "category") == 0 || (column && strcmp(name, column) == 0))
             report.categories = value;
         else

@@ -134,7 +134,8 @@ static void on_subscribe(struct mosquitto *client, void *context, int id, int co
     adx_host_unlock(live->host);
 }
 
-/* One bad message on a quiet topic does not mean that the broker is failing, but five minutes of them do. */
+/* One bad message on a quiet topic does not mean that the broker is failing, but five minutes of them do. So does
+ * one, until there has been a good one. */
 static void note_bad_message(subscriber *s, const adx_feed *feed, const char *topic)
 {
     adx_live *live = s->input->live;
@@ -145,7 +146,9 @@ static void note_bad_message(subscriber *s, const adx_feed *feed, const char *to
         s->unreadable_since_ms = now_ms;
     bool is_failing = now_ms - s->unreadable_since_ms >= ADX_PATIENCE_S * INT64_C(1000);
     adx_host_lock(live->host);
-    adx_health_note_fault(&s->input->source->health, feed->fault.text, is_failing ? s->unreadable_since_ms : 0);
+    adx_health *health = &s->input->source->health;
+    adx_health_note_fault(health, feed->fault.text, is_failing ? s->unreadable_since_ms : 0);
+    health->is_unreadable = health->good_ms == 0;
     adx_host_unlock(live->host);
 }
 

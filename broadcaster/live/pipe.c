@@ -100,6 +100,18 @@ static void read_start(adx_file_reader *file, adx_buffer *start, adx_fault *faul
              !begins_json(start->bytes[0]));
 }
 
+/* Objects that never expire stay as they last were, which is what a pipe that has said all means. */
+static void note_end(adx_input *input)
+{
+    adx_host_lock(input->live->host);
+    bool has_ttl = input->source->health.ttl_ms > 0 && !input->source->health.rules.is_never_stale;
+    adx_host_unlock(input->live->host);
+    if (!has_ttl)
+        return;
+    adx_log("standard input has ended, so the area will be unknown once an object expires");
+    adx_input_note(input, "it has ended");
+}
+
 static void *read_pipe(void *context)
 {
     adx_input *input = context;
@@ -117,6 +129,8 @@ static void *read_pipe(void *context)
         adx_log("%s", r.feed.fault.text);
         input->live->failed = true;
         adx_stop();
+    } else if (adx_input_goes_on(input)) {
+        note_end(input);
     }
     adx_buffer_free(&start);
     adx_buffer_free(&r.piece);

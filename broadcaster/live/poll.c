@@ -21,6 +21,11 @@ static bool fetch_link(void *http, const char *url, adx_buffer *body, adx_fault 
     return adx_http_get(http, url, body, fault);
 }
 
+static char *next_page(void *http)
+{
+    return adx_http_next_page(http);
+}
+
 bool adx_fetch_once(const char *url, adx_buffer *body, adx_fault *fault)
 {
     adx_http *http = adx_http_open(url, &(adx_list){0}, NULL);
@@ -33,7 +38,7 @@ static poll_result poll_once(poller *p, adx_fault *fault)
 {
     adx_input *input = p->input;
     adx_feed feed = adx_feed_of(input->live->host, input->source, ADX_POLLED);
-    feed.links = (adx_links){fetch_link, p->http, input->options.feed};
+    feed.links = (adx_links){fetch_link, p->http, input->options.feed, adx_http_resolve, next_page};
     feed.terse = p->has_read;
     adx_buffer body = {0};
     input->live->polls++;

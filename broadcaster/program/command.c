@@ -44,9 +44,9 @@ const adx_option adx_input_option_table[] = {
      "'Name: value', to send with each fetch, and only to the URL's own host; repeatable"},
     {"header-file", "FILE", ADX_TEXT, IN_INPUT(header_file), 0, 0,
      "more such lines, which keeps keys off the command line"},
-    {"stale", "SECONDS", ADX_REAL, IN_INPUT(stale_s), 0.001, 1e9,
+    {"stale", "SECONDS|never", ADX_REAL, IN_INPUT(stale_s), 0.001, 1e9,
      "say on air that the area is unknown after so long without good data (default: when a URL or broker has failed "
-     "for five minutes)"},
+     "for five minutes, and for those or a pipe, when all reports are past --ttl)"},
     {"mqtt", "URL", ADX_TEXT, IN_INPUT(mqtt), 0, 0, "subscribe to mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]/TOPIC"},
     {"mqtt-password-file", "FILE", ADX_TEXT, IN_INPUT(mqtt_password_file), 0, 0, "keeps the password out of the URL"},
     {"mqtt-ca", "FILE", ADX_TEXT, IN_INPUT(mqtt_ca), 0, 0, "certificates to trust (default: the system's)"},
@@ -178,7 +178,7 @@ static bool check_input(const adx_station_command *c, const adx_input_options *o
         return adx_usage_error(fault, "--poll needs a URL as the FEED");
     if ((own->headers.count > 0 || own->header_file) && !is_url)
         return adx_usage_error(fault, "--header and --header-file need a URL as the FEED");
-    if (own->stale_s > 0 && !is_url && !is_pipe && !own->mqtt && !is_default && (own->name || !c->osc.listen))
+    if (own->stale_s != 0 && !is_url && !is_pipe && !own->mqtt && !is_default && (own->name || !c->osc.listen))
         return adx_usage_error(fault, "--stale needs a live source: a URL, standard input, --listen or --mqtt");
     if ((own->mqtt_ca || own->mqtt_password_file || own->id_level) && !own->mqtt)
         return adx_usage_error(fault, "--mqtt-ca, --mqtt-password-file and --id-level need --mqtt");

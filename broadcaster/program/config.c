@@ -63,7 +63,7 @@ static void add_feed(config *c, const char *name)
     *c->feed = (adx_input_options){.name = name, .ttl_s = -1};
     if (!target->main.feed && !target->main.mqtt)
         c->feed->reading = target->station.feed;
-    c->feed->reading.where = (adx_list){0};
+    c->feed->reading.where = c->feed->reading.stays_while = (adx_list){0};
 }
 
 static void finish_feed(const adx_station_command *target, adx_input_options *feed)
@@ -73,6 +73,8 @@ static void finish_feed(const adx_station_command *target, adx_input_options *fe
         return;
     if (feed->reading.where.count == 0)
         feed->reading.where = target->station.feed.where;
+    if (feed->reading.stays_while.count == 0)
+        feed->reading.stays_while = target->station.feed.stays_while;
     if (feed->poll_s == 0 && is_url)
         feed->poll_s = target->main.poll_s;
     if (feed->stale_s == 0 && (is_url || feed->mqtt))

@@ -70,7 +70,7 @@ bool adx_open_inputs(const adx_station_command *command, adx_live *live, adx_fau
     if (command->check)
         return true;
     if (command->osc.listen)
-        adx_health_watch(&adx_station_sources(station)->health, command->main.stale_s, 0, adx_station_now_ms(station));
+        adx_watch_osc(station, command->main.stale_s);
     if (command->osc.listen && !adx_live_osc(live, &command->osc, false, fault))
         return false;
     for (adx_input *input = live->inputs; input; input = input->next)

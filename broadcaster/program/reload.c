@@ -96,7 +96,7 @@ static bool apply_to_station(adx_reloader *r, const adx_station_command *next, c
     if (adx_command_is_live(next))
         adx_station_go_live(station, false);
     if (next->osc.listen)
-        adx_health_watch(&adx_station_sources(station)->health, next->main.stale_s, 0, adx_station_now_ms(station));
+        adx_watch_osc(station, next->main.stale_s);
     adx_store_replace_unknown(adx_station_edit_store(station), &r->configured_unknown, unknown);
     bool is_applied = adx_host_reload(host, &next->station, fault);
     adx_host_unlock(host);

@@ -11,7 +11,7 @@ static void each_source(const adx_request *request, void (*write)(FILE *out, con
     const adx_station *station = adx_host_lock(host);
     int64_t now_ms = adx_station_now_ms(station);
     for (const adx_source *source = adx_station_sources(station); source; source = source->next)
-        if (source->health.began_ms)
+        if (source->health.began_ms || source->health.is_partial)
             write(request->out, source, now_ms);
     adx_host_unlock(host);
 }

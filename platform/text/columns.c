@@ -11,7 +11,8 @@ const char *const adx_role_names[ADX_ROLES] = {"id", "lon", "lat", "x", "y", "po
 /* Likelier names come first, and those between bars are alike. A moving thing's id comes before a row's. */
 static const char *const usual[ADX_ROLES] = {
     [ADX_ID] = "vehicleid mmsi|icao24|vehicle|vesselid|shipid|busid|taxiid|bikeid|vehid|deviceid|trackerid|unitid|"
-               "vehicleref|id|objectid|stopid|stationid|poiid|osmid|uid|uuid|identifier|fid",
+               "vehicleref|id|objectid|stopid|stationid|poiid|osmid|uid|uuid|identifier|fid|vehiclenumber|vehicleno|"
+               "fleetnumber|imei",
     [ADX_LON] = "lon lng long longitude",
     [ADX_LAT] = "lat latitude",
     [ADX_X] = "x|easting xcoord xcoordinate posx coordx pointx xpos",

@@ -14,7 +14,7 @@ typedef struct {
     int hour, minute, offset_minutes;
     double second;
     char separator;
-    bool clocked, twelve_hour, afternoon;
+    bool clocked, has_zone, twelve_hour, afternoon;
 } spelling;
 
 static int take_digits(const char **at, int most, int *width)
@@ -52,6 +52,7 @@ static bool take_offset(const char **at, spelling *s)
     bool read = width > 0;
     *at += **at == ':';
     int minutes = take_digits(at, 2, &width);
+    s->has_zone = true;
     s->offset_minutes = sign * (60 * hours + minutes);
     return read && hours <= 14 && minutes < 60;
 }
@@ -80,6 +81,7 @@ static bool take_word(const char **at, spelling *s)
     int half = find_word("am pm", word, length);
     s->month = month ? month : s->month;
     s->offset_minutes = zone ? 60 * offsets[zone - 1] : s->offset_minutes;
+    s->has_zone = s->has_zone || zone;
     s->twelve_hour = s->twelve_hour || half;
     s->afternoon = s->afternoon || half == 2;
     return month || zone || half ||
@@ -165,8 +167,9 @@ int64_t adx_day_number_ms(double days)
     return 1000 * llround((days - YEAR_1970) * DAY_S);
 }
 
-adx_reading adx_parse_time(const char *text, adx_date_order *order, int64_t *time_ms)
+adx_reading adx_parse_local_time(const char *text, adx_date_order *order, int64_t *time_ms, bool *is_local)
 {
+    *is_local = false;
     double number;
     size_t digits = strspn(text, "0123456789");
     bool compact =
@@ -186,10 +189,17 @@ adx_reading adx_parse_time(const char *text, adx_date_order *order, int64_t *tim
             *time_ms = ((int64_t)midnight + 60 * (int64_t)(60 * hour + s.minute - s.offset_minutes)) * 1000 +
                        llround(s.second * 1e3);
             *order = shown;
+            *is_local = !s.has_zone;
             return reading;
         }
     }
     return numeric && adx_epoch_time(number, time_ms) ? ADX_READ : ADX_UNREADABLE;
+}
+
+adx_reading adx_parse_time(const char *text, adx_date_order *order, int64_t *time_ms)
+{
+    bool is_local;
+    return adx_parse_local_time(text, order, time_ms, &is_local);
 }
 
 const char *adx_format_time(int64_t time_ms, char text[32])

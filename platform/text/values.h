@@ -23,6 +23,8 @@ typedef enum { ADX_ANY_ORDER, ADX_DAY_FIRST, ADX_MONTH_FIRST } adx_date_order;
  * it is UTC. `*order` settles 01/02/2024; if it is ADX_ANY_ORDER and the date shows its own, it is set. An ambiguous
  * date is read day first. */
 adx_reading adx_parse_time(const char *text, adx_date_order *order, int64_t *time_ms);
+/* Likewise, and says whether it is a date or a clock's time that names no zone. */
+adx_reading adx_parse_local_time(const char *text, adx_date_order *order, int64_t *time_ms, bool *is_local);
 /* The number, if the text is one that could be a spreadsheet's count of days for a year from 2000 to 2099; or else 0.
  */
 double adx_day_number(const char *text);

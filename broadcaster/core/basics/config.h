@@ -18,7 +18,9 @@ typedef struct {
     const char *columns[ADX_ROLES];
     const char *speed_column, *course_column, *confidence_column, *list;
     const char *keep, *encoding;
-    adx_list where;
+    const char *time_zone;   /* Of times that name none; NULL is UTC. */
+    adx_list where;          /* A report that fails one of these tests is ignored. */
+    adx_list stays_while;    /* One that fails any of these removes its object. */
     uint32_t speed_unit;     /* An adx_speed_unit. */
     uint32_t time_unit;      /* An adx_time_unit. */
     uint32_t space;          /* an airdex_space */

@@ -127,6 +127,9 @@ void adx_scheduler_plan(adx_scheduler *scheduler, adx_object_store *store, const
         .time_ms = outlook->time_ms, .is_final = outlook->is_final, .is_replaying = outlook->is_replaying};
     if (outlook->is_blind != scheduler->outlook.is_blind)
         store->table.changed = true;
+    /* A hold must not hide that a source has gone stale, but a client may be relying on the last cycle's promise. */
+    if (outlook->is_blind && !scheduler->outlook.is_blind)
+        scheduler->held_cycles = ADX_MIN(scheduler->held_cycles, 1);
     scheduler->outlook = *outlook;
     /* A client may be relying on the last cycle's promise, so a reload waits for one cycle. */
     if (outlook->was_reloaded && scheduler->has_promised)

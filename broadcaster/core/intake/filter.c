@@ -1,17 +1,10 @@
 /* The tests that a report must pass, and the notice for a name in the options that no report has. */
 #include "broadcaster/core/intake/rules.h"
+#include "platform/text/comparison.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* The length of the name in NAME=VALUE or NAME!=VALUE. */
-static size_t name_length(const char *test)
-{
-    size_t length = strcspn(test, "=");
-    ADX_ASSERT(length > 0 && test[length] == '=');
-    return length - (test[length - 1] == '!');
-}
 
 /* Whatever their columns, the id and the categories also go by `id` and `category`. NULL if it has no such value. */
 static const char *value_named(const adx_report *report, const char *name)
@@ -27,20 +20,58 @@ static const char *value_named(const adx_report *report, const char *name)
     return adx_same_name(name, "category") ? report->categories : NULL;
 }
 
-bool adx_passes_where(adx_source *source, const adx_report *report)
+static adx_comparison comparison_of(const char *test)
 {
-    for (size_t i = 0; i < source->options.where.count; i++) {
-        const char *test = source->options.where.items[i];
-        size_t length = name_length(test);
-        bool is_negated = test[length] == '!';
+    adx_comparison comparison;
+    bool is_sound = adx_comparison_parse(test, &comparison);
+    ADX_ASSERT(is_sound);
+    (void)is_sound;
+    return comparison;
+}
+
+static bool passes_all(const adx_list *tests, const adx_report *report, bool passes_without_value)
+{
+    for (size_t i = 0; i < tests->count; i++) {
+        adx_comparison comparison = comparison_of(tests->items[i]);
         char name[ADX_PATH_SIZE];
-        snprintf(name, sizeof name, "%.*s", (int)length, test);
+        snprintf(name, sizeof name, "%.*s", (int)comparison.name_length, tests->items[i]);
         const char *value = value_named(report, name);
-        bool is_equal = strcmp(value ? value : "", strchr(test, '=') + 1) == 0;
-        if (is_equal == is_negated)
+        if ((value || !passes_without_value) && !adx_comparison_holds(&comparison, value))
             return false;
     }
     return true;
+}
+
+/* A file's objects are not in the table until they are played, so the ids that have passed are remembered. A whole list
+ * removes the objects that it lacks, so there none stays behind. */
+static void warn_if_on_air(adx_batch *batch, const adx_report *report, bool has_passed)
+{
+    bool is_file = batch->carrier == ADX_IN_FILE;
+    if (!report->id || report->lacks_position || adx_source_has_noticed(batch->source, ADX_NOTICE_FILTERED_ON_AIR))
+        return;
+    size_t size = strlen(report->id);
+    if (has_passed && is_file)
+        adx_names_add(&batch->passed_ids, report->id, size);
+    if (has_passed || (!is_file && adx_replaces_objects(batch, false)))
+        return;
+    const adx_row *row = adx_table_find(&batch->station->store.table, report->id, size);
+    if (is_file ? adx_names_find(&batch->passed_ids, report->id, size) != ADX_NO_NAME : row && adx_is_on_air(row))
+        adx_batch_notify(batch, (adx_notice){ADX_NOTICE_FILTERED_ON_AIR, .text = report->id});
+}
+
+bool adx_passes_where(adx_batch *batch, const adx_report *report)
+{
+    if (batch->source->options.where.count == 0)
+        return true;
+    bool has_passed = passes_all(&batch->source->options.where, report, false);
+    warn_if_on_air(batch, report, has_passed);
+    return has_passed;
+}
+
+/* A message with other attributes and no position says nothing against its object. */
+bool adx_passes_while(const adx_source *source, const adx_report *report)
+{
+    return passes_all(&source->options.stays_while, report, report->lacks_position);
 }
 
 static void ask_for(adx_source_notes *notes, const char *name, size_t length)
@@ -65,7 +96,9 @@ const adx_names *adx_source_asked_names(adx_source *source)
     if (options->confidence_column)
         ask_for(notes, options->confidence_column, strlen(options->confidence_column));
     for (size_t i = 0; i < options->where.count; i++)
-        ask_for(notes, options->where.items[i], name_length(options->where.items[i]));
+        ask_for(notes, options->where.items[i], comparison_of(options->where.items[i]).name_length);
+    for (size_t i = 0; i < options->stays_while.count; i++)
+        ask_for(notes, options->stays_while.items[i], comparison_of(options->stays_while.items[i]).name_length);
     char *copy = options->keep ? adx_copy_text(options->keep) : NULL;
     char *rest = copy;
     for (const char *name; rest && (name = adx_next_item(&rest));)

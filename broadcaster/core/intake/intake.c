@@ -27,6 +27,35 @@ static adx_outcome take_delete(adx_batch *batch, const adx_report *report, size_
     return ADX_APPLIED;
 }
 
+/* In a file with times, the object goes when the report is played. */
+static adx_outcome take_departure(adx_batch *batch, const adx_report *report, bool *is_deferred)
+{
+    adx_station *station = batch->station;
+    size_t id_size = station->scratch.size - 1;
+    bool is_dated = report->time_ms != ADX_NO_TIME && !adx_source_has_no_times(batch->source);
+    if (batch->carrier != ADX_IN_FILE || (!is_dated && !batch->is_resumed))
+        return take_delete(batch, report, id_size) == ADX_LATE ? ADX_LATE : ADX_FILTERED;
+    adx_update update = {.id = (const char *)station->scratch.bytes,
+                         .fields = station->scratch.bytes,
+                         .id_size = id_size,
+                         .at = ADX_NOWHERE,
+                         .owner = batch->source->owner,
+                         .removes = true};
+    if (is_dated)
+        adx_add_to_replay(batch, report, &update);
+    *is_deferred = true;
+    return ADX_FILTERED;
+}
+
+/* A report shows that its source is alive, if it is not too old itself. */
+static void note_freshness(adx_batch *batch, const adx_report *report, int64_t time_ms)
+{
+    if (report->lacks_position)
+        return;
+    batch->has_positions = true;
+    adx_health_note_report(&batch->source->health, ADX_MIN(time_ms, batch->station->now_ms));
+}
+
 static adx_outcome take_live(adx_batch *batch, const adx_report *report, adx_update *update, bool is_row_number)
 {
     adx_station *station = batch->station;
@@ -39,6 +68,10 @@ static adx_outcome take_live(adx_batch *batch, const adx_report *report, adx_upd
                       adx_deletes_block(&station->store.deletes, update->id, update->time_ms, station->now_ms);
     adx_outcome outcome = is_blocked ? ADX_LATE : adx_table_set_row(&station->store.table, row, update);
     adx_count_timeliness(batch, update, outcome);
+    if (outcome < ADX_NO_FIX)
+        note_freshness(batch, report, update->time_ms);
+    if (outcome == ADX_LATE && row && update->dated)
+        adx_warn_of_repeated_hour(batch, update, row);
     return outcome;
 }
 
@@ -80,11 +113,19 @@ static adx_outcome take(adx_batch *batch, const adx_report *report, bool *is_def
 {
     bool is_row_number;
     adx_note_asked_names(batch->source, report);
-    if (!report->deleted && !adx_passes_where(batch->source, report))
+    bool is_ignored = !report->deleted && !adx_passes_where(batch, report);
+    bool departs = !report->deleted && !is_ignored && !adx_passes_while(batch->source, report);
+    if (is_ignored || departs || report->deleted)
+        note_freshness(batch, report,
+                       report->time_ms > ADX_YEAR_MS && !adx_source_has_no_times(batch->source) ? report->time_ms
+                                                                                                : INT64_MAX);
+    if (is_ignored)
         return ADX_FILTERED;
     adx_outcome outcome = adx_settle_id(batch, report, &is_row_number);
     if (outcome != ADX_APPLIED)
         return outcome;
+    if (departs)
+        return take_departure(batch, report, is_deferred);
     if (report->deleted)
         return take_delete(batch, report, batch->station->scratch.size - 1);
     return take_update(batch, report, is_row_number, is_deferred);
@@ -113,7 +154,7 @@ adx_outcome adx_station_take(adx_station *station, const adx_report *report)
     adx_batch batch = {.station = station, .source = &station->direct};
     adx_outcome outcome = adx_batch_take(&batch, report);
     adx_warn_of_timeliness(&batch);
-    if (outcome == ADX_APPLIED)
+    if (outcome < ADX_ATTRIBUTES_ONLY && outcome != ADX_LATE)
         adx_health_note_good(&station->direct.health, station->now_ms);
     return outcome;
 }

@@ -61,10 +61,15 @@ typedef struct {
     adx_listing listing;
     size_t reports, reports_before_list;
     bool is_cut, is_outdated, has_row_numbers;
-    adx_recent listed; /* In a snapshot, the time and the position that each id came with. */
+    bool is_later_page; /* The list at hand goes on from the one before. */
+    bool is_partial;    /* The document says that there is more, which could not be had. */
+    adx_recent listed;  /* In a snapshot, the time and the position that each id came with. */
     bool has_fine_xy, has_far_xy;
     adx_replay replay; /* A file's dated reports. */
     adx_buffer day_numbers;
+    adx_names passed_ids; /* In a file, those that have passed the filter. */
+    bool has_positions;   /* Some report has had one. */
+    int64_t header_ms;    /* Of the list at hand, or ADX_NO_TIME. */
     bool has_other_times, suggests_days, has_global_ids;
 } adx_batch;
 

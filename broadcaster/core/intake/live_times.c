@@ -84,3 +84,11 @@ void adx_warn_of_timeliness(adx_batch *batch)
         source->expired /= 2;
     }
 }
+
+void adx_warn_of_repeated_hour(adx_batch *batch, const adx_update *update, const adx_row *row)
+{
+    const int64_t minute_ms = 60000;
+    int64_t behind_ms = row->time_ms - update->time_ms;
+    if (!batch->source->options.time_zone && behind_ms > 50 * minute_ms && behind_ms <= 60 * minute_ms)
+        adx_batch_notify(batch, (adx_notice){ADX_NOTICE_HOUR_REPEATED, .text = update->id});
+}

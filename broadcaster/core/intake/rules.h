@@ -14,7 +14,8 @@ enum {
 };
 
 /* filter.c */
-bool adx_passes_where(adx_source *source, const adx_report *report);
+bool adx_passes_where(adx_batch *batch, const adx_report *report);
+bool adx_passes_while(const adx_source *source, const adx_report *report);
 void adx_note_asked_names(adx_source *source, const adx_report *report);
 void adx_warn_of_unmatched_names(adx_batch *batch);
 
@@ -39,6 +40,7 @@ adx_reported adx_reported_velocity(adx_batch *batch, const adx_report *report);
 void adx_date_update(adx_batch *batch, const adx_report *report, const adx_row *row, adx_update *update);
 void adx_count_timeliness(adx_batch *batch, const adx_update *update, adx_outcome outcome);
 void adx_warn_of_timeliness(adx_batch *batch);
+void adx_warn_of_repeated_hour(adx_batch *batch, const adx_update *update, const adx_row *row);
 
 /* file_times.c */
 void adx_add_to_replay(adx_batch *batch, const adx_report *report, const adx_update *update);

@@ -28,11 +28,18 @@ static void sweep(adx_batch *batch, bool was_read)
     adx_station *station = batch->station;
     ADX_ASSERT(batch->reports_before_list <= batch->reports);
     bool is_row_number = batch->has_row_numbers || batch->reports == batch->reports_before_list;
-    bool is_whole =
-        was_read && !batch->is_cut && !batch->is_outdated && !batch->is_resumed && batch->listing != ADX_CHANGES_ONLY;
+    bool is_whole = was_read && !batch->is_cut && !batch->is_partial && !batch->is_outdated && !batch->is_resumed &&
+                    batch->listing != ADX_CHANGES_ONLY;
     if (adx_replaces_objects(batch, is_row_number))
         adx_table_sweep(&station->store.table, adx_owner_in(batch, is_row_number), is_whole);
     adx_recent_free(&batch->listed);
+    /* A whole list in which nothing has a position says that there is nothing. */
+    if (is_whole && !batch->has_positions && adx_replaces_objects(batch, is_row_number)) {
+        bool is_dated = batch->header_ms > ADX_YEAR_MS && !adx_source_has_no_times(batch->source);
+        adx_health_note_report(&batch->source->health,
+                               is_dated ? ADX_MIN(batch->header_ms, station->now_ms) : station->now_ms);
+    }
+    batch->has_positions = false;
     batch->source->has_row_ids =
         batch->has_row_numbers || (batch->source->has_row_ids && !(is_whole && batch->carrier != ADX_STREAMED));
     if (!is_whole || batch->carrier != ADX_POLLED)
@@ -65,10 +72,13 @@ static bool is_newest(adx_batch *batch, int64_t header_ms)
 
 bool adx_batch_list(adx_batch *batch, adx_listing listing, int64_t header_ms)
 {
+    if (batch->is_later_page)
+        return true;
     /* Of several snapshots in one text, each replaces the one before. */
     if (batch->listing == ADX_SNAPSHOT && listing == ADX_SNAPSHOT)
         sweep(batch, true);
     batch->listing = listing;
+    batch->header_ms = header_ms;
     if (batch->carrier == ADX_STREAMED)
         batch->reports_before_list = batch->reports;
     bool is_compared = batch->carrier != ADX_IN_FILE && listing != ADX_CHANGES_ONLY &&
@@ -94,6 +104,9 @@ void adx_batch_end(adx_batch *batch, bool was_read)
     adx_warn_of_timeliness(batch);
     adx_replay_free(&batch->replay);
     adx_buffer_free(&batch->day_numbers);
+    adx_names_free(&batch->passed_ids);
+    if (was_read && !batch->is_outdated)
+        batch->source->health.is_partial = batch->is_partial;
     if (batch->carrier != ADX_STREAMED)
         return;
     batch->listing = ADX_LOOSE_REPORTS;

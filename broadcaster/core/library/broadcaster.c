@@ -114,8 +114,8 @@ static airdex_status open_station(airdex_broadcaster *broadcaster, const void *i
     adx_station *station = broadcaster->station = adx_station_new(&config, now_ms);
     adx_station_go_live(station, false);
     if (options->stale_ms > 0)
-        adx_health_watch(&adx_station_sources(station)->health, options->stale_ms / 1e3, options->stale_ms / 1e3,
-                         now_ms);
+        adx_station_watch_source(station, adx_station_sources(station),
+                                 (adx_health_rules){options->stale_ms / 1e3, .heeds_ttl = true});
     airdex_space space = options->space == AIRDEX_PLANE ? AIRDEX_PLANE : AIRDEX_GLOBE;
     return adx_store_settle_space(adx_station_edit_store(station), space) ? AIRDEX_OK : AIRDEX_BAD_CALL;
 }

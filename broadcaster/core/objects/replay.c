@@ -12,7 +12,8 @@ void adx_replay_add(adx_replay *replay, const adx_update *update)
                           .feed = (uint32_t)(update->owner >> 32),
                           .fields_size = (uint16_t)update->fields_size,
                           .id_size = (uint8_t)update->id_size,
-                          .flags = update->flags & ADX_ROW_HIDDEN};
+                          .flags = update->flags & ADX_ROW_HIDDEN,
+                          .removes = update->removes};
     adx_buffer_append(&replay->reports, &added, sizeof added);
     adx_buffer_append(&replay->texts, update->id, update->id_size);
     adx_buffer_append(&replay->texts, update->fields, update->fields_size);
@@ -72,6 +73,7 @@ bool adx_replay_next(adx_replay *replay, int64_t time_ms, adx_update *update)
                            .owner = (adx_owner)next->feed << 32,
                            .flags = next->flags,
                            .dated = true,
+                           .removes = next->removes,
                            .reported = next->reported};
     return true;
 }

@@ -12,6 +12,7 @@ typedef struct {
     uint32_t feed; /* The high half of its owner. */
     uint16_t fields_size;
     uint8_t id_size, flags;
+    bool removes;
 } adx_replayed;
 
 /* A zeroed one is empty. */

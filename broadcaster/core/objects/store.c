@@ -115,6 +115,7 @@ void adx_store_remove_unknown(adx_object_store *store, const double edges[4])
         }
     }
     store->table.changed = store->table.changed || kept != store->unknown.size;
+    store->has_gap_in_past = store->has_gap_in_past || kept != store->unknown.size;
     store->unknown.size = kept;
     store->unsaved = true;
 }
@@ -123,11 +124,16 @@ bool adx_store_set_area(adx_object_store *store, const adx_area *area)
 {
     adx_table *table = &store->table;
     adx_area before = store->given_area;
+    adx_box old_area = store->area;
     store->given_area = *area;
     if (!adx_store_settle_space(store, adx_store_space(store))) {
         store->given_area = before;
         return false;
     }
+    bool may_wrap = old_area.x0 > old_area.x1 || store->area.x0 > store->area.x1;
+    bool is_within_old =
+        may_wrap ? memcmp(&old_area, &store->area, sizeof old_area) == 0 : adx_box_holds(&old_area, &store->area);
+    store->has_gap_in_past = store->has_gap_in_past || !is_within_old;
     for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
         if (!(row->flags & ADX_ROW_LIVE))
             continue;

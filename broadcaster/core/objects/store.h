@@ -41,7 +41,8 @@ typedef struct {
     adx_buffer unknown;   /* Boxes, each as four doubles. */
     bool coverage_edited; /* The unknown boxes are no longer just those that were configured. */
 
-    bool unsaved; /* Something besides the rows has changed since the last save. */
+    bool has_gap_in_past; /* Since the last cycle, its coverage has grown or its clock has stepped back. */
+    bool unsaved;         /* Something besides the rows has changed since the last save. */
 } adx_object_store;
 
 void adx_store_init(adx_object_store *store, const adx_station_config *config);

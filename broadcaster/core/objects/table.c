@@ -306,6 +306,10 @@ static bool has_fresh_fine_fix(const adx_table *table, const adx_row *row, const
 adx_outcome adx_table_set_row(adx_table *table, adx_row *row, const adx_update *update)
 {
     bool is_new = !row || !adx_is_somewhere(row->at);
+    if (update->removes && row)
+        adx_table_remove(table, row);
+    if (update->removes)
+        return ADX_FILTERED;
     if (update->flags & ADX_ROW_SEEN)
         adx_table_mark_seen(table, row, update->owner);
     if (!adx_is_somewhere(update->at))
@@ -442,10 +446,10 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, ad
     return table->changed = true;
 }
 
-void adx_table_step_back(adx_table *table, int64_t step_ms)
+void adx_table_step_back(adx_table *table, int64_t now_ms, int64_t step_ms)
 {
     for (adx_row *row = table->rows; row < adx_table_end(table); row++) {
-        if (row->flags & ADX_ROW_LIVE) {
+        if ((row->flags & ADX_ROW_LIVE) && row->time_ms > now_ms) {
             row->time_ms -= step_ms;
             row->flags |= ADX_ROW_UNSAVED;
         }

@@ -63,6 +63,7 @@ typedef struct {
     uint8_t flags; /* ADX_ROW_HIDDEN, ADX_ROW_SEEN, ADX_ROW_UNDATED */
     bool dated;    /* otherwise it wins whatever the object's time */
     bool whole;    /* otherwise the fields that it lacks keep their values */
+    bool removes;  /* It has no position and no fields, and its object is to go. */
     adx_reported reported;
 } adx_update;
 
@@ -126,8 +127,8 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, ad
 
 /* Where a row's object is so long after its fix. The table must keep tracks. */
 adx_estimate adx_table_estimate(const adx_table *table, const adx_row *row, int64_t after_ms);
-/* Moves the objects' times back, as the clock has stepped. */
-void adx_table_step_back(adx_table *table, int64_t step_ms);
+/* The clock has stepped back to `now_ms`. This moves the times that are now in the future back with it. */
+void adx_table_step_back(adx_table *table, int64_t now_ms, int64_t step_ms);
 
 /* Sets the world's objects, records and vacated points. They last until the next call, whatever happens to the table.
  */

@@ -44,20 +44,28 @@ static int64_t play(adx_station *station)
     return time_ms;
 }
 
+static void note_expiry(adx_station *station, adx_owner owner, uint32_t count)
+{
+    station->tally.expired += count;
+    for (adx_source *source = &station->direct; source && count > 0; source = source->next)
+        if (adx_same_feed(source->owner, owner))
+            adx_health_note_expiry(&source->health);
+}
+
 static void expire(adx_station *station, const adx_source *source, adx_outlook *outlook)
 {
     adx_table *table = &station->store.table;
     int64_t ttl_ms = (int64_t)(adx_station_ttl_s(station, source) * 1e3);
     if (ttl_ms < 0)
         return;
-    station->tally.expired += adx_table_expire(table, source->owner, INT64_MIN, outlook->time_ms - ttl_ms);
+    note_expiry(station, source->owner, adx_table_expire(table, source->owner, INT64_MIN, outlook->time_ms - ttl_ms));
     /* Only a replay's clock stops, so only then is there a last object to expire. */
     if (!outlook->is_replaying)
         outlook->is_final = false;
     /* A replay's clock never reaches the live reports that came after its end. */
     if (outlook->is_replaying && station->is_live)
-        station->tally.expired +=
-            adx_table_expire(table, source->owner, station->playback.replay.last_ms, station->now_ms - ttl_ms);
+        note_expiry(station, source->owner,
+                    adx_table_expire(table, source->owner, station->playback.replay.last_ms, station->now_ms - ttl_ms));
 }
 
 static void review_sources(adx_station *station, adx_outlook *outlook)
@@ -65,8 +73,10 @@ static void review_sources(adx_station *station, adx_outlook *outlook)
     int64_t true_ms = station->now_ms;
     for (adx_source *source = &station->direct; source; source = source->next) {
         adx_health *health = &source->health;
+        adx_health_set_ttl(health, adx_station_ttl_s(station, source));
         bool is_stale = adx_health_is_stale(health, station->now_ms);
-        if (is_stale != health->was_stale)
+        bool has_begun = health->good_ms != 0 || health->is_partial; /* A source that is yet to speak is no news. */
+        if (is_stale != health->was_stale && (has_begun || !is_stale))
             adx_notify(&station->config.notifier,
                        &(adx_notice){is_stale ? ADX_NOTICE_SOURCE_STALE : ADX_NOTICE_SOURCE_RECOVERED, source->name});
         health->was_stale = is_stale;
@@ -129,8 +139,9 @@ bool adx_station_plan_cycle(adx_station *station, const adx_cycle *on_air, adx_n
                            .is_final = !can_change(station),
                            .is_replaying = adx_has_replay(&station->playback),
                            .was_reloaded = station->was_reloaded,
-                           .lacks_past = lacks_past(station),
+                           .lacks_past = lacks_past(station) || store->has_gap_in_past,
                            .has_one_ttl = !station->has_named_feeds};
+    store->has_gap_in_past = false;
     outlook.time_ms = outlook.is_replaying ? play(station) : station->now_ms;
     for (const adx_source *source = &station->direct; source; source = source->next)
         if (source == &station->direct || source->feed_name)

@@ -5,25 +5,47 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* When a source is stale. A limit of 0 does not apply. */
+typedef struct {
+    double stale_s;    /* After so long without good data. */
+    double patience_s; /* Without that, after failing for so long. Only a URL or a broker has it. */
+    bool heeds_ttl;    /* Also once all that it has said is past its time to live, if it has one. */
+    bool is_never_stale;
+} adx_health_rules;
+
 /* Times are by the station's clock, and 0 is never. */
 typedef struct {
-    char fault[320];     /* The last; it is empty if there has been none. */
-    int64_t stale_ms;    /* It is stale after so long without good data, unless this is 0. */
-    int64_t patience_ms; /* Without that, it is stale after failing for so long. With 0, it never is. */
-    int64_t began_ms;    /* It is 0 for a source that is not live. */
+    char fault[320]; /* The last; it is empty if there has been none. */
+    adx_health_rules rules;
+    int64_t ttl_ms;   /* That of its objects, or 0 if they have none. */
+    int64_t began_ms; /* It is 0 for a source that is not live. */
     int64_t good_ms, failing_since_ms;
+    int64_t newest_ms;   /* The time of its newest report, or of a whole snapshot that had none. */
     int64_t snapshot_ms; /* The latest snapshot's own time. */
     bool is_reached, was_stale;
+    bool is_unreadable;    /* It has sent only what cannot be read. */
+    bool has_lost_objects; /* Some have expired while it was failing. */
+    bool is_partial;       /* Its latest document said that there is more, which could not be had. */
 } adx_health;
 
-/* A source with patience is a URL or a broker, and is stale until it has been reached. A second call changes only the
- * limits. */
-void adx_health_watch(adx_health *health, double stale_s, double patience_s, int64_t now_ms);
+/* A second call changes only the rules. */
+void adx_health_watch(adx_health *health, adx_health_rules rules, int64_t now_ms);
+/* Below 0, its objects never expire. */
+void adx_health_set_ttl(adx_health *health, double ttl_s);
 void adx_health_note_reached(adx_health *health);
 /* It gave a good snapshot or message. */
 void adx_health_note_good(adx_health *health, int64_t now_ms);
 /* It has been failing since then, unless it already was. With 0, the fault is only recorded. */
 void adx_health_note_fault(adx_health *health, const char *text, int64_t since_ms);
+void adx_health_note_expiry(adx_health *health);
+/* The clock has stepped back by so much. */
+void adx_health_step_back(adx_health *health, int64_t step_ms);
+
+static inline void adx_health_note_report(adx_health *health, int64_t time_ms)
+{
+    if (time_ms > health->newest_ms)
+        health->newest_ms = time_ms;
+}
 
 bool adx_health_is_stale(const adx_health *health, int64_t now_ms);
 /* The seconds since it last gave anything good, or else since the start. */

@@ -20,9 +20,10 @@ typedef struct {
     adx_buffer matches;
     char list[ADX_PATH_SIZE]; /* Where its JSON was last found to have the objects. */
     bool has_list;
-    int8_t lat_first; /* Of two coordinates in one field: 1, -1, or 0 while no report has shown it. */
-    uint64_t noticed; /* A bit for each adx_notice_code that has been given. */
-    uint32_t remarks; /* Likewise, for what the source's reader logs only once. */
+    int8_t lat_first;      /* Of two coordinates in one field: 1, -1, or 0 while no report has shown it. */
+    int64_t last_local_ms; /* The last time that was read by the feed's zone, or 0. */
+    uint64_t noticed;      /* A bit for each adx_notice_code that has been given. */
+    uint32_t remarks;      /* Likewise, for what the source's reader logs only once. */
 } adx_source_notes;
 
 typedef struct adx_source {

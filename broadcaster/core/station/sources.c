@@ -19,6 +19,12 @@ adx_source *adx_station_add_source(adx_station *station, const char *name, const
     return last->next;
 }
 
+void adx_station_watch_source(adx_station *station, adx_source *source, adx_health_rules rules)
+{
+    adx_health_set_ttl(&source->health, adx_station_ttl_s(station, source));
+    adx_health_watch(&source->health, rules, station->now_ms);
+}
+
 void adx_station_remove_source(adx_station *station, adx_source *source)
 {
     adx_source *before = &station->direct;

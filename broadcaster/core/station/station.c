@@ -28,9 +28,22 @@ void adx_station_free(adx_station *station)
     adx_free(station);
 }
 
+/* An object's age must go on growing when the clock is set back. A step that is too small to matter is waited out. */
 void adx_station_set_time(adx_station *station, int64_t now_ms)
 {
+    const int64_t least_step_ms = 2000;
+    int64_t step_ms = station->now_ms - now_ms;
+    if (step_ms > 0 && step_ms < least_step_ms && station->scheduler.has_edition)
+        return;
     station->now_ms = now_ms;
+    if (step_ms <= 0 || !station->is_live || !station->scheduler.has_edition)
+        return;
+    adx_table_step_back(&station->store.table, now_ms, step_ms);
+    station->store.has_gap_in_past = true;
+    for (adx_source *source = &station->direct; source; source = source->next)
+        adx_health_step_back(&source->health, step_ms);
+    adx_notify(&station->config.notifier,
+               &(adx_notice){ADX_NOTICE_CLOCK_STEPPED_BACK, .count = (uint64_t)step_ms / 1000});
 }
 
 int64_t adx_station_now_ms(const adx_station *station)

@@ -75,6 +75,8 @@ void adx_station_skip_to_end(adx_station *station);
 adx_source *adx_station_sources(const adx_station *station);
 adx_source *adx_station_add_source(adx_station *station, const char *name, const char *feed_name,
                                    const adx_feed_options *options);
+/* From now on the source is live, and may go stale. */
+void adx_station_watch_source(adx_station *station, adx_source *source, adx_health_rules rules);
 /* Frees it. Its objects stay. */
 void adx_station_remove_source(adx_station *station, adx_source *source);
 /* Removes the objects of named feeds that are no longer among the sources, and returns how many. */

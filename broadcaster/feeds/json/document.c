@@ -257,6 +257,7 @@ static const char *known_list(adx_json_reader *r)
 void adx_json_take_document(adx_json_reader *r)
 {
     const char *chosen = adx_feed_options_of(r->feed)->list;
+    size_t lists = r->feed->lists;
     r->list = NULL;
     if (chosen) {
         chosen += *chosen == '.';
@@ -276,5 +277,7 @@ void adx_json_take_document(adx_json_reader *r)
         adx_names_free(&found->others);
         free(found);
     }
+    if (r->feed->lists > lists)
+        adx_json_note_paging(r);
     r->list = NULL;
 }

@@ -15,6 +15,7 @@ typedef struct {
     const char *list;  /* The path of the list at hand, or NULL. */
     const char *scope; /* Of its ids, or NULL. */
     bool has_no_times;
+    bool has_ais; /* The text has a message of gpsd's about a ship. */
 
     adx_fields fields;
     const json_t *values[ADX_COLUMNS_MAX]; /* That of each field. */
@@ -70,6 +71,8 @@ void adx_json_find_places(adx_json_reader *r, json_t *object, const char *path, 
 void adx_json_take_object(adx_json_reader *r, json_t *object, const char *key);
 /* document.c */
 void adx_json_take_document(adx_json_reader *r);
+/* pages.c: sets the feed's `has_more` and `next_page`. */
+void adx_json_note_paging(adx_json_reader *r);
 /* gbfs.c: false if the document is not GBFS. */
 bool adx_json_take_gbfs(adx_json_reader *r);
 /* receivers.c: fills in what gpsd and readsb mean by an object, and may change it. False if it is to be passed over. */

@@ -100,6 +100,6 @@ bool adx_json_read_time(const adx_json_reader *r, const json_t *value, int64_t *
 {
     adx_date_order order = (adx_date_order)adx_feed_options_of(r->feed)->date_order;
     if (json_is_string(value))
-        return adx_parse_time(json_string_value(value), &order, time_ms) == ADX_READ;
+        return adx_feed_parse_time(r->feed, json_string_value(value), &order, time_ms) == ADX_READ;
     return json_number_value(value) > 0 && adx_epoch_time(json_number_value(value), time_ms);
 }

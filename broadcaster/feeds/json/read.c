@@ -78,6 +78,7 @@ void adx_read_json(adx_feed *feed, const char *text, size_t size)
 {
     adx_json_reader *r = adx_alloc(1, sizeof *r);
     r->feed = feed;
+    r->has_ais = memmem(text, size, "\"AIS\"", strlen("\"AIS\"")) != NULL;
     take_pieces(r, text, size);
     adx_fields_free(&r->fields);
     adx_buffer_free(&r->text);

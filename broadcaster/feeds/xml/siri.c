@@ -86,7 +86,7 @@ static void take_activity(adx_xml_reader *r, bool is_cancelled)
     const char *time = value_of(&r->fields, "RecordedAtTime");
     report.scope = value_of(&r->fields, "OperatorRef");
     report.lacks_position = !lon || !lat;
-    if (time && adx_parse_time(time, &order, &report.time_ms) != ADX_READ)
+    if (time && adx_feed_parse_time(r->feed, time, &order, &report.time_ms) != ADX_READ)
         adx_feed_skip(r->feed, report.id, "RecordedAtTime \"%.60s\" is not a time", time);
     else if (lon && lat &&
              (adx_parse_number(lon, '.', &report.x) != ADX_READ || adx_parse_number(lat, '.', &report.y) != ADX_READ))
@@ -103,7 +103,7 @@ static void close_envelope(adx_xml_reader *r, const char *name, const char *text
 {
     adx_date_order order = ADX_ANY_ORDER;
     int64_t time_ms;
-    if (is(name, "ResponseTimestamp") && adx_parse_time(text, &order, &time_ms) == ADX_READ)
+    if (is(name, "ResponseTimestamp") && adx_feed_parse_time(r->feed, text, &order, &time_ms) == ADX_READ)
         r->time_ms = time_ms;
     else if (is(name, "MoreData"))
         r->has_more = is(text, "true") || is(text, "1");
