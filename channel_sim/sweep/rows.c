@@ -53,21 +53,29 @@ static void write_parameters(FILE *out, const adx_sim_options *options)
 static void write_figure_names(FILE *out)
 {
     fputs("objects,cycle_buckets,copies,answers,wrong,incomplete", out);
-    for (int i = 0; i < ADX_MEASURES; i++) {
+    for (int i = 0; i < ADX_COVERED; i++) {
         const char *name = adx_measure_names[i];
         fprintf(out, ",%s_mean,%s_ci95,%s_p50,%s_p99", name, name, name, name);
     }
     fputs(",battery_days,cycle_seconds,missing_positions,missing_records", out);
+    for (int i = ADX_COVERED; i < ADX_MEASURES; i++)
+        fprintf(out, ",%s_mean,%s_ci95", adx_measure_names[i], adx_measure_names[i]);
 }
 
 static void write_figures(FILE *out, const adx_figures *f)
 {
     fprintf(out, "%" PRIu32 ",%" PRIu64 ",%" PRIu32, f->objects, f->cycle_buckets, f->copies);
     fprintf(out, ",%" PRIu64 ",%" PRIu64 ",%" PRIu64, f->answers, f->wrong, f->incomplete);
-    for (const adx_summary *s = f->measures; s < f->measures + ADX_MEASURES; s++)
+    for (const adx_summary *s = f->measures; s < f->measures + ADX_COVERED; s++)
         fprintf(out, ",%.8g,%.4g,%.8g,%.8g", s->mean, s->ci95, s->p50, s->p99);
     fprintf(out, ",%.6g,%.9g", f->battery_days, f->cycle_s);
     fprintf(out, ",%" PRIu64 ",%" PRIu64, f->missing_positions, f->missing_records);
+    for (const adx_summary *s = f->measures + ADX_COVERED; s < f->measures + ADX_MEASURES; s++) {
+        if (s->count > 0)
+            fprintf(out, ",%.8g,%.4g", s->mean, s->ci95);
+        else
+            fputs(",,", out);
+    }
 }
 
 static bool add_line(adx_sweep *sweep, const char *text, adx_fault *fault)

@@ -41,12 +41,31 @@ static void print_json(const adx_figures *f)
     printf(", \"missing_positions\": %" PRIu64 ", \"missing_records\": %" PRIu64, f->missing_positions,
            f->missing_records);
     printf(", \"object_step_seconds\": %.9g, \"client_step_seconds\": %.9g", f->object_step_s, f->client_step_s);
-    for (int i = 0; i < ADX_MEASURES; i++) {
+    for (int i = 0; i < ADX_COVERED; i++) {
         const adx_summary *s = &f->measures[i];
         printf(", \"%s\": {\"mean\": %.8g, \"ci95\": %.4g, \"p50\": %.8g, \"p90\": %.8g, \"p99\": %.8g, \"max\": %.8g}",
                adx_measure_names[i], s->mean, s->ci95, s->p50, s->p90, s->p99, s->max);
     }
+    for (int i = ADX_COVERED; i < ADX_MEASURES; i++) {
+        const adx_summary *s = &f->measures[i];
+        printf(", \"%s\": ", adx_measure_names[i]);
+        if (s->count > 0)
+            printf("{\"mean\": %.8g, \"ci95\": %.4g, \"count\": %" PRIu64 "}", s->mean, s->ci95, s->count);
+        else
+            fputs("null", stdout);
+    }
     printf(", \"battery_days\": %.6g}\n", f->battery_days);
+}
+
+static void print_shares(const adx_figures *f)
+{
+    static const char *const words[] = {"results were within their uncertainty", "encounters were warned of",
+                                        "warnings were false alarms"};
+    for (int i = ADX_COVERED; i < ADX_MEASURES; i++) {
+        const adx_summary *s = &f->measures[i];
+        if (s->count > 0)
+            printf("%.2f (+/- %.2f) of %" PRIu64 " %s\n", s->mean, s->ci95, s->count, words[i - ADX_COVERED]);
+    }
 }
 
 static void print_table(const adx_figures *f, const adx_sim_options *o)
@@ -60,12 +79,13 @@ static void print_table(const adx_figures *f, const adx_sim_options *o)
         printf(" (%" PRIu64 " lack positions, %" PRIu64 " lack records)", f->missing_positions, f->missing_records);
     puts("\n");
     printf("%-13s %10s %9s %9s %9s %9s %9s\n", "", "mean", "+/- 95%", "p50", "p90", "p99", "max");
-    for (int i = 0; i < ADX_MEASURES; i++) {
+    for (int i = 0; i < ADX_COVERED; i++) {
         const adx_summary *s = &f->measures[i];
         if (i < ADX_FOUND || s->count > 0)
             printf("%-13s %10.2f %9.2f %9.6g %9.6g %9.6g %9.6g\n", adx_measure_names[i], s->mean, s->ci95, s->p50,
                    s->p90, s->p99, s->max);
     }
+    print_shares(f);
     printf("\nthe radio alone drains %g mAh in %.0f days, at one answer ", o->radio.battery_mah, f->battery_days);
     if (o->cycles && o->query_spec.every_s <= f->cycle_s)
         puts("a cycle");

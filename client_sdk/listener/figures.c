@@ -1,5 +1,6 @@
 #include "client_sdk/listener/figures.h"
 
+#include "client_sdk/features/uncertainty.h"
 #include "platform/geo/metres.h"
 
 #include <inttypes.h>
@@ -66,4 +67,15 @@ void adx_common_figures(const airdex_query *query, const airdex_result *result, 
         adx_figure(figures, "confidence", "%g", confidence);
         adx_figure_words(figures, "confidence %g", confidence);
     }
+}
+
+bool adx_result_trust(const airdex_result *result, adx_trust *trust, adx_mover_traits *traits)
+{
+    double metres;
+    if (!airdex_result_uncertainty(result, 0, &metres))
+        return false;
+    const adx_header *header = &adx_client_link(adx_result_client(result))->header;
+    *trust = header->trust;
+    *traits = adx_entry_traits(&header->space, adx_result_entry(result));
+    return true;
 }

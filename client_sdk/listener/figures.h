@@ -3,6 +3,7 @@
 #define ADX_RESULT_FIGURES_H
 
 #include "airdex.h"
+#include "index_formats/air/geometry/trust.h"
 
 #include <stdio.h>
 
@@ -19,5 +20,8 @@ __attribute__((format(printf, 2, 3))) void adx_figure_words(const adx_figure_sin
 
 /* Adds those that a result of any kind of query may have. */
 void adx_common_figures(const airdex_query *query, const airdex_result *result, const adx_figure_sink *figures);
+
+/* What adx_uncertainty_m needs, for a caller that keeps a result after its answer. False if it has no uncertainty. */
+bool adx_result_trust(const airdex_result *result, adx_trust *trust, adx_mover_traits *traits);
 
 #endif

@@ -183,3 +183,41 @@ TEST(several_silent_stations_spare_the_battery_too)
     airdex_network_end(network);
     CHECK(answers > 30 && !airdex_network_next(network, &(airdex_wake){0}, &station));
 }
+
+TEST(a_continuous_query_says_once_and_in_time_that_its_channel_has_fallen_silent)
+{
+    static const char *const channels[] = {"--rate 200000", "--rate 9600 --duty 10", "--index motion --rate 1200",
+                                           "--index motion --lora 9,125 --duty 1 --bucket 255"};
+    for (size_t i = 0; i < COUNT(channels); i++) {
+        test_note("%s", channels[i]);
+        radio *r =
+            radio_switch_on((airdex_client_options){0}, (airdex_query_options){.record_size = 32, .follow = true});
+        r->air = transmitter_new(channels[i], 1);
+        const adx_header *header = adx_cycle_header(&r->air.station->cycle);
+        double cycle_s = (double)header->slot_ns * header->layout.slots / 1e9;
+        uint64_t unheard_ms;
+        CHECK_EQUAL(airdex_client_link(r->client, &unheard_ms), AIRDEX_LINK_SEARCHING);
+        airdex_client_keep_searching(r->client, 600, (uint32_t)r->tick);
+        while (r->complete < 2)
+            radio_listen(r);
+        CHECK_EQUAL(airdex_client_link(r->client, NULL), AIRDEX_LINK_FOLLOWING);
+        airdex_client_keep_searching(r->client, 0, (uint32_t)r->tick);
+        double died_s = r->air.silent_s = radio_seconds(r);
+        uint32_t answers = r->answers;
+        while (r->answers == answers)
+            radio_listen(r);
+        CHECK(r->last.status == AIRDEX_NO_SIGNAL && r->last.left == 0 && r->last.results == 0 && r->last.unknown > 0);
+        CHECK(radio_seconds(r) <= died_s + cycle_s + fmax(3 * cycle_s, 60) && radio_seconds(r) > died_s + 10);
+        radio_run_until(r, died_s + 20000);
+        CHECK_EQUAL(r->answers, answers + 1);
+        CHECK_EQUAL(airdex_client_link(r->client, &unheard_ms), AIRDEX_LINK_SILENT);
+        CHECK_NEAR(unheard_ms / 1000, radio_seconds(r) - r->heard_s, 2);
+        r->air.silent_s = INFINITY;
+        while (r->complete < 3)
+            radio_listen(r);
+        airdex_result result;
+        CHECK(r->last.left == 0 && airdex_query_result(r->query, 0, &result) && result.change == AIRDEX_STAYED);
+        tape_free(r->air.station);
+        free(r);
+    }
+}

@@ -276,9 +276,10 @@ TEST(the_station_prefers_a_reported_velocity_and_disbelieves_a_jump)
     check_velocity(t, 0, 0, -5);
     report_after(t, 10, 400, -100, "7", "511");
     check_velocity(t, 0, 0, -5);
-    check_velocity(t, 4000, 0, 0);
-    CHECK(adx_station_world(t->station)->objects[0].at.y < -300 &&
-          adx_station_world(t->station)->objects[0].at.y > -1000);
+    check_velocity(t, 3000, 0, -5);
+    check_velocity(t, 1000, 0, 0);
+    CHECK_NEAR(adx_station_world(t->station)->objects[0].at.y, -100 - 5 * 3600, 100);
+    CHECK_EQUAL(adx_station_world(t->station)->moving.movements[0].velocity, ADX_UNKNOWN_VELOCITY);
     tape_free(t);
 }
 

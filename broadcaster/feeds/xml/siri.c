@@ -20,6 +20,7 @@ static bool is_within(const adx_xml_reader *r, const char *name)
 static void begin_list(adx_xml_reader *r)
 {
     bool is_whole = r->feed->batch.carrier != ADX_STREAMED && !r->has_more;
+    r->feed->has_more = r->feed->has_more || r->has_more;
     if (!r->is_listed)
         r->is_ignored = !adx_feed_list(r->feed, is_whole ? ADX_SNAPSHOT : ADX_CHANGES_ONLY, r->time_ms);
     r->is_listed = true;

@@ -78,29 +78,48 @@ static void locate(void *context, uint32_t cycles, double *x, double *y)
     *y = c->asked_at.y;
 }
 
-/* Compares the display with the truth at each look up to this slot. */
+/* Compares what the client shows and was told with the truth, at each look up to this slot. */
 static void look_until(adx_sim_client *c, double slot)
 {
-    if (c->world->options->cycles == 0 || !adx_display_suits(&c->query_spec))
+    const adx_query_spec *spec = &c->query_spec;
+    adx_freshness *freshness = &c->score->freshness;
+    if (c->world->options->cycles == 0)
         return;
     for (adx_look look; adx_world_look(c->world, c->next_look, &look) && look.slot <= slot; c->next_look++) {
-        if (!c->display.has_answer)
-            continue;
-        move_on(c, look.cycle);
-        adx_display_compare(&c->display, c->world, &look, c->mover.at, &c->score->freshness, c->histograms);
+        if (c->display.has_answer || spec->kind == &adx_kind_approach)
+            move_on(c, look.cycle);
+        if (c->display.has_answer)
+            adx_display_compare(&c->display, c->world, &look, c->mover.at, freshness, c->histograms);
+        if (look.time_s >= c->warnings.claims_s || c->world->unchanging)
+            adx_warnings_try_claims(&c->warnings, &look, c->world->globe, freshness, c->histograms);
+        if (spec->kind == &adx_kind_approach && !c->world->unchanging)
+            adx_warnings_watch(&c->warnings, spec, &look, c->mover.at, freshness, c->histograms);
     }
 }
 
+/* The world's time, at the slot that the client has come to. */
+static double world_time_s(const adx_sim_client *c)
+{
+    const adx_sim_world *world = c->world;
+    double share = (c->now - (double)world->start) / adx_cycle_header(&world->cycles[0])->layout.slots;
+    return world->reality.from_s + share * (world->reality.until_s - world->reality.from_s);
+}
+
 typedef struct {
-    adx_display *display;
+    adx_sim_client *client;
     const airdex_query *query;
     const adx_oracle *oracle;
-} showing;
+    bool is_shown;
+} told;
 
-static void show(void *context, const airdex_result *result, const adx_fact *fact)
+static void note_result(void *context, const airdex_result *result, const adx_fact *fact)
 {
-    const showing *s = context;
-    adx_display_add(s->display, s->query, result, s->oracle->provenances[fact->object]);
+    const told *t = context;
+    adx_sim_client *c = t->client;
+    adx_provenance provenance = t->oracle->provenances[fact->object];
+    if (t->is_shown)
+        adx_display_add(&c->display, t->query, result, provenance);
+    adx_warnings_add(&c->warnings, &c->query_spec, t->query, result, provenance.source, world_time_s(c));
 }
 
 static void judge(adx_sim_client *c, const airdex_query *query, const airdex_answer *answer)
@@ -117,10 +136,12 @@ static void judge(adx_sim_client *c, const airdex_query *query, const airdex_ans
     double time_s = (double)(answer->time_ms - c->world->reality.epoch_ms) / 1e3;
     bool is_shown =
         adx_display_suits(&c->query_spec) && adx_display_turn(&c->display, answer->status == AIRDEX_OK, time_s);
+    adx_warnings_begin_answer(&c->warnings, time_s, world_time_s(c));
     const char *verdict = adx_judge(&(adx_case){
         oracles, (uint32_t)options->join.count, &options->query_spec, query, answer, c->session.network, c->asked_at,
         c->to, waited_s, options->channel.loss == 0 && options->stations > 0 && options->memory > 0, &c->session.past,
-        is_shown ? show : NULL, &(showing){&c->display, query, oracles[0]}});
+        is_shown || adx_config_moves(c->world->source.config) ? note_result : NULL,
+        &(told){c, query, oracles[0], is_shown}});
     unsigned lacks = airdex_query_lacks(query);
     c->score->incomplete += answer->status != AIRDEX_OK;
     c->score->missing_positions += (lacks & AIRDEX_LACKS_RESULTS) != 0;
@@ -141,9 +162,11 @@ static void on_answer(void *context, airdex_query *query, const airdex_answer *a
         return;
     look_until(c, c->now);
     judge(c, query, answer);
-    if (options->cycles == 0 && c->display.has_answer) {
+    if (options->cycles == 0) {
         adx_look look = adx_world_look_near(c->world, c->now);
-        adx_display_compare(&c->display, c->world, &look, c->asked_at, &c->score->freshness, c->histograms);
+        if (c->display.has_answer)
+            adx_display_compare(&c->display, c->world, &look, c->asked_at, &c->score->freshness, c->histograms);
+        adx_warnings_try_claims(&c->warnings, &look, c->world->globe, &c->score->freshness, c->histograms);
     }
     double seconds = (c->now - c->answered_at) * c->slot_s;
     double energy_mj = adx_radio_energy_mj(&c->radio, c->on_slots * c->slot_s, seconds);
@@ -218,6 +241,7 @@ void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, ui
     const adx_sim_options *options = world->options;
     const adx_header *header = adx_cycle_header(&world->cycles[0]);
     adx_sim_client *c = client;
+    adx_warnings_free(&c->warnings);
     *c = (adx_sim_client){.world = world,
                           .session = c->session,
                           .display = {.objects = c->display.objects, .capacity = c->display.capacity},
@@ -324,6 +348,7 @@ static bool listen(adx_sim_client *c, const airdex_wake *wake)
 void adx_sim_client_close(adx_sim_client *client)
 {
     adx_session_close(&client->session);
+    adx_warnings_free(&client->warnings);
     free(client->display.objects);
     client->display = (adx_display){0};
 }

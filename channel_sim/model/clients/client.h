@@ -2,7 +2,7 @@
 #ifndef ADX_SIM_CLIENT_H
 #define ADX_SIM_CLIENT_H
 
-#include "channel_sim/model/clients/display.h"
+#include "channel_sim/model/clients/warnings.h"
 
 typedef enum {
     ADX_TUNING,
@@ -14,6 +14,9 @@ typedef enum {
     ADX_FOUND, /* From here on they are of looks, as in adx_freshness_measure, and not of answers. */
     ADX_ERROR,
     ADX_AGE,
+    ADX_COVERED, /* From here on each value is 0 or 1, so only the mean says anything. */
+    ADX_WARNED,
+    ADX_FALSE_ALARMS,
     ADX_MEASURES
 } adx_measure;
 
@@ -55,6 +58,7 @@ typedef struct {
     bool on, done;
     bool tuned_in; /* for a slot that the world has yet to reach */
     adx_display display;
+    adx_warnings warnings;
     uint64_t next_look;
     adx_histogram *histograms; /* Its worker's. */
     adx_sample *samples;

@@ -118,7 +118,8 @@ static true_answer answer_truly(const adx_display *display, const adx_query_spec
     return t;
 }
 
-static void note(adx_freshness *freshness, adx_histogram *histograms, adx_freshness_measure measure, double value)
+void adx_freshness_note(adx_freshness *freshness, adx_histogram *histograms, adx_freshness_measure measure,
+                        double value)
 {
     freshness->sums[measure] += value;
     freshness->counts[measure]++;
@@ -137,7 +138,8 @@ void adx_display_compare(const adx_display *display, const adx_sim_world *world,
         const adx_shown *shown = &display->objects[i];
         uint32_t source = shown->provenance.source;
         if (world->reality.kind != ADX_STILL)
-            note(freshness, histograms, ADX_SHOWN_AGE, fmax(look->time_s - (double)shown->provenance.fixed_s, 0));
+            adx_freshness_note(freshness, histograms, ADX_SHOWN_AGE,
+                               fmax(look->time_s - (double)shown->provenance.fixed_s, 0));
         if (source == ADX_NO_NAME || isnan(scene->places[source].x))
             continue;
         found += belongs(&truth, scene->places[source]);
@@ -145,8 +147,9 @@ void adx_display_compare(const adx_display *display, const adx_sim_world *world,
             continue;
         adx_spot carried = adx_spot_shifted(shown->at, (double)shown->east_m_s * ahead_s,
                                             (double)shown->north_m_s * ahead_s, world->globe);
-        note(freshness, histograms, ADX_SHOWN_ERROR, adx_spot_distance(carried, scene->places[source], world->globe));
+        adx_freshness_note(freshness, histograms, ADX_SHOWN_ERROR,
+                           adx_spot_distance(carried, scene->places[source], world->globe));
     }
     if (truth.count > 0)
-        note(freshness, histograms, ADX_SHARE_FOUND, fmin((double)found / truth.count, 1));
+        adx_freshness_note(freshness, histograms, ADX_SHARE_FOUND, fmin((double)found / truth.count, 1));
 }

@@ -9,9 +9,12 @@
 #include "channel_sim/model/world/world.h"
 
 typedef enum {
-    ADX_SHARE_FOUND, /* Of the true answer, at each look at which that is not empty. */
-    ADX_SHOWN_ERROR, /* Of each object shown that is truly moving. */
-    ADX_SHOWN_AGE,   /* Of the last fix of each object shown, where objects move. */
+    ADX_SHARE_FOUND,   /* Of the true answer, at each look at which that is not empty. */
+    ADX_SHOWN_ERROR,   /* Of each object shown that is truly moving. */
+    ADX_SHOWN_AGE,     /* Of the last fix of each object shown, where objects move. */
+    ADX_SHARE_COVERED, /* Of each result that has an uncertainty: whether its object was within that. */
+    ADX_SHARE_WARNED,  /* Of each true encounter: whether the alarm had named the object. */
+    ADX_SHARE_FALSE,   /* Of each result of an alarm that moves or is only possible: whether it stayed far off. */
     ADX_FRESHNESS_MEASURES
 } adx_freshness_measure;
 
@@ -19,6 +22,10 @@ typedef struct {
     double sums[ADX_FRESHNESS_MEASURES];
     uint64_t counts[ADX_FRESHNESS_MEASURES];
 } adx_freshness;
+
+/* There is a histogram for each measure. */
+void adx_freshness_note(adx_freshness *freshness, adx_histogram *histograms, adx_freshness_measure measure,
+                        double value);
 
 typedef struct {
     adx_spot at;

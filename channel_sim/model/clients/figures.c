@@ -4,8 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-const char *const adx_measure_names[ADX_MEASURES] = {"tuning",  "index_tuning", "latency", "energy_mj", "guard",
-                                                     "results", "found",        "error_m", "age_s"};
+const char *const adx_measure_names[ADX_MEASURES] = {
+    "tuning", "index_tuning", "latency", "energy_mj",          "guard",  "results",
+    "found",  "error_m",      "age_s",   "within_uncertainty", "warned", "false_alarms"};
 
 /* The clients' own means. */
 typedef struct {

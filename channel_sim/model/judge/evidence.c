@@ -16,12 +16,15 @@ static void take_traits(adx_evidence *evidence, const adx_world *world)
         adx_spot units = {adx_velocity_axis(velocity, true) * grain, adx_velocity_axis(velocity, false) * grain};
         evidence->traits[i] = (adx_traits){{units.x * unit, units.y * unit},
                                            adx_age_seconds(moving->movements[i].age),
-                                           moving->confidences ? (double)moving->confidences[i] / ADX_CERTAIN : 1};
+                                           moving->confidences ? (double)moving->confidences[i] / ADX_CERTAIN : 1,
+                                           velocity == ADX_UNKNOWN_VELOCITY ? ADX_UNKNOWN_MOVEMENT
+                                           : velocity                       ? ADX_MOVING
+                                                                            : ADX_AT_REST};
         evidence->fastest_m_s = fmax(evidence->fastest_m_s, hypot(units.x, units.y) * adx_space_unit_m(&world->space));
     }
 }
 
-static void take_ways(adx_evidence *evidence, const adx_world *world, const char *names)
+static void take_ways(adx_evidence *evidence, const adx_world *world, const char *names, const adx_list *ignored)
 {
     const adx_past *past = world->moving.past;
     size_t fix_count = 0;
@@ -39,6 +42,7 @@ static void take_ways(adx_evidence *evidence, const adx_world *world, const char
     of_past.count = past->count;
     of_past.moving.movements = past->movements;
     adx_oracle *records = adx_oracle_new(&of_past, names, 0);
+    adx_oracle_ignore(records, &of_past, ignored);
     evidence->ways = adx_alloc(past->count, sizeof *evidence->ways);
     for (const adx_fact *fact = records->facts; fact < records->facts + records->count; fact++) {
         const adx_history *history = &past->histories[fact->object];
@@ -51,13 +55,14 @@ static void take_ways(adx_evidence *evidence, const adx_world *world, const char
     adx_oracle_free(records);
 }
 
-adx_evidence *adx_evidence_new(const adx_world *world, const char *names, int64_t edition_ms)
+adx_evidence *adx_evidence_new(const adx_world *world, const char *names, const adx_list *ignored, int64_t edition_ms)
 {
     adx_evidence *evidence = adx_alloc(1, sizeof *evidence);
     evidence->edition_ms = edition_ms;
+    evidence->trust = world->moving.trust;
     take_traits(evidence, world);
     if (world->moving.past)
-        take_ways(evidence, world, names);
+        take_ways(evidence, world, names, ignored);
     return evidence;
 }
 

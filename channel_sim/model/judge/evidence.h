@@ -8,6 +8,7 @@ typedef struct {
     adx_spot rate; /* Of its coordinates, each second. */
     double age_s;  /* At the edition's time. */
     double confidence;
+    adx_movement_kind kind;
 } adx_traits;
 
 /* An object of the trails. Times are in seconds from the edition's. */
@@ -23,6 +24,7 @@ typedef struct adx_evidence {
     adx_traits *traits; /* One for each object. */
     int64_t edition_ms;
     double fastest_m_s;
+    adx_trust trust;
     adx_way *ways;
     double *times_s;
     adx_spot *spots;
@@ -31,7 +33,7 @@ typedef struct adx_evidence {
 } adx_evidence;
 
 /* `names` are as for adx_oracle_new. */
-adx_evidence *adx_evidence_new(const adx_world *world, const char *names, int64_t edition_ms);
+adx_evidence *adx_evidence_new(const adx_world *world, const char *names, const adx_list *ignored, int64_t edition_ms);
 /* It may be NULL. */
 void adx_evidence_free(adx_evidence *evidence);
 

@@ -9,7 +9,9 @@
 #define AGE_SHARE 0.04  /* It keeps an age to within a thirtieth. */
 #define CHANCE_TOLERANCE 1e-6
 
-enum { TURN_SAMPLES = 4, TOLERANCE_UNITS = 4 };
+#define MARGIN_SHARE 0.1 /* A margin is off by up to this for the rounding of the age. */
+
+enum { MARGIN_SAMPLES = 20, TURN_SAMPLES = 4, TOLERANCE_UNITS = 4 };
 
 typedef struct {
     adx_party party;
@@ -103,6 +105,8 @@ static candidate *claim(trial *t, const airdex_result *result)
         bool is_here = fabs(fact->at.x - result->x) + fabs(fact->at.y - result->y) < t->oracle->unit / 4;
         bool may_repeat = t->q->timeline;
         if ((may_repeat || !e->found) && (result->id ? fact->digest == digest && (is_here || e->party.way) : is_here)) {
+            if (!e->found && !e->party.way && result->id && t->c->identified)
+                t->c->identified(t->c->context, result, fact);
             e->found = true;
             return e;
         }
@@ -151,15 +155,59 @@ static double least_on_air_m(const trial *t, const candidate *e)
                                fmin(way->gone_s + step_s, 0));
 }
 
+static bool is_cautious(const trial *t)
+{
+    return t->q->kind == &adx_kind_approach && t->q->as.approach.is_cautious;
+}
+
+/* The margin of docs/trust.md, for an object of this kind and speed. */
+static double margin_m(const trial *t, adx_movement_kind kind, double speed_m_s, double age_s)
+{
+    const double growing_s = 180;
+    adx_mover_traits traits = {kind, speed_m_s, t->unit_m, t->oracle->globe ? adx_parallel_scale(t->at.y) : -1};
+    return is_cautious(t) ? adx_uncertainty_m(&t->oracle->evidence->trust, &traits, fmin(age_s, growing_s)) : 0;
+}
+
+static double margin_at_m(const trial *t, const adx_fact *fact, double at_s)
+{
+    const adx_traits *traits = &t->oracle->evidence->traits[fact->object];
+    adx_spot rate = traits->rate;
+    double speed_m_s = t->oracle->globe ? hypot(rate.x * adx_parallel_scale(fact->at.y), rate.y) * ADX_DEGREE_M
+                                        : hypot(rate.x, rate.y);
+    return margin_m(t, traits->kind, speed_m_s, age_s_of(t, fact) + at_s);
+}
+
+/* A cautious alarm must name each object that is plainly within its margin at some moment. */
+static const char *check_possible(const trial *t)
+{
+    for (const candidate *e = t->candidates; e < t->candidates + t->count; e++) {
+        for (unsigned i = 0; i <= MARGIN_SAMPLES && !e->found; i++) {
+            double at_s = t->until_s * i / MARGIN_SAMPLES;
+            double limit_m = t->q->as.approach.within_m + (1 - MARGIN_SHARE) * margin_at_m(t, e->party.fact, at_s);
+            if (adx_meeting_distance(t->c, e->party, at_s) < limit_m - tolerance_m(t, limit_m) &&
+                !is_in_unknown_box(t, e))
+                return "an object that may come near is missing";
+        }
+    }
+    return NULL;
+}
+
+static bool is_in_order(const trial *t, const airdex_encounter *before, const airdex_encounter *after)
+{
+    if (t->q->kind == &adx_kind_approach && t->q->as.approach.is_soonest_first)
+        return after->closest_at_s >= before->closest_at_s - 1e-3;
+    return after->closest_m >= before->closest_m - 1e-3;
+}
+
 static const char *check_encounters(trial *t)
 {
     double limit_m = t->q->knn                          ? (double)INFINITY
                      : t->q->kind == &adx_kind_approach ? t->q->as.approach.within_m
                                                         : t->q->radius_m;
-    double last_m = 0;
     airdex_result result;
+    airdex_encounter before = {0};
     airdex_encounter found;
-    for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++, last_m = found.closest_m) {
+    for (uint32_t i = 0; airdex_query_result(t->c->query, i, &result); i++, before = found) {
         const candidate *e = claim(t, &result);
         if (!e || !airdex_query_encounter(t->c->query, &result, &found))
             return "a result is not an object that comes near, or is given twice";
@@ -168,11 +216,18 @@ static const char *check_encounters(trial *t)
             return "a closest distance is wrong by more than its error";
         if (fabs(adx_meeting_distance(t->c, e->party, found.closest_at_s) - found.closest_m) > slack_m)
             return "an object is not at its closest when it is said to be";
-        if (found.closest_m - slack_m > limit_m || found.closest_m < last_m - 1e-3)
+        double allowed_m =
+            limit_m + (is_cautious(t) ? (1 + MARGIN_SHARE) * margin_at_m(t, e->party.fact, t->until_s) : 0);
+        if (airdex_query_is_only_possible(t->c->query, &result) != (found.closest_m > limit_m) && is_cautious(t) &&
+            fabs(found.closest_m - limit_m) > 2e-3)
+            return "a result is wrongly said to be only possible, or not to be";
+        if (found.closest_m - slack_m > allowed_m || !is_in_order(t, &before, &found))
             return "a result is too far, or out of order";
     }
     if (t->q->knn && t->count >= t->q->knn)
         limit_m = t->candidates[t->q->knn - 1].score;
+    if (is_cautious(t) && check_possible(t))
+        return check_possible(t);
     limit_m = fmin(limit_m, 1e12);
     return check_missing(t, limit_m - tolerance_m(t, limit_m));
 }
@@ -244,6 +299,8 @@ static const char *judge_meetings(trial *t)
         double near_m = !t->q->timeline         ? t->q->as.approach.within_m
                         : t->c->answer->results ? farthest_result_m(t) + closing_m_s * t->until_s
                                                 : 1e12;
+        for (adx_movement_kind kind = ADX_AT_REST; kind < ADX_MOVEMENT_KINDS; kind++)
+            near_m += (1 + MARGIN_SHARE) * margin_m(t, kind, t->oracle->evidence->fastest_m_s, INFINITY);
         enter_within(t, (near_m + closing_m_s * t->until_s) * (1 + FLAT_SHARE) + tolerance_m(t, 0));
     }
     return t->q->timeline ? check_timeline(t) : check_encounters(t);

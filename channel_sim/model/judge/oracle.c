@@ -150,6 +150,21 @@ adx_oracle *adx_oracle_new(const adx_world *world, const char *names, uint32_t a
     return o;
 }
 
+void adx_oracle_ignore(adx_oracle *oracle, const adx_world *world, const adx_list *ids)
+{
+    for (adx_fact *fact = oracle->facts; ids->count > 0 && fact < oracle->facts + oracle->count; fact++) {
+        const adx_object *object = &world->objects[fact->object];
+        char id[ADX_RECORD_MAX];
+        if (world->moving.has_short_ids)
+            snprintf(id, sizeof id, "%u", world->moving.movements[fact->object].serial);
+        else
+            snprintf(id, sizeof id, "%.*s", object->size - 1, (const char *)world->records + object->record);
+        for (size_t i = 0; i < ids->count; i++)
+            if (strcmp(ids->items[i], id) == 0)
+                fact->categories = 0;
+    }
+}
+
 void adx_oracle_free(adx_oracle *oracle)
 {
     if (!oracle)

@@ -38,6 +38,8 @@ adx_oracle *adx_oracle_new(const adx_world *world, const char *names, uint32_t a
 adx_oracle *adx_oracle_of_facts(const adx_space *space, adx_fact *facts, uint32_t count);
 /* Bit i is set if an object with these categories has the i-th of the names. */
 uint32_t adx_match_names(const char *names, adx_field own);
+/* Takes the objects with these ids on air out of every category. The oracle must be of this world. */
+void adx_oracle_ignore(adx_oracle *oracle, const adx_world *world, const adx_list *ids);
 void adx_oracle_free(adx_oracle *oracle);
 double adx_oracle_distance(const adx_oracle *oracle, adx_spot a, adx_spot b);
 /* Calls `visit` for at least the facts in a box, which on the globe may reach beyond 180 degrees or wrap. */

@@ -42,6 +42,7 @@ static void note_truth(adx_sim_world *world, bool is_fresh)
     const adx_world *aired = adx_world_aired(world);
     const char *names = names_asked(world->options);
     adx_oracle *oracle = adx_oracle_new(aired, names, ahead_ms(world));
+    adx_oracle_ignore(oracle, aired, &world->options->query_spec.ignore);
     if (is_fresh) {
         oracle->provenances = adx_reality_provenances(&world->reality);
     } else {
@@ -50,7 +51,8 @@ static void note_truth(adx_sim_world *world, bool is_fresh)
         memcpy(oracle->provenances, before->provenances, aired->count * sizeof *oracle->provenances);
     }
     if (adx_judge_needs_evidence(&world->options->query_spec))
-        oracle->evidence = adx_evidence_new(aired, names, adx_station_edition_ms(world->source.station));
+        oracle->evidence = adx_evidence_new(aired, names, &world->options->query_spec.ignore,
+                                            adx_station_edition_ms(world->source.station));
     world->truths = adx_grow(world->truths, world->truth_count, &world->truth_capacity, sizeof *world->truths);
     world->truths[world->truth_count++] = (adx_truth){oracle, world->cycles[0].stamp.cycle};
 }

@@ -35,6 +35,8 @@ static bool explain_wrong_space(const adx_listener *l, adx_fault *fault)
         if (share.status == AIRDEX_WRONG_SPACE)
             return adx_fault_set(fault, "%s (%s) has another --resolution than the rest: stations must share one space",
                                  l->channels[i].source, l->names[i]);
+    if (first.space == AIRDEX_GLOBE)
+        return adx_fault_set(fault, "%s is on the globe, and the client's position is beyond a pole", first_source);
     return adx_fault_set(fault, "%s is on the plane, where --bbox needs X0 not above X1", first_source);
 }
 

@@ -75,7 +75,7 @@ static void open_session(adx_listener *l, void *unpacker)
         query_spec.radius_m = 0;
         setup.details = 0;
         setup.query = (airdex_query_options){
-            .max_results = 1, .x = -1e9, .y = -1e9, .answered = adx_listener_answered, .context = l};
+            .max_results = 1, .x = -1e9, .y = -90, .answered = adx_listener_answered, .context = l};
     }
     l->style = (adx_json_style){.globe = setup.query.space != AIRDEX_PLANE,
                                 .distances = placed || o->track || o->gpsd,
