@@ -33,7 +33,9 @@ static const char *const questions[] = {"--knn 1",
                                         "--likely 0.1",
                                         "--likely 0.5 --radius 3000 --category a",
                                         "--overview 2",
-                                        "--overview 3 --radius 3000"};
+                                        "--overview 3 --radius 3000",
+                                        "--approach 300 --ahead 600 --cautious --soonest",
+                                        "--knn 2 --ignore 1 --ignore a"};
 enum { QUESTIONS = sizeof questions / sizeof *questions, JOIN = 8, FIRST_DOUBT = 11, DOUBTING_FROM = 192 };
 
 static FILE *nowhere;
