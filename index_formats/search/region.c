@@ -1,6 +1,7 @@
 #include "index_formats/search/ranker.h"
 
-uint64_t adx_region_cell_key(const adx_region *region, const adx_box *box, const adx_cell *cell, adx_key_kind kind)
+/* It lies on a device's deepest chain of calls, where a frame of its own would not fit. */
+ADX_NO_FRAME uint64_t key_of_cell(const adx_region *region, const adx_box *box, const adx_cell *cell, adx_key_kind kind)
 {
     const adx_ranker *ranker = region->ranking->ranker;
     if (ranker->bound)
@@ -8,9 +9,14 @@ uint64_t adx_region_cell_key(const adx_region *region, const adx_box *box, const
     return adx_key(region->space, &region->origin, box, kind);
 }
 
+uint64_t adx_region_cell_key(const adx_region *region, const adx_box *box, const adx_cell *cell, adx_key_kind kind)
+{
+    return key_of_cell(region, box, cell, kind);
+}
+
 uint64_t adx_region_key(const adx_region *region, const adx_box *box, adx_key_kind kind)
 {
-    return adx_region_cell_key(region, box, NULL, kind);
+    return key_of_cell(region, box, NULL, kind);
 }
 
 void adx_region_open(adx_region *region)
@@ -51,16 +57,21 @@ bool adx_region_has(const adx_region *region, adx_point p, uint64_t *key)
     return *key <= region->reach;
 }
 
-bool adx_region_meets_cell(const adx_region *region, const adx_box *box, const adx_cell *cell)
+ADX_NO_FRAME bool meets(const adx_region *region, const adx_box *box, const adx_cell *cell)
 {
     if (!bounds_meet(&region->bounds, box))
         return false;
-    return region->reach == ADX_ANY_KEY || adx_region_cell_key(region, box, cell, ADX_NEAREST) <= region->reach;
+    return region->reach == ADX_ANY_KEY || key_of_cell(region, box, cell, ADX_NEAREST) <= region->reach;
+}
+
+bool adx_region_meets_cell(const adx_region *region, const adx_box *box, const adx_cell *cell)
+{
+    return meets(region, box, cell);
 }
 
 bool adx_region_meets(const adx_region *region, const adx_box *box)
 {
-    return adx_region_meets_cell(region, box, NULL);
+    return meets(region, box, NULL);
 }
 
 bool adx_region_holds(const adx_region *region, const adx_box *box)
@@ -75,7 +86,7 @@ unsigned adx_region_clip(const adx_region *region, const adx_box *box, adx_box p
 {
     unsigned kept = 0;
     for (unsigned i = 0, count = adx_space_unwrap(region->space, &region->bounds, parts); i < count; i++)
-        if (adx_box_clip(&parts[i], box) && adx_region_meets(region, &parts[i]))
+        if (adx_box_clip(&parts[i], box) && meets(region, &parts[i], NULL))
             parts[kept++] = parts[i];
     return kept;
 }

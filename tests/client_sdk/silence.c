@@ -190,8 +190,7 @@ TEST(a_continuous_query_says_once_and_in_time_that_its_channel_has_fallen_silent
                                            "--index motion --lora 9,125 --duty 1 --bucket 255"};
     for (size_t i = 0; i < COUNT(channels); i++) {
         test_note("%s", channels[i]);
-        radio *r =
-            radio_switch_on((airdex_client_options){0}, (airdex_query_options){.record_size = 32, .follow = true});
+        radio *r = radio_switch_on((airdex_client_options){0}, (airdex_query_options){.follow = true});
         r->air = transmitter_new(channels[i], 1);
         const adx_header *header = adx_cycle_header(&r->air.station->cycle);
         double cycle_s = (double)header->slot_ns * header->layout.slots / 1e9;
@@ -213,11 +212,13 @@ TEST(a_continuous_query_says_once_and_in_time_that_its_channel_has_fallen_silent
         CHECK_EQUAL(airdex_client_link(r->client, &unheard_ms), AIRDEX_LINK_SILENT);
         CHECK_NEAR(unheard_ms / 1000, radio_seconds(r) - r->heard_s, 2);
         r->air.silent_s = INFINITY;
-        while (r->complete < 3)
+        while (r->answers == answers + 1)
             radio_listen(r);
         airdex_result result;
-        CHECK(r->last.left == 0 && airdex_query_result(r->query, 0, &result) && result.change == AIRDEX_STAYED);
+        uint32_t stayed = 0;
+        for (uint32_t j = 0; airdex_query_result(r->query, j, &result); j++)
+            stayed += result.change == AIRDEX_STAYED;
+        CHECK_EQUAL(stayed + r->last.left, 4);
         tape_free(r->air.station);
-        free(r);
     }
 }

@@ -29,7 +29,7 @@ bool adx_client_is_asked(const airdex_client *client)
 }
 
 /* A callback may change the list of queries, so it is walked again after each answer. */
-static void want_next_slot(airdex_client *client)
+void adx_client_plan(airdex_client *client)
 {
     adx_link *link = &client->link;
     uint32_t soonest = ADX_NEVER;
@@ -55,10 +55,9 @@ static void want_next_slot(airdex_client *client)
     adx_link_want(link, soonest == ADX_NEVER ? link->first_open_slot : soonest);
 }
 
-/* The link's next window tells how late the next chance to answer is, so it is planned first. */
-void adx_client_plan(airdex_client *client)
+/* The link's next window tells how late the next chance to answer is, so this comes after the plan. */
+ADX_OWN_FRAME static void tell_of_silence(airdex_client *client)
 {
-    want_next_slot(client);
     for (airdex_query *query = client->queries; query;) {
         if (adx_round_is_overdue(query)) {
             adx_round_close_in_silence(query);
@@ -125,6 +124,7 @@ airdex_status airdex_client_hear(airdex_client *client, const uint8_t *bucket, s
             adx_round_hear(query, &reception, is_new_edition);
     }
     adx_client_plan(client);
+    tell_of_silence(client);
     return reception.status;
 }
 
@@ -134,6 +134,7 @@ void airdex_client_miss(airdex_client *client, uint32_t now)
     adx_link_miss(&client->link, now, &reception);
     charge_queries(client, &reception);
     adx_client_plan(client);
+    tell_of_silence(client);
 }
 
 void airdex_client_end(airdex_client *client)

@@ -18,6 +18,13 @@
 #define ADX_OWN_FRAME
 #endif
 
+/* Marks a small function of one file that must add no frame to a device's stack. */
+#ifdef __GNUC__
+#define ADX_NO_FRAME __attribute__((always_inline)) static inline
+#else
+#define ADX_NO_FRAME static inline
+#endif
+
 /* Bits count from the most significant bit of the first byte. */
 typedef struct {
     const uint8_t *bytes;
