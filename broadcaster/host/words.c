@@ -16,8 +16,8 @@ const char *const adx_outcome_causes[ADX_OUTCOMES] = {
     [ADX_FILTERED] = "left out by --where or --while",
     [ADX_ATTRIBUTES_ONLY] = "it has no position",
     [ADX_NO_FIX] = "no fix: the position is 0,0, not finite, or out of range (as when lon and lat are swapped)",
-    [ADX_PROJECTED] = "the position is not in degrees; for projected metres, give --space plane, and name "
-                      "columns with --x-column and --y-column",
+    [ADX_PROJECTED] = ("the position is not in degrees; for projected metres, give --space plane, and name "
+                       "columns with --x-column and --y-column"),
     [ADX_MALFORMED] = "it is malformed, or its id is empty",
     [ADX_OTHER_SPACE] = "its position is not in the station's space; see --space",
     [ADX_LONG_ID] = "the id is longer than the limit of 255 bytes",

@@ -2,6 +2,7 @@
  * round. Checksums are repaired, so that what is fuzzed lies behind them. */
 #include "channel_sim/model/setup/options.h"
 #include "client_sdk/listener/json.h"
+#include "client_sdk/listener/session.h"
 #include "client_sdk/listener/unpack.h"
 #include "index_formats/build/edition.h"
 
