@@ -119,6 +119,8 @@ const adx_option adx_reading_option_table[] = {
      "take only reports with NAME=VALUE, NAME!=VALUE, or NAME<NUMBER with <, <=, > or >=; repeatable"},
     {"while", "TEST", ADX_LIST, IN_FEED(stays_while), 0, 0, "likewise, but a report that fails it removes its object"},
     {"keep", "A,B", ADX_TEXT, IN_FEED(keep), 0, 0, "the attributes to send (default: all)"},
+    {"format", "NAME", ADX_TEXT, IN_FEED(format), 0, 0,
+     "csv, json, xml, gtfs, nmea, basestation, aprs or cot (default: by the first bytes)"},
     {"encoding", "NAME", ADX_TEXT, IN_FEED(encoding), 0, 0, "of a feed that is not Unicode (default Windows-1252)"},
     {"date-order", "auto|dmy|mdy", ADX_CHOICE, IN_FEED(date_order), 0, 0, "for dates such as 01/02/2024"},
     {"position-order", "auto|lon,lat|lat,lon", ADX_CHOICE, IN_FEED(position_order), 0, 0,
@@ -205,6 +207,7 @@ bool adx_feed_options_check(const adx_feed_options *feed, const adx_station_opti
     const struct airdex_format *format = adx_format_chosen(options)->reader;
     if (!check_tests("where", &feed->where, fault) || !check_tests("while", &feed->stays_while, fault))
         return false;
+
     if (feed->time_zone && !adx_zone_named(feed->time_zone))
         return adx_fault_set(
             fault,

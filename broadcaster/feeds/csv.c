@@ -43,6 +43,11 @@ static void fail_without_header(csv_feed *f)
     accept_header(f, &f->csv);
     if (f->csv.flaw)
         adx_feed_fail(f->feed, "%s", f->csv.flaw);
+    else if (f->csv.count < 2 && !adx_feed_options_of(f->feed)->columns[ADX_POSITION] && !f->feed->is_piecewise)
+        adx_feed_fail(f->feed,
+                      "it begins with %s, and is in no format that is known; --help lists them. If it is a table of "
+                      "one column, name that with --position-column",
+                      names);
     else if (!f->sound)
         adx_feed_fail(f->feed, "%s; there are %s", f->fault.text, names);
     else

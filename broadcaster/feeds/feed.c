@@ -10,7 +10,10 @@ enum { LINE_FAULTS_NAMED = 5, PAGES_MAX = 100 };
 
 adx_feed adx_feed_of(adx_host *host, adx_source *source, adx_carrier carrier)
 {
-    return (adx_feed){.host = host, .batch = {.station = host->station, .source = source, .carrier = carrier}};
+    const char *format = source->options.format;
+    return (adx_feed){.host = host,
+                      .batch = {.station = host->station, .source = source, .carrier = carrier},
+                      .named_reader = format ? adx_reader_named(format, NULL) : NULL};
 }
 
 static const char *packed_as(const adx_buffer *bytes)
@@ -51,14 +54,16 @@ static void read_bytes(adx_feed *feed, adx_buffer *bytes)
         adx_feed_fail(feed, "it is %s", packed_as(bytes));
         return;
     }
-    feed->reader = adx_reader_for((const char *)bytes->bytes, bytes->size, true);
-    if (!feed->reader) {
+    feed->reader =
+        feed->named_reader ? feed->named_reader : adx_reader_for((const char *)bytes->bytes, bytes->size, true);
+    if (!feed->reader || !feed->reader->is_binary) {
         const char *text = decode(feed, bytes);
         if (text && text[strspn(text, " \t\n")] == '\0')
             adx_feed_fail(feed, "it is empty");
         if (feed->failed)
             return;
-        feed->reader = adx_reader_for(text, bytes->size, false);
+        if (!feed->reader)
+            feed->reader = adx_reader_for(text, bytes->size, false);
     }
     feed->reader->read(feed, (const char *)bytes->bytes, bytes->size);
 }
@@ -177,25 +182,29 @@ bool adx_feed_is_document(const adx_buffer *start)
     return adx_reader_for(bytes + mark_size, start->size - mark_size, false)->framing == ADX_ONLY_WHOLE;
 }
 
-/* A stream may begin with a title or a greeting, so its format is not settled until it has had a report. */
+/* A stream may begin with a title, a greeting or half a line, so it is not taken for CSV until it has had a report. */
 static bool has_settled_reader(const adx_feed *feed)
 {
-    return feed->reader && (feed->batch.reports > 0 || feed->reader->framing == ADX_BY_JSON_TEXTS);
+    return feed->reader && (feed->batch.reports > 0 || feed->reader != &adx_reader_csv);
 }
 
 bool adx_feed_expects_json(const adx_feed *feed, char first)
 {
-    if (has_settled_reader(feed))
-        return feed->reader->framing == ADX_BY_JSON_TEXTS;
+    if (feed->named_reader || has_settled_reader(feed))
+        return (feed->named_reader ? feed->named_reader : feed->reader)->framing == ADX_BY_JSON_TEXTS;
     /* JSON may follow a record separator, a byte-order mark or spaces. */
     return first != '\0' && strchr("{[\x1E\xEF \t", first);
 }
 
+/* Noise at the start of a stream may have passed for another format, so a receiver's sentence overrules one that has
+ * given nothing. */
 static void choose_reader(adx_feed *feed, const char *text, size_t size)
 {
-    const adx_reader *reader = adx_reader_for(text, size, false);
-    if (reader->framing == ADX_ONLY_WHOLE)
+    const adx_reader *reader = feed->named_reader ? feed->named_reader : adx_reader_for(text, size, false);
+    if (reader->framing == ADX_ONLY_WHOLE && !feed->named_reader)
         reader = &adx_reader_csv;
+    if (has_settled_reader(feed) && (reader == &adx_reader_csv || reader->framing != ADX_BY_LINES))
+        return;
     if (reader != feed->reader)
         free_reader_state(feed);
     feed->reader = reader;
@@ -207,7 +216,7 @@ void adx_feed_read_piece(adx_feed *feed, adx_buffer *piece)
     const char *text = decode(feed, piece);
     feed->is_piecewise = true;
     feed->batch.is_cut = false;
-    if (text && !has_settled_reader(feed))
+    if (text && (feed->used == 0 || !feed->reader))
         choose_reader(feed, text, piece->size);
     if (text)
         feed->reader->read(feed, text, piece->size);
@@ -215,7 +224,7 @@ void adx_feed_read_piece(adx_feed *feed, adx_buffer *piece)
     end_batch(feed);
     feed->line = line;
     /* One bad line does not end a stream that has had good ones. */
-    if (feed->failed && (feed->used > 0 || is_json)) {
+    if (feed->failed && (feed->used > 0 || is_json || (has_settled_reader(feed) && feed->reader != &adx_reader_csv))) {
         feed->failed = false;
         adx_station_count(adx_host_lock(feed->host), ADX_MALFORMED);
         adx_host_unlock(feed->host);

@@ -31,9 +31,10 @@ typedef struct {
     bool has_more;   /* The document at hand says that it is not the last page. */
     char *next_page; /* Its link to the next, if it has one. The feed frees it. */
     bool failed, has_followed_links;
-    bool begin_is_chosen;            /* The feed's owner will choose where its replay begins, and say so. */
-    bool is_piecewise;               /* It is a stream, and the bytes at hand are one piece of it. */
-    const struct adx_reader *reader; /* That of a stream, once a piece has shown its format. */
+    bool begin_is_chosen;                  /* The feed's owner will choose where its replay begins, and say so. */
+    bool is_piecewise;                     /* It is a stream, and the bytes at hand are one piece of it. */
+    const struct adx_reader *reader;       /* That of a stream, once a piece has shown its format. */
+    const struct adx_reader *named_reader; /* If it is not NULL, the format is not guessed. */
     adx_fault fault, first_skip;
     void *reader_state; /* The reader's own, from one piece to the next. */
 } adx_feed;

@@ -29,6 +29,14 @@ void adx_fields_close(adx_fields *fields)
     }
 }
 
+const char *adx_fields_value(const adx_fields *fields, const char *name)
+{
+    for (size_t i = 0; i < fields->count; i++)
+        if (strcmp(fields->names[i], name) == 0)
+            return fields->pairs[i].value;
+    return NULL;
+}
+
 void adx_fields_free(adx_fields *fields)
 {
     adx_buffer_free(&fields->name_texts);
@@ -47,8 +55,8 @@ void adx_report_take_pairs(adx_report *report, adx_pair *pairs, size_t count, co
         const char *name = pairs[at[ADX_ID]].name;
         report->id = pairs[at[ADX_ID]].value;
         report->id_is_row_number = false;
-        report->id_is_global =
-            strcasecmp(name, "mmsi") == 0 || strcasecmp(name, "icao24") == 0 || strcmp(name, "hex") == 0;
+        report->id_is_mmsi = strcasecmp(name, "mmsi") == 0;
+        report->id_is_global = report->id_is_mmsi || strcasecmp(name, "icao24") == 0 || strcmp(name, "hex") == 0;
     }
     if (at[ADX_CATEGORY] >= 0)
         report->categories = pairs[at[ADX_CATEGORY]].value;

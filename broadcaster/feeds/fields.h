@@ -18,6 +18,8 @@ void adx_fields_clear(adx_fields *fields);
 /* Copies the texts. Beyond ADX_COLUMNS_MAX fields, it adds none and returns false. */
 bool adx_fields_add(adx_fields *fields, const char *name, const char *value, adx_pair_use use);
 void adx_fields_close(adx_fields *fields);
+/* The first value of that name among closed fields, or NULL. */
+const char *adx_fields_value(const adx_fields *fields, const char *name);
 /* Frees the texts. */
 void adx_fields_free(adx_fields *fields);
 

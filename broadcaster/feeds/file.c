@@ -1,6 +1,6 @@
 /* A feed in a file. */
 #include "platform/io/file.h"
-#include "broadcaster/feeds/feed.h"
+#include "broadcaster/feeds/reader.h"
 
 #include <string.h>
 
@@ -92,6 +92,8 @@ bool adx_feed_load_file(adx_feed *feed, const char *path)
 bool adx_feed_load(adx_host *host, const char *path, bool terse, adx_fault *fault)
 {
     const char *name = strcmp(path, "-") == 0 ? "standard input" : path;
+    if (host->options.feed.format && !adx_reader_named(host->options.feed.format, fault))
+        return adx_blame_usage(fault);
     adx_source *source = adx_station_add_source(host->station, name, NULL, &host->options.feed);
     adx_feed feed = adx_feed_of(host, source, ADX_IN_FILE);
     feed.links.fetch = fetch_file;

@@ -27,9 +27,18 @@ typedef struct adx_reader {
 /* The first reader of binary formats, or else of text, that recognises the bytes. Some reader recognises any text. */
 const adx_reader *adx_reader_for(const char *bytes, size_t size, bool is_binary);
 
+/* NULL, with a fault that lists them, if there is no such reader. The fault may be NULL. */
+const adx_reader *adx_reader_named(const char *name, adx_fault *fault);
+
+#define ADX_COT_END "</event>"
+/* Where the first event of Cursor-on-Target begins, or NULL. */
+const char *adx_find_cot_event(const char *text, size_t size);
+
 /* These formats need a library that a build may lack, and must be recognised all the same. */
 void adx_read_json(adx_feed *feed, const char *text, size_t size);
 void adx_read_gtfs(adx_feed *feed, const char *bytes, size_t size);
 void adx_read_xml(adx_feed *feed, const char *text, size_t size);
+void adx_read_cot(adx_feed *feed, const char *text, size_t size);
+void adx_free_cot_reader(void *state);
 
 #endif

@@ -3,6 +3,7 @@
 #include "broadcaster/feeds/reader.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 static const adx_reader *const readers[] = {
@@ -17,6 +18,19 @@ const adx_reader *adx_reader_for(const char *bytes, size_t size, bool is_binary)
         if (readers[i]->is_binary == is_binary && readers[i]->recognises(bytes, size))
             return readers[i];
     ADX_ASSERT(is_binary);
+    return NULL;
+}
+
+const adx_reader *adx_reader_named(const char *name, adx_fault *fault)
+{
+    char names[200] = "";
+    for (size_t i = 0; i < sizeof readers / sizeof readers[0]; i++) {
+        if (strcmp(readers[i]->name, name) == 0)
+            return readers[i];
+        snprintf(names + strlen(names), sizeof names - strlen(names), " %s,", readers[i]->name);
+    }
+    if (fault)
+        adx_fault_set(fault, "--format takes%s not \"%.60s\"", names, name);
     return NULL;
 }
 
@@ -40,6 +54,24 @@ static bool is_xml(const char *text, size_t size)
     return at < size && text[at] == '<';
 }
 
+const char *adx_find_cot_event(const char *text, size_t size)
+{
+    const char tag[] = "<event";
+    const char *end = text + size;
+    for (const char *at = text; (at = memmem(at, (size_t)(end - at), tag, strlen(tag))); at++)
+        if (at + strlen(tag) < end && isspace((uint8_t)at[strlen(tag)]))
+            return at;
+    return NULL;
+}
+
+static bool is_cot(const char *text, size_t size)
+{
+    const size_t searched = 512;
+    return is_xml(text, size) && adx_find_cot_event(text, ADX_MIN(size, searched));
+}
+
+const adx_reader adx_reader_cot = {"cot", ADX_BY_LINES, .recognises = is_cot, .read = adx_read_cot,
+                                   .free_state = adx_free_cot_reader};
 const adx_reader adx_reader_gtfs = {"gtfs", ADX_ONLY_WHOLE, .is_binary = true, .recognises = is_gtfs,
                                     .read = adx_read_gtfs};
 const adx_reader adx_reader_json = {"json", ADX_BY_JSON_TEXTS, .recognises = adx_starts_as_json, .read = adx_read_json};
@@ -66,5 +98,15 @@ void adx_read_xml(adx_feed *feed, const char *text, size_t size)
 {
     (void)text, (void)size;
     adx_feed_fail(feed, "XML needs a build with AIRDEX_WITH_EXPAT");
+}
+
+void adx_read_cot(adx_feed *feed, const char *text, size_t size)
+{
+    adx_read_xml(feed, text, size);
+}
+
+void adx_free_cot_reader(void *state)
+{
+    (void)state;
 }
 #endif

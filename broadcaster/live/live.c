@@ -153,6 +153,8 @@ bool adx_input_check(adx_input_kind kind, const adx_input_options *options, adx_
 {
     if (kind == ADX_FROM_BROKER)
         return adx_check_broker(options, fault);
+    if (kind == ADX_FROM_STREAM)
+        return adx_check_stream(options, fault);
     return (kind != ADX_FROM_URL && kind != ADX_FROM_URL_ONCE) || adx_check_url(options, fault);
 }
 
@@ -179,6 +181,8 @@ bool adx_input_start(adx_input *input, bool is_reload, adx_fault *fault)
         return false;
     if (input->kind == ADX_FROM_FILE)
         return load_file(input, is_reload, fault);
+    if (input->kind == ADX_FROM_STREAM)
+        return adx_start_stream(input, fault);
     if (input->kind == ADX_FROM_PIPE)
         return adx_start_pipe(input, fault);
     return input->kind == ADX_FROM_BROKER ? adx_start_subscriber(input, fault) : adx_start_polling(input, fault);

@@ -4,13 +4,17 @@
 
 #include "broadcaster/feeds/feed.h"
 
-enum { ADX_PATIENCE_S = 300 }; /* By default, a URL or a broker is stale after failing for so long. */
+enum {
+    ADX_PATIENCE_S = 300
+}; /* By default, a URL or a broker is stale after failing for so long, and a stream after so much silence. */
 
 /* Where one feed comes from, and how it is read. */
 typedef struct {
     const char *name; /* That of its [feed NAME], or NULL. */
     const char *feed, *mqtt, *mqtt_password_file, *mqtt_ca, *header_file;
     adx_list headers;
+    adx_list allow;        /* Who may send to a udp:// feed. */
+    const char *interface; /* For its multicast group. */
     double poll_s, stale_s;
     double ttl_s;      /* Below 0, that of the station. */
     uint32_t id_level; /* Of an MQTT topic, from 1; or 0. */
@@ -28,6 +32,7 @@ typedef enum {
     ADX_FROM_URL,
     ADX_FROM_URL_ONCE, /* It is fetched before the station starts, and must answer. */
     ADX_FROM_BROKER,
+    ADX_FROM_STREAM, /* A socket, a serial port or a FIFO. */
 } adx_input_kind;
 
 typedef struct {
@@ -62,6 +67,8 @@ void adx_live_remove(adx_live *live, adx_input *input);
 /* Ends every thread, after a stop has been asked for, and frees the inputs. */
 void adx_live_close(adx_live *live);
 
+/* Whether a FEED is the URL of a stream, and not one that is fetched. */
+bool adx_is_stream_url(const char *feed);
 /* Its path or URL. */
 const char *adx_input_place(adx_input_kind kind, const adx_input_options *options);
 /* Checks what can be checked without the network. */
@@ -87,6 +94,8 @@ bool adx_check_url(const adx_input_options *options, adx_fault *fault);
 bool adx_start_polling(adx_input *input, adx_fault *fault);
 bool adx_check_broker(const adx_input_options *options, adx_fault *fault);
 bool adx_start_subscriber(adx_input *input, adx_fault *fault);
+bool adx_check_stream(const adx_input_options *options, adx_fault *fault);
+bool adx_start_stream(adx_input *input, adx_fault *fault);
 bool adx_start_pipe(adx_input *input, adx_fault *fault);
 /* Fetches one URL, without the user's headers. */
 bool adx_fetch_once(const char *url, adx_buffer *body, adx_fault *fault);

@@ -1,5 +1,6 @@
 #include "broadcaster/program/command.h"
 
+#include "broadcaster/feeds/reader.h"
 #include "platform/io/file.h"
 #include "platform/net/udp.h"
 #include "platform/net/url.h"
@@ -70,10 +71,12 @@ const adx_command adx_station_options_command = {
     "airdex-station",
     "broadcast moving objects with an air index",
     "[FEED] [OPTION]...",
-    "FEED is a file, a URL, or - for standard input: CSV, TSV, JSON, GeoJSON, GBFS, GTFS-realtime, SIRI-VM, readsb's "
-    "aircraft, "
-    "gpsd's AIS or SUMO floating-car XML, plain or in Zstandard. A file with times is replayed. SIGHUP reloads the "
-    "configuration, the key and the files.",
+    "FEED is a file, a URL, - for standard input, or a stream: udp://[HOST:]PORT, tcp://HOST:PORT, "
+    "serial:///DEVICE[?baud=N], gpsd://HOST[:PORT], aprs://HOST:PORT[?filter=...], kiss://HOST:PORT, kiss:///DEVICE or "
+    "a FIFO. It may be CSV, TSV, JSON, GeoJSON, GBFS, GTFS-realtime, SIRI-VM, raw or gpsd's AIS, BaseStation, readsb's "
+    "aircraft, APRS, OGN, Cursor-on-Target, Meshtastic or SUMO floating-car XML, plain or in Zstandard. A file with "
+    "times is replayed. SIGHUP reloads the configuration, the key and the files.",
+    "  airdex-station udp://10110 --index motion --fast shipname --ttl 600\n"
     "  airdex-station buses.csv --begin 2017-03-21T08:00:00-05:00 --step 30 --ttl 600\n"
     "  airdex-station shops.csv --category-column kind --cycles 3 --to shops.air\n"
     "  airdex-station --listen 7701 --state /var/lib/airdex --http 8080\n",
@@ -93,6 +96,16 @@ static bool has_destination(const adx_station_command *c, const char *scheme)
     for (size_t i = 0; i < c->destinations.count; i++)
         if (adx_has_scheme(c->destinations.items[i], scheme))
             return true;
+    return false;
+}
+
+static bool has_udp_feed(const adx_station_command *c)
+{
+    for (size_t i = 0; i <= c->named_count; i++) {
+        const char *feed = i < c->named_count ? c->named[i].feed : c->main.feed;
+        if (feed && adx_has_scheme(feed, "udp"))
+            return true;
+    }
     return false;
 }
 
@@ -167,7 +180,8 @@ static void settle_outputs(adx_station_command *c)
 /* --poll and --stale may be there only as the defaults of the named feeds. */
 static bool check_input(const adx_station_command *c, const adx_input_options *own, adx_fault *fault)
 {
-    bool is_url = own->feed && adx_is_url(own->feed);
+    bool is_stream = own->feed && (adx_is_stream_url(own->feed) || adx_is_fifo(own->feed));
+    bool is_url = own->feed && adx_is_url(own->feed) && !is_stream;
     bool is_pipe = own->feed && strcmp(own->feed, "-") == 0;
     bool is_default = !own->name && c->named_count > 0 && !own->feed && !own->mqtt;
     if (own->name && !own->feed == !own->mqtt)
@@ -178,12 +192,16 @@ static bool check_input(const adx_station_command *c, const adx_input_options *o
         return adx_usage_error(fault, "--poll needs a URL as the FEED");
     if ((own->headers.count > 0 || own->header_file) && !is_url)
         return adx_usage_error(fault, "--header and --header-file need a URL as the FEED");
-    if (own->stale_s != 0 && !is_url && !is_pipe && !own->mqtt && !is_default && (own->name || !c->osc.listen))
-        return adx_usage_error(fault, "--stale needs a live source: a URL, standard input, --listen or --mqtt");
+    if (own->stale_s != 0 && !is_url && !is_stream && !is_pipe && !own->mqtt && !is_default &&
+        (own->name || !c->osc.listen))
+        return adx_usage_error(fault,
+                               "--stale needs a live source: a URL, a stream, standard input, --listen or --mqtt");
     if ((own->mqtt_ca || own->mqtt_password_file || own->id_level) && !own->mqtt)
         return adx_usage_error(fault, "--mqtt-ca, --mqtt-password-file and --id-level need --mqtt");
     if (own->id_level && own->reading.columns[ADX_ID] && !own->feed)
         return adx_usage_error(fault, "--id-level and --id-column exclude each other");
+    if (own->reading.format && !adx_reader_named(own->reading.format, fault))
+        return adx_blame_usage(fault);
     return adx_feed_options_check(&own->reading, &c->station, fault) || adx_blame_usage(fault);
 }
 
@@ -199,8 +217,8 @@ static bool check(const adx_station_command *c, adx_fault *fault)
     for (size_t i = 0; i < c->named_count; i++)
         if (!check_input(c, &c->named[i], fault))
             return adx_fault_prefix(fault, "%s: [feed %s]: ", c->config, c->named[i].name);
-    if (c->osc.allow.count > 0 && !c->osc.listen && !has_destination(c, "gateway"))
-        return adx_usage_error(fault, "--allow needs --listen, or a gateway: output");
+    if (c->osc.allow.count > 0 && !c->osc.listen && !has_destination(c, "gateway") && !has_udp_feed(c))
+        return adx_usage_error(fault, "--allow needs --listen, a udp: feed, or a gateway: output");
     if (!check_outputs(c, fault))
         return false;
     if ((c->tiles && !c->http) || (c->tiles_credit && !c->tiles))
@@ -242,6 +260,11 @@ bool adx_station_command_read(int argc, char **argv, adx_station_command *c, adx
     if (c->config && !adx_read_config(c, &arguments, fault))
         return false;
     c->main.reading = c->station.feed;
+    for (size_t i = 0; i <= c->named_count; i++) {
+        adx_input_options *own = i < c->named_count ? &c->named[i] : &c->main;
+        own->allow = c->osc.allow;
+        own->interface = c->output.interface;
+    }
     settle_outputs(c);
     if (!check(c, fault))
         return false;

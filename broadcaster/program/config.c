@@ -75,7 +75,7 @@ static void finish_feed(const adx_station_command *target, adx_input_options *fe
         feed->reading.where = target->station.feed.where;
     if (feed->reading.stays_while.count == 0)
         feed->reading.stays_while = target->station.feed.stays_while;
-    if (feed->poll_s == 0 && is_url)
+    if (feed->poll_s == 0 && is_url && !adx_is_stream_url(feed->feed))
         feed->poll_s = target->main.poll_s;
     if (feed->stale_s == 0 && (is_url || feed->mqtt))
         feed->stale_s = target->main.stale_s;

@@ -1,20 +1,25 @@
 #include "broadcaster/program/inputs.h"
 
+#include "platform/io/file.h"
 #include "platform/net/udp.h"
 
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Standard input is a file like any other unless it is a stream and the station runs in real time. */
+/* Standard input and a FIFO are files like any other, unless the station runs in real time. */
 static adx_input_kind kind_of_feed(const adx_station_command *command, const char *feed)
 {
     bool is_real_time = command->paced && !command->check;
     struct stat about;
+    if (adx_is_stream_url(feed))
+        return ADX_FROM_STREAM;
     if (adx_is_url(feed))
         return is_real_time ? ADX_FROM_URL : ADX_FROM_URL_ONCE;
-    if (strcmp(feed, "-") != 0 || !is_real_time || command->station.begin || command->station.step_s >= 0)
+    if (!is_real_time || command->station.begin || command->station.step_s >= 0)
         return ADX_FROM_FILE;
+    if (strcmp(feed, "-") != 0)
+        return adx_is_fifo(feed) ? ADX_FROM_STREAM : ADX_FROM_FILE;
     return fstat(STDIN_FILENO, &about) == 0 && S_ISREG(about.st_mode) ? ADX_FROM_FILE : ADX_FROM_PIPE;
 }
 

@@ -186,13 +186,24 @@ static const char *load_model(adx_state *state, sqlite3_stmt *row)
     return NULL;
 }
 
+static bool has_table(const adx_state *state, const char *name)
+{
+    return sqlite3_table_column_metadata(state->db, NULL, name, NULL, NULL, NULL, NULL, NULL, NULL) == SQLITE_OK;
+}
+
+static const char *load_id_kinds(adx_state *state, sqlite3_stmt *row)
+{
+    store_of(state)->id_kinds =
+        (adx_id_kinds){(uint8_t)sqlite3_column_int(row, 0), (uint8_t)sqlite3_column_int(row, 1)};
+    return NULL;
+}
+
 static const char *load_estimates(adx_state *state)
 {
     const char *flaw = each_row(state, "SELECT number, time_ms, east, north, basis FROM tracks", load_track);
     if (!flaw)
         flaw = each_row(state, "SELECT name, value, samples FROM lessons", load_common_model);
-    if (flaw ||
-        sqlite3_table_column_metadata(state->db, NULL, "models", NULL, NULL, NULL, NULL, NULL, NULL) != SQLITE_OK)
+    if (flaw || !has_table(state, "models"))
         return flaw;
     return each_row(state, "SELECT feed, factor, steps, wrapped, errors FROM models", load_model);
 }
@@ -248,6 +259,8 @@ static const char *load(adx_state *state)
                         load_object);
     if (!flaw)
         free_unused_attributes(store_of(state));
+    if (!flaw && has_table(state, "id_kinds"))
+        flaw = each_row(state, "SELECT mmsi_lengths, other_lengths FROM id_kinds", load_id_kinds);
     if (!flaw && state->version >= 2)
         flaw = each_row(state, "SELECT id, time_ms, until_ms FROM deletes ORDER BY until_ms", load_delete);
     ADX_ASSERT(flaw || store_of(state)->table.objects <= store_of(state)->table.row_count);

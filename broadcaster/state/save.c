@@ -31,7 +31,8 @@ static const char schema[] =
      * adx_owner, and x and y be NULL while an object has had no fix. */
     "CREATE TABLE IF NOT EXISTS tracks (number INTEGER PRIMARY KEY, time_ms INTEGER, east REAL, north REAL,"
     " basis INTEGER);"
-    /* Nothing is written to `lessons`, but the release that first had format 2 needs the table. It ignores `models`. */
+    /* Nothing is written to `lessons`, but the release that first had format 2 needs the table. It ignores `id_kinds` and `models`. */
+    "CREATE TABLE IF NOT EXISTS id_kinds (one INTEGER PRIMARY KEY, mmsi_lengths INTEGER, other_lengths INTEGER);"
     "CREATE TABLE IF NOT EXISTS lessons (name TEXT PRIMARY KEY, value REAL, samples INTEGER);"
     "CREATE TABLE IF NOT EXISTS models (feed INTEGER PRIMARY KEY, factor REAL, steps INTEGER, wrapped INTEGER,"
     " errors BLOB);"
@@ -51,6 +52,7 @@ typedef struct {
     uint64_t run, feed_mark;
     int space;
     bool due, categorised, row_ids, own_unknown;
+    adx_id_kinds id_kinds;
     int64_t played_ms;
     adx_buffer models; /* Each an adx_feed_model. */
 } settings;
@@ -87,6 +89,7 @@ static void collect(adx_state *state, settings *s)
                     .due = store->unsaved,
                     .categorised = table->categorised,
                     .row_ids = store->row_ids,
+                    .id_kinds = store->id_kinds,
                     .own_unknown = store->coverage_edited};
     adx_buffer_append(&s->attributes, store->attributes.text.bytes, store->attributes.text.size);
     adx_buffer_append(&s->models, table->estimator.models, table->estimator.model_count * sizeof(adx_feed_model));
@@ -109,13 +112,17 @@ static bool write_settings(const adx_state *state, const settings *s)
     sqlite3_bind_int(station, 4, s->row_ids);
     sqlite3_bind_blob(station, 5, s->attributes.bytes, (int)s->attributes.size, SQLITE_STATIC);
     sqlite3_bind_int(station, 6, s->own_unknown);
-    bool fine = run_once(station) && (!s->due || execute(state, "DELETE FROM unknown"));
+    sqlite3_stmt *kinds = prepare(state, "REPLACE INTO id_kinds VALUES (1, ?, ?)");
+    sqlite3_bind_int(kinds, 1, s->id_kinds.mmsi_lengths);
+    sqlite3_bind_int(kinds, 2, s->id_kinds.other_lengths);
+    bool fine = run_once(station) && run_once(kinds) && (!s->due || execute(state, "DELETE FROM unknown"));
     const double *edges = (const double *)(const void *)s->unknown.bytes;
     for (size_t i = 0; fine && i < s->unknown.size / sizeof *edges; i++) {
         sqlite3_bind_double(box, (int)(i % 4) + 1, edges[i]);
         fine = i % 4 < 3 || run_once(box);
     }
     sqlite3_finalize(station);
+    sqlite3_finalize(kinds);
     sqlite3_finalize(box);
     return fine;
 }

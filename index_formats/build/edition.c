@@ -39,6 +39,8 @@ static void put_extensions(adx_writer *writer, const adx_header *header)
         put_extension(writer, ADX_EXTENSION_TRUST, header->trust.bytes, ADX_TRUST_BYTES);
     if (header->id_epoch != 0)
         put_extension(writer, ADX_EXTENSION_ID_EPOCH, &header->id_epoch, 1);
+    if (header->mmsi_lengths != 0)
+        put_extension(writer, ADX_EXTENSION_MMSI_LENGTHS, &header->mmsi_lengths, 1);
 }
 
 static void put_sections(adx_writer *writer, const adx_header *header)
@@ -186,6 +188,7 @@ static adx_header describe(const adx_world *world, const adx_settings *settings,
         .names_size = (uint16_t)world->names_size,
         .format = settings->format->reader->id,
         .id_epoch = world->moving.id_epoch,
+        .mmsi_lengths = world->mmsi_lengths,
         .trust = world->moving.trust,
     };
     for (uint32_t i = 0; i < world->count; i++)

@@ -82,7 +82,8 @@ typedef struct {
     adx_space space;
     adx_box area;
     adx_moving_world moving;
-    bool changing; /* further editions may follow */
+    uint8_t mmsi_lengths; /* As in the header. */
+    bool changing;        /* further editions may follow */
 } adx_world;
 
 typedef struct adx_build adx_build;

@@ -30,6 +30,7 @@ adx_file_writer *adx_file_writer_open(const char *path, adx_fault *fault);
 bool adx_file_writer_write(adx_file_writer *output, const void *bytes, size_t size, adx_fault *fault);
 bool adx_file_writer_close(adx_file_writer *output, adx_fault *fault);
 
+bool adx_is_fifo(const char *path);
 /* Whether two paths lead to one existing file. */
 bool adx_same_file(const char *a, const char *b);
 

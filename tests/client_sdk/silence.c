@@ -210,7 +210,7 @@ TEST(a_continuous_query_says_once_and_in_time_that_its_channel_has_fallen_silent
         radio_run_until(r, died_s + 20000);
         CHECK_EQUAL(r->answers, answers + 1);
         CHECK_EQUAL(airdex_client_link(r->client, &unheard_ms), AIRDEX_LINK_SILENT);
-        CHECK_NEAR(unheard_ms / 1000, radio_seconds(r) - r->heard_s, 2);
+        CHECK_NEAR((double)unheard_ms / 1000, radio_seconds(r) - r->heard_s, 2);
         r->air.silent_s = INFINITY;
         while (r->answers == answers + 1)
             radio_listen(r);

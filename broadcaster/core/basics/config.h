@@ -17,7 +17,7 @@ typedef enum { ADX_ANY_TIME_UNIT, ADX_IN_SECONDS, ADX_IN_DAYS } adx_time_unit;
 typedef struct {
     const char *columns[ADX_ROLES];
     const char *speed_column, *course_column, *confidence_column, *list;
-    const char *keep, *encoding;
+    const char *keep, *encoding, *format;
     const char *time_zone;   /* Of times that name none; NULL is UTC. */
     adx_list where;          /* A report that fails one of these tests is ignored. */
     adx_list stays_while;    /* One that fails any of these removes its object. */

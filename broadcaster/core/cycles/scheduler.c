@@ -49,6 +49,7 @@ static void take_world(adx_scheduler *scheduler, adx_object_store *store, const 
     world->unknown = (const adx_box *)(void *)scheduler->boxes.bytes;
     world->unknown_count = (uint32_t)(scheduler->boxes.size / sizeof(adx_box));
     world->area = store->area;
+    world->mmsi_lengths = config->motion.short_ids ? 0 : adx_id_kinds_on_air(store->id_kinds);
 
     scheduler->names.size = 0;
     adx_append_utf8(&scheduler->names, config->name, strlen(config->name));

@@ -53,7 +53,7 @@ static void note_freshness(adx_batch *batch, const adx_report *report, int64_t t
     if (report->lacks_position)
         return;
     batch->has_positions = true;
-    adx_health_note_report(&batch->source->health, ADX_MIN(time_ms, batch->station->now_ms));
+    adx_health_note_report(&batch->source->health, ADX_MIN(time_ms, batch->station->now_ms), report->lifetime_s);
 }
 
 static adx_outcome take_live(adx_batch *batch, const adx_report *report, adx_update *update, bool is_row_number)
@@ -80,6 +80,7 @@ static adx_outcome take_update(adx_batch *batch, const adx_report *report, bool 
     adx_station *station = batch->station;
     adx_update update = {.id_size = station->scratch.size - 1,
                          .owner = adx_owner_in(batch, is_row_number),
+                         .lifetime_s = report->lifetime_s,
                          .reported = ADX_NOTHING_REPORTED};
     bool replaces = adx_replaces_objects(batch, is_row_number);
     adx_outcome outcome = adx_settle_position(batch, report, &update);
@@ -92,6 +93,7 @@ static adx_outcome take_update(adx_batch *batch, const adx_report *report, bool 
     }
     ADX_ASSERT(station->store.space.step > 0 || report->lacks_position);
     update.id = (const char *)station->scratch.bytes;
+    adx_id_kinds_note(&station->store.id_kinds, update.id, update.id_size, report->id_is_mmsi);
     update.fields = station->scratch.bytes + update.id_size + 1;
     update.fields_size = station->scratch.size - update.id_size - 1;
     update.flags |= replaces ? ADX_ROW_SEEN : 0;
@@ -113,8 +115,8 @@ static adx_outcome take(adx_batch *batch, const adx_report *report, bool *is_def
 {
     bool is_row_number;
     adx_note_asked_names(batch->source, report);
-    bool is_ignored = !report->deleted && !adx_passes_where(batch, report);
-    bool departs = !report->deleted && !is_ignored && !adx_passes_while(batch->source, report);
+    bool is_ignored = !report->deleted && !report->departs && !adx_passes_where(batch, report);
+    bool departs = report->departs || (!report->deleted && !is_ignored && !adx_passes_while(batch->source, report));
     if (is_ignored || departs || report->deleted)
         note_freshness(batch, report,
                        report->time_ms > ADX_YEAR_MS && !adx_source_has_no_times(batch->source) ? report->time_ms

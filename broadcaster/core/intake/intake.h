@@ -33,9 +33,12 @@ typedef struct {
     bool deleted, lacks_position;
     bool id_is_row_number; /* Its id is only its row's number in a list. */
     bool id_is_global;     /* Its id is an MMSI or an ICAO address, and means one object in every feed. */
-    bool is_called_date;   /* The name of its time's column has "date" in it. */
-    bool is_coarse;        /* Its position is rounded to hundreds of metres. */
-    bool has_velocity;     /* The format gives `velocity` as numbers, so the attributes are not searched for it. */
+    bool id_is_mmsi;
+    bool departs;        /* Its object goes at its time, which in a file with times is when that is played. */
+    uint32_t lifetime_s; /* If it is not 0, the object goes so long after this report, unless another comes. */
+    bool is_called_date; /* The name of its time's column has "date" in it. */
+    bool is_coarse;      /* Its position is rounded to hundreds of metres. */
+    bool has_velocity;   /* The format gives `velocity` as numbers, so the attributes are not searched for it. */
     adx_reported velocity;
 } adx_report;
 

@@ -37,7 +37,7 @@ static void sweep(adx_batch *batch, bool was_read)
     if (is_whole && !batch->has_positions && adx_replaces_objects(batch, is_row_number)) {
         bool is_dated = batch->header_ms > ADX_YEAR_MS && !adx_source_has_no_times(batch->source);
         adx_health_note_report(&batch->source->health,
-                               is_dated ? ADX_MIN(batch->header_ms, station->now_ms) : station->now_ms);
+                               is_dated ? ADX_MIN(batch->header_ms, station->now_ms) : station->now_ms, 0);
     }
     batch->has_positions = false;
     batch->source->has_row_ids =

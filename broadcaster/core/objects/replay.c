@@ -10,12 +10,14 @@ void adx_replay_add(adx_replay *replay, const adx_update *update)
                           .at = update->at,
                           .reported = update->reported,
                           .feed = (uint32_t)(update->owner >> 32),
+                          .lifetime_s = update->lifetime_s,
                           .fields_size = (uint16_t)update->fields_size,
                           .id_size = (uint8_t)update->id_size,
                           .flags = update->flags & ADX_ROW_HIDDEN,
                           .removes = update->removes};
     adx_buffer_append(&replay->reports, &added, sizeof added);
     adx_buffer_append(&replay->texts, update->id, update->id_size);
+    adx_buffer_extend(&replay->texts, 1);
     adx_buffer_append(&replay->texts, update->fields, update->fields_size);
     replay->count++;
 }
@@ -65,7 +67,8 @@ bool adx_replay_next(adx_replay *replay, int64_t time_ms, adx_update *update)
     replay->played++;
     const uint8_t *text = replay->texts.bytes + next->text;
     *update = (adx_update){.id = (const char *)text,
-                           .fields = text + next->id_size,
+                           .fields = text + next->id_size + 1,
+                           .lifetime_s = next->lifetime_s,
                            .id_size = next->id_size,
                            .fields_size = next->fields_size,
                            .at = next->at,

@@ -6,10 +6,11 @@
 
 typedef struct {
     int64_t time_ms;
-    size_t text; /* Where its id starts; its fields follow. */
+    size_t text; /* Where its id starts. A NUL and its fields follow. */
     adx_point at;
     adx_reported reported;
     uint32_t feed; /* The high half of its owner. */
+    uint32_t lifetime_s;
     uint16_t fields_size;
     uint8_t id_size, flags;
     bool removes;

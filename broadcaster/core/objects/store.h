@@ -6,6 +6,7 @@
 #include "broadcaster/core/basics/config.h"
 #include "broadcaster/core/objects/deletes.h"
 #include "broadcaster/core/objects/table.h"
+#include "index_formats/air/wire/id_kinds.h"
 
 typedef enum {
     ADX_SOUND_SPACE,
@@ -30,7 +31,8 @@ typedef struct {
     int64_t categories_counted_ms;
     adx_deletes deletes;
     adx_recent claims; /* For each id that might be shared, who had it first. */
-    bool row_ids;      /* Some ids are only row numbers. */
+    adx_id_kinds id_kinds;
+    bool row_ids; /* Some ids are only row numbers. */
 
     adx_space space;
     bool space_settled;  /* Until a report or a setting shows the space, the station is on the globe. */

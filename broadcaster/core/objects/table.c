@@ -295,6 +295,18 @@ static adx_outcome add_attributes(adx_table *table, adx_row *row, const adx_upda
     return ADX_ATTRIBUTES_ONLY;
 }
 
+static void set_lifetime(adx_table *table, const adx_row *row, uint32_t lifetime_s)
+{
+    size_t number = (size_t)(row - table->rows);
+    if (lifetime_s > 0 && number >= table->lifetime_capacity) {
+        table->lifetimes_s = adx_realloc(table->lifetimes_s, table->row_capacity, sizeof *table->lifetimes_s);
+        while (table->lifetime_capacity < table->row_capacity)
+            table->lifetimes_s[table->lifetime_capacity++] = 0;
+    }
+    if (number < table->lifetime_capacity)
+        table->lifetimes_s[number] = lifetime_s;
+}
+
 static bool has_fresh_fine_fix(const adx_table *table, const adx_row *row, const adx_update *update)
 {
     int64_t coarse_ms;
@@ -331,6 +343,7 @@ adx_outcome adx_table_set_row(adx_table *table, adx_row *row, const adx_update *
     table->changed = table->changed || row->at.x != update->at.x || row->at.y != update->at.y;
     bool stays_outside = row->flags & update->flags & ADX_ROW_HIDDEN;
     take_place(table, row, update);
+    set_lifetime(table, row, update->lifetime_s);
     if (!stays_outside)
         extend_trail(table, row);
     return update->flags & ADX_ROW_HIDDEN ? ADX_OUTSIDE : ADX_APPLIED;
@@ -352,6 +365,7 @@ void adx_table_remove(adx_table *table, adx_row *row)
     if (row->flags & ADX_ROW_AIRED)
         adx_buffer_append(&table->vacated, &row->aired, sizeof row->aired);
     end_trail(table, row);
+    set_lifetime(table, row, 0);
     leave(table, row);
     table->garbage += row->size;
     table->changed = true;
@@ -365,6 +379,15 @@ uint32_t adx_table_expire(adx_table *table, adx_owner owner, int64_t after_ms, i
         if ((row->flags & ADX_ROW_LIVE) && row->time_ms > after_ms && row->time_ms < before_ms &&
             adx_same_feed(adx_table_owner(table, row), owner))
             adx_table_remove(table, row);
+    return before - table->objects;
+}
+
+uint32_t adx_table_end_lifetimes(adx_table *table, int64_t now_ms)
+{
+    uint32_t before = table->objects;
+    for (size_t i = 0; i < ADX_MIN(table->lifetime_capacity, table->row_count); i++)
+        if (table->lifetimes_s[i] > 0 && now_ms - table->rows[i].time_ms >= 1000LL * table->lifetimes_s[i])
+            adx_table_remove(table, &table->rows[i]);
     return before - table->objects;
 }
 
@@ -464,6 +487,7 @@ void adx_table_free(adx_table *table)
     adx_free(table->rows);
     adx_free(table->slots);
     adx_free(table->owners);
+    adx_free(table->lifetimes_s);
     adx_free(table->tracks);
     adx_estimator_free(&table->estimator);
     adx_recent_free(&table->coarse_fixes);

@@ -60,10 +60,11 @@ typedef struct {
     adx_point at; /* With ADX_NOWHERE, it only adds its fields. */
     int64_t time_ms;
     adx_owner owner;
-    uint8_t flags; /* ADX_ROW_HIDDEN, ADX_ROW_SEEN, ADX_ROW_UNDATED */
-    bool dated;    /* otherwise it wins whatever the object's time */
-    bool whole;    /* otherwise the fields that it lacks keep their values */
-    bool removes;  /* It has no position and no fields, and its object is to go. */
+    uint32_t lifetime_s; /* As in adx_report. */
+    uint8_t flags;       /* ADX_ROW_HIDDEN, ADX_ROW_SEEN, ADX_ROW_UNDATED */
+    bool dated;          /* otherwise it wins whatever the object's time */
+    bool whole;          /* otherwise the fields that it lacks keep their values */
+    bool removes;        /* It has no position and no fields, and its object is to go. */
     adx_reported reported;
 } adx_update;
 
@@ -84,6 +85,8 @@ typedef struct {
     size_t track_capacity;
     adx_owner *owners; /* One for each row, from when a named feed or a topic first owns one. */
     size_t owner_capacity;
+    uint32_t *lifetimes_s; /* One for each row, from when a report first has one. */
+    size_t lifetime_capacity;
     adx_estimator estimator;
     adx_trails trails;                    /* They need the tracks. */
     adx_buffer movements;                 /* The world's. */
@@ -118,6 +121,8 @@ adx_row *adx_table_find(const adx_table *table, const char *id, size_t id_size);
 void adx_table_remove(adx_table *table, adx_row *row);
 /* Removes the objects of this owner's feed that were last reported between these times. Returns how many. */
 uint32_t adx_table_expire(adx_table *table, adx_owner owner, int64_t after_ms, int64_t before_ms);
+/* Removes the objects whose last report's own lifetime has run out. Returns how many. */
+uint32_t adx_table_end_lifetimes(adx_table *table, int64_t now_ms);
 /* Ends a snapshot. If it was `whole`, removes those of the owner's objects that it lacked. */
 void adx_table_sweep(adx_table *table, adx_owner owner, bool whole);
 /* Takes out of every record the attributes that no record has, and says in `is_used` which remain. */

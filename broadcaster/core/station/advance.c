@@ -146,6 +146,8 @@ bool adx_station_plan_cycle(adx_station *station, const adx_cycle *on_air, adx_n
     for (const adx_source *source = &station->direct; source; source = source->next)
         if (source == &station->direct || source->feed_name)
             expire(station, source, &outlook);
+    station->tally.expired += adx_table_end_lifetimes(&store->table, outlook.time_ms);
+    outlook.is_final = outlook.is_final && (outlook.is_replaying || !store->table.lifetimes_s);
     review_sources(station, &outlook);
     report_flaws(station);
     adx_scheduler_plan(&station->scheduler, store, &outlook, next_cycle);

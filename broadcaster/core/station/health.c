@@ -24,7 +24,8 @@ void adx_health_note_expiry(adx_health *health)
 
 void adx_health_step_back(adx_health *health, int64_t step_ms)
 {
-    int64_t *times[] = {&health->began_ms, &health->good_ms, &health->failing_since_ms, &health->newest_ms};
+    int64_t *times[] = {&health->began_ms, &health->good_ms, &health->failing_since_ms, &health->newest_ms,
+                        &health->last_end_ms};
     for (size_t i = 0; i < sizeof times / sizeof *times; i++)
         if (*times[i] > step_ms)
             *times[i] -= step_ms;
@@ -60,6 +61,8 @@ double adx_health_age_s(const adx_health *health, int64_t now_ms)
 /* A source that expects reports has told nothing until its first. */
 static bool has_outlived_reports(const adx_health *health, int64_t now_ms)
 {
+    if (health->last_end_ms > health->newest_ms && now_ms >= health->last_end_ms)
+        return true;
     if (health->ttl_ms == 0 || !health->rules.heeds_ttl)
         return false;
     return health->has_lost_objects || health->newest_ms == 0 || now_ms - health->newest_ms >= health->ttl_ms;

@@ -21,6 +21,7 @@ typedef struct {
     int64_t began_ms; /* It is 0 for a source that is not live. */
     int64_t good_ms, failing_since_ms;
     int64_t newest_ms;   /* The time of its newest report, or of a whole snapshot that had none. */
+    int64_t last_end_ms; /* When the last goes stale of its reports that say so themselves. */
     int64_t snapshot_ms; /* The latest snapshot's own time. */
     bool is_reached, was_stale;
     bool is_unreadable;    /* It has sent only what cannot be read. */
@@ -41,10 +42,13 @@ void adx_health_note_expiry(adx_health *health);
 /* The clock has stepped back by so much. */
 void adx_health_step_back(adx_health *health, int64_t step_ms);
 
-static inline void adx_health_note_report(adx_health *health, int64_t time_ms)
+/* With a lifetime that is not 0, the report has said when it goes stale. */
+static inline void adx_health_note_report(adx_health *health, int64_t time_ms, uint32_t lifetime_s)
 {
     if (time_ms > health->newest_ms)
         health->newest_ms = time_ms;
+    if (lifetime_s > 0 && time_ms + 1000LL * lifetime_s > health->last_end_ms)
+        health->last_end_ms = time_ms + 1000LL * lifetime_s;
 }
 
 bool adx_health_is_stale(const adx_health *health, int64_t now_ms);

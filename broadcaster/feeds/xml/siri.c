@@ -62,15 +62,6 @@ static void add_field(adx_xml_reader *r, const char *name, const char *text)
             adx_fields_add(&r->fields, adx_names_get(asked, i), text, ADX_ON_REQUEST);
 }
 
-/* NULL if there is none. */
-static const char *value_of(const adx_fields *fields, const char *name)
-{
-    for (size_t i = 0; i < fields->count; i++)
-        if (is(fields->names[i], name))
-            return fields->pairs[i].value;
-    return NULL;
-}
-
 static void take_activity(adx_xml_reader *r, bool is_cancelled)
 {
     static const char *const id_names[] = {"VehicleRef", "VehicleMonitoringRef", "DatedVehicleJourneyRef",
@@ -80,19 +71,21 @@ static void take_activity(adx_xml_reader *r, bool is_cancelled)
     adx_date_order order = ADX_ANY_ORDER;
     size_t id_name = 0;
     adx_fields_close(&r->fields);
-    while (!(report.id = value_of(&r->fields, id_names[id_name])) && id_name + 1 < sizeof id_names / sizeof *id_names)
+    while (!(report.id = adx_fields_value(&r->fields, id_names[id_name])) &&
+           id_name + 1 < sizeof id_names / sizeof *id_names)
         id_name++;
-    const char *lon = value_of(&r->fields, "Longitude");
-    const char *lat = value_of(&r->fields, "Latitude");
-    const char *time = value_of(&r->fields, "RecordedAtTime");
-    report.scope = value_of(&r->fields, "OperatorRef");
+    const char *lon = adx_fields_value(&r->fields, "Longitude");
+    const char *lat = adx_fields_value(&r->fields, "Latitude");
+    const char *time = adx_fields_value(&r->fields, "RecordedAtTime");
+    report.scope = adx_fields_value(&r->fields, "OperatorRef");
     report.lacks_position = !lon || !lat;
     if (time && adx_feed_parse_time(r->feed, time, &order, &report.time_ms) != ADX_READ)
         adx_feed_skip(r->feed, report.id, "RecordedAtTime \"%.60s\" is not a time", time);
     else if (lon && lat &&
              (adx_parse_number(lon, '.', &report.x) != ADX_READ || adx_parse_number(lat, '.', &report.y) != ADX_READ))
         adx_feed_skip(r->feed, report.id, "its Longitude and Latitude are not numbers");
-    else if (!lon && value_of(&r->fields, "Coordinates") && !adx_feed_options_of(r->feed)->columns[ADX_POSITION])
+    else if (!lon && adx_fields_value(&r->fields, "Coordinates") &&
+             !adx_feed_options_of(r->feed)->columns[ADX_POSITION])
         adx_feed_skip(
             r->feed, report.id,
             "it has Coordinates in place of degrees; see --position-column, --position-order and --space plane");

@@ -21,7 +21,9 @@ static void take_root(parse *p, const char *name)
 {
     p->is_sumo = strcmp(name, "fcd-export") == 0;
     if (!p->is_sumo && strcmp(name, "Siri") != 0 && strcmp(name, "Envelope") != 0)
-        adx_feed_fail(p->reader.feed, "it is XML, but its root is <%.40s>, not SUMO's <fcd-export> or <Siri>", name);
+        adx_feed_fail(
+            p->reader.feed,
+            "it is XML, but its root is <%.40s>, not SUMO's <fcd-export>, <Siri> or Cursor-on-Target's <event>", name);
 }
 
 static void open_element(void *context, const char *full_name, const char **attributes)

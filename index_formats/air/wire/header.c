@@ -56,6 +56,8 @@ static void read_extensions(adx_bits *bits, adx_header *header)
             memcpy(header->trust.bytes, bytes, ADX_TRUST_BYTES);
         if (tag == ADX_EXTENSION_ID_EPOCH && size > 0)
             header->id_epoch = bytes[0];
+        if (tag == ADX_EXTENSION_MMSI_LENGTHS && size > 0)
+            header->mmsi_lengths = bytes[0];
         bits->at += 8 * size;
     }
 }

@@ -46,7 +46,7 @@ enum {
                               know. */
 };
 
-enum { ADX_EXTENSION_TRUST = 1, ADX_EXTENSION_ID_EPOCH, ADX_EXTENSION_SIZE_BITS = 4 };
+enum { ADX_EXTENSION_TRUST = 1, ADX_EXTENSION_ID_EPOCH, ADX_EXTENSION_MMSI_LENGTHS, ADX_EXTENSION_SIZE_BITS = 4 };
 
 typedef struct {
     uint64_t run;
@@ -75,7 +75,8 @@ typedef struct {
     uint16_t fields_size, names_size; /* the names follow the fields */
     uint16_t flags;                   /* Any that do not fit make it UINT16_MAX. */
     uint8_t format;
-    uint8_t id_epoch; /* When it changes, an id may have passed to another object. */
+    uint8_t id_epoch;     /* When it changes, an id may have passed to another object. */
+    uint8_t mmsi_lengths; /* See id_kinds.h. */
     adx_trust trust;
 } adx_header;
 
