@@ -33,7 +33,7 @@ airdex_optional(EXPAT expat "SIRI, SUMO and Cursor-on-Target feeds" broadcaster/
 airdex_optional(CURL libcurl>=7.85 "Feeds at a URL" broadcaster/live/poll.c broadcaster/live/http.c)
 airdex_optional(MOSQUITTO libmosquitto>=2.0 "--mqtt" broadcaster/live/mqtt.c)
 airdex_optional(SQLITE sqlite3 "--state" broadcaster/state/*.c)
-airdex_optional(MICROHTTPD libmicrohttpd "--http" broadcaster/web/*.c)
+airdex_optional(MICROHTTPD libmicrohttpd "--http" broadcaster/web/*.c platform/net/http_server.c)
 airdex_optional(SODIUM libsodium "--key")
 airdex_optional(INIH inih "--config")
 airdex_optional(GPS libgps "--gpsd")
@@ -68,7 +68,8 @@ endfunction()
 
 list(APPEND airdex_left_out ${airdex_broadcaster_sources})
 airdex_part(airdex_platform SOURCES platform/*/*.c
-            USES airdex_broadcaster airdex_features Threads::Threads PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM})
+            USES airdex_broadcaster airdex_features Threads::Threads PkgConfig::LO PkgConfig::ZSTD ${airdex_SODIUM}
+                 ${airdex_MICROHTTPD})
 airdex_part(airdex_listener SOURCES client_sdk/listener/*.c client_sdk/listener/inputs/*.c client_sdk/listener/kinds/*.c
             USES airdex_platform ${airdex_GPS})
 airdex_part(airdex_host
@@ -77,11 +78,12 @@ airdex_part(airdex_host
             USES airdex_platform ${airdex_JANSSON} ${airdex_PROTOBUF} ${airdex_EXPAT})
 airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/state/*.c broadcaster/web/*.c broadcaster/program/*.c
             USES airdex_host airdex_listener ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}
-                 ${airdex_MICROHTTPD} ${airdex_INIH})
+                 ${airdex_INIH})
 airdex_part(airdex_simulator SOURCES channel_sim/*/*.c channel_sim/model/*/*.c USES airdex_host airdex_listener)
 
 airdex_part(airdex-station PROGRAM SOURCES broadcaster/program/main.c USES airdex_operation)
 airdex_part(airdex-listen PROGRAM SOURCES client_sdk/listener/program/*.c client_sdk/listener/program/screens/*.c
+                                           client_sdk/listener/picture/*.c
             USES airdex_listener)
 airdex_part(airdex-sim PROGRAM SOURCES channel_sim/main.c USES airdex_simulator)
 

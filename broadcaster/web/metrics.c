@@ -36,7 +36,7 @@ static void each_figure(const adx_request *request, void (*write)(FILE *out, con
         {"unsent_buckets_total", "Of those, buckets that an output could not pass on.", (double)unsent},
         {"late_buckets_total", "Of those, buckets dropped for being too late for their slots.",
          (double)t->late_buckets},
-        {"expired_total", "Objects dropped by --ttl.", (double)request->tally.expired},
+        {"expired_total", "Objects dropped by --ttl, or by a stale time of their own.", (double)request->tally.expired},
         {"datagrams_total", "OSC datagrams received.", (double)live->datagrams},
         {"forbidden_datagrams_total", "Of those, datagrams from outside --allow.", (double)live->forbidden},
         {"overflowed_datagrams_total", "OSC datagrams lost to a full socket.", (double)live->overflowed},

@@ -5,6 +5,7 @@
 #include "broadcaster/host/transmitter.h"
 #include "broadcaster/live/live.h"
 #include "broadcaster/state/state.h"
+#include "platform/net/http_server.h"
 
 #include <stdio.h>
 
@@ -13,8 +14,7 @@ typedef struct {
     adx_live *live;
     adx_state *state;                 /* or NULL */
     const char *tiles, *tiles_credit; /* Each may be NULL. */
-    struct MHD_Daemon *daemon;
-    char policy[512];           /* The page's Content-Security-Policy. */
+    adx_http_server server;
     pthread_mutex_t heavy_work; /* Requests that take much time or memory wait for each other, and no others do. */
 } adx_web;
 
@@ -26,7 +26,7 @@ typedef struct {
     adx_cycle cycle;
     adx_tally tally;
     FILE *out;
-    struct MHD_Connection *connection;
+    const adx_http_request *http;
 } adx_request;
 
 /* A text from the URL's query, or NULL. */

@@ -172,3 +172,15 @@ void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *
     fputs(", ", out);
     adx_json_cost(out, &answer->cost);
 }
+
+/* An answer that lost a bucket or a record may have lost any object. A gap in the coverage hides only what is in it. */
+bool adx_answer_may_hide(const airdex_query *query, const airdex_answer *answer, double x, double y)
+{
+    airdex_box box;
+    if (answer->status != AIRDEX_UNCOVERED)
+        return answer->status != AIRDEX_OK;
+    for (uint32_t i = 0; airdex_query_unknown(query, i, &box); i++)
+        if (x >= box.x0 && x <= box.x1 && y >= box.y0 && y <= box.y1)
+            return true;
+    return false;
+}

@@ -34,6 +34,9 @@ void adx_json_time(FILE *out, const airdex_answer *answer);
 void adx_json_cost(FILE *out, const airdex_cost *cost);
 void adx_json_box(FILE *out, const airdex_box *box);
 
+/* Whether an object at this position may be missing from the answer, although it belongs there. */
+bool adx_answer_may_hide(const airdex_query *query, const airdex_answer *answer, double x, double y);
+
 /* A place in an answer's results. A zeroed one is before the first. */
 typedef struct {
     uint32_t given;

@@ -68,10 +68,10 @@ static char *copy_names(char *out, const char *names, bool split)
 }
 
 /* The working memory that the query's features take. */
-static size_t feature_bytes(const adx_query_spec *query_spec, uint32_t max_results)
+static size_t feature_bytes(const adx_query_spec *query_spec, const adx_session_options *setup, uint32_t max_results)
 {
     size_t bytes = (adx_query_spec_is_paced(query_spec) ? 3 : 2) * (size_t)AIRDEX_FEATURE_SIZE;
-    if (query_spec->ignore.count > 0)
+    if (query_spec->ignore.count > 0 || setup->leaves_out)
         bytes += AIRDEX_FEATURE_SIZE + AIRDEX_RECORD_MAX;
     return bytes + (query_spec->kind->memory ? query_spec->kind->memory(query_spec, max_results) : 0);
 }
@@ -88,7 +88,7 @@ static void add_features(adx_session *session, const adx_query_spec *query_spec,
 
     for (uint32_t i = 0; i < session->leg_count && *names; i++, names += strlen(names) + 1)
         require(airdex_query_filter(session->legs[i], names));
-    if (query_spec->ignore.count > 0)
+    if (session->exclusion.id_count > 0 || session->exclusion.leaves_out)
         require(airdex_query_leave_out(session->legs[0], &session->exclusion));
     if (query_spec->kind->add)
         require(query_spec->kind->add(query_spec, session));
@@ -111,7 +111,8 @@ static void begin(adx_session *session, const adx_query_spec *query_spec, const 
     session->client_count = setup->stations;
     session->within_m = query_spec->within_m;
     session->position_is_current = setup->position_is_current;
-    session->exclusion = (airdex_exclusion){query_spec->ignore.items, (uint32_t)query_spec->ignore.count};
+    session->exclusion =
+        (airdex_exclusion){query_spec->ignore.items, (uint32_t)query_spec->ignore.count, setup->leaves_out};
     session->to_x = setup->to_x;
     session->to_y = setup->to_y;
     session->network = NULL;
@@ -132,12 +133,13 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
     size_t client_size = rounded(AIRDEX_CLIENT_SIZE(setup->names));
     size_t network_size = parts ? rounded(AIRDEX_NETWORK_SIZE(parts)) : 0;
     size_t names_size = rounded(strlen(list) + 2);
-    size_t details_size =
-        setup->details && !parts ? rounded(AIRDEX_DETAILS_SIZE(setup->details, options.record_size)) : 0;
+    size_t details_size = setup->details && !parts && !setup->shared_client
+                              ? rounded(AIRDEX_DETAILS_SIZE(setup->details, options.record_size))
+                              : 0;
     size_t query_size;
     uint32_t results_wanted = options.max_results;
     for (;; options.max_results /= 2) {
-        size_t work = setup->work + feature_bytes(query_spec, options.max_results);
+        size_t work = setup->work + feature_bytes(query_spec, setup, options.max_results);
         query_size = rounded(AIRDEX_QUERY_SIZE(options.max_results, options.record_size, options.follow) + work);
         size_t size =
             setup->stations * client_size + network_size + names_size + details_size + (legs + parts) * query_size;
@@ -149,7 +151,9 @@ void adx_session_open(adx_session *session, const adx_query_spec *query_spec, co
     const char *names = copy_names(memset(session->memory, 0, names_size), list, is_trip);
     uint8_t *next = session->memory + names_size;
     begin(session, query_spec, setup, legs);
-    for (uint32_t i = 0; i < setup->stations; i++, next += client_size)
+    ADX_ASSERT(!setup->shared_client || setup->stations == 1);
+    session->clients[0] = setup->shared_client;
+    for (uint32_t i = 0; i < setup->stations && !setup->shared_client; i++, next += client_size)
         require(airdex_client_init(&session->clients[i], next, client_size, &setup->client));
     for (uint32_t i = 0; i < legs; i++, next += query_size)
         session->legs[i] =

@@ -11,8 +11,11 @@ typedef struct {
     double to_x, to_y;
     uint32_t stations, switch_ticks, patience_ticks;
     size_t work, names;
-    bool position_is_current; /* As in airdex_alarm. */
-    uint32_t details;         /* Room for those of so many objects, for one station. */
+    bool position_is_current;     /* As in airdex_alarm. */
+    uint32_t details;             /* Room for those of so many objects, for one station. */
+    airdex_client *shared_client; /* If it is not NULL, the query is one more on another session's only client. */
+    bool (*leaves_out)(void *context, const airdex_query *query,
+                       const airdex_result *result); /* As in airdex_exclusion. */
 } adx_session_options;
 
 /* A zeroed one is closed. Opening it again uses its memory again. */

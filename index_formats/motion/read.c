@@ -219,6 +219,7 @@ static adx_moving_traits traits(const adx_header *header)
     return (adx_moving_traits){.details_cycles = header->parameters[MOTION_ROTATION],
                                .trail_buckets = trail_buckets <= header->layout.body ? trail_buckets : 0,
                                .speed_bound = motion_speed_bound(header),
+                               .fast_attributes = (uint8_t)motion_fast_attributes(header),
                                .has_confidences = motion_has_confidences(header),
                                .keeps_trails = motion_has_trails(header)};
 }

@@ -11,6 +11,7 @@ typedef struct {
     uint32_t details_cycles;     /* All details go by in so many cycles; 0 if there are none. */
     uint32_t trail_buckets;      /* In this cycle. */
     adx_speed_bound speed_bound; /* Of all objects. */
+    uint8_t fast_attributes;     /* They are the first names. */
     bool has_confidences;
     bool keeps_trails; /* Some cycles have them. */
 } adx_moving_traits;

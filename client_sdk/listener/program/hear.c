@@ -26,13 +26,21 @@ static bool check_status(const adx_listener *l, adx_channel *channel, airdex_sta
     return true;
 }
 
+static void ask(adx_listener *l, uint32_t now)
+{
+    for (uint32_t i = 0; i < l->options.query_count; i++)
+        if (!l->askers[i].is_done)
+            adx_session_ask(&l->askers[i].session, now);
+}
+
 bool adx_hear_captures(adx_listener *l, adx_fault *fault)
 {
     uint64_t time = l->options.start;
     uint32_t open = l->count;
     uint32_t station;
-    adx_session_ask(&l->session, (uint32_t)time);
-    for (airdex_wake wake; !l->finished && !adx_stopping() && adx_session_next(&l->session, &wake, &station);) {
+    ask(l, (uint32_t)time);
+    for (airdex_wake wake;
+         !l->finished && !adx_stopping() && adx_session_next(&l->askers[0].session, &wake, &station);) {
         adx_channel *channel = &l->channels[station];
         adx_captured slot = {0};
         time += wake.at - (uint32_t)time;
@@ -48,13 +56,14 @@ bool adx_hear_captures(adx_listener *l, adx_fault *fault)
             break;
         note_heard(channel, channel->ended ? time : slot.place);
         time++;
-        if (!check_status(l, channel, adx_session_hear(&l->session, slot.bytes, slot.size, (uint32_t)time), fault))
+        if (!check_status(l, channel, adx_session_hear(&l->askers[0].session, slot.bytes, slot.size, (uint32_t)time),
+                          fault))
             return false;
     }
     return true;
 }
 
-static int64_t tick_ns(uint32_t tick)
+int64_t adx_tick_ns(uint32_t tick)
 {
     int64_t now = adx_nanoseconds() / ADX_TICK_NS;
     return (now + (int32_t)(tick - (uint32_t)now)) * ADX_TICK_NS;
@@ -77,7 +86,7 @@ static int64_t lateness_ns(const adx_listener *l, uint32_t station)
 {
     airdex_station about = {0};
     if (l->channels[station].receiver.modem)
-        airdex_client_station(l->session.clients[station], &about);
+        airdex_client_station(l->askers[0].session.clients[station], &about);
     return ADX_MAX((int64_t)about.bucket_ns / 2, LATE_NS);
 }
 
@@ -87,10 +96,10 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
     bool hinted = false;
     uint32_t station;
     airdex_wake wake;
-    adx_session_keep_searching(&l->session, (uint32_t)(adx_nanoseconds() / ADX_TICK_NS));
+    adx_session_keep_searching(&l->askers[0].session, (uint32_t)(adx_nanoseconds() / ADX_TICK_NS));
     while (!l->finished && !adx_stopping()) {
-        if (!adx_session_next(&l->session, &wake, &station)) {
-            adx_session_ask(&l->session, (uint32_t)(adx_nanoseconds() / ADX_TICK_NS));
+        if (!adx_session_next(&l->askers[0].session, &wake, &station)) {
+            ask(l, (uint32_t)(adx_nanoseconds() / ADX_TICK_NS));
             continue;
         }
         adx_channel *channel = &l->channels[station];
@@ -100,19 +109,19 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
         int64_t limit_ns = l->options.timeout_s > 0 && silent_since_ns
                                ? silent_since_ns + (int64_t)(l->options.timeout_s * 1e9)
                                : INT64_MAX;
-        adx_sleep_until(ADX_MIN(tick_ns(wake.at), limit_ns));
+        adx_sleep_until(ADX_MIN(adx_tick_ns(wake.at), limit_ns));
         adx_receiver_switch(&channel->receiver, true);
         silent_since_ns = silent_since_ns ? silent_since_ns : adx_nanoseconds();
 
         uint8_t bucket[AIRDEX_BUCKET_MAX];
         int64_t at_ns;
         adx_frame frame;
-        int64_t until_ns = ADX_MIN(tick_ns(wake.until) + lateness_ns(l, station), limit_ns);
+        int64_t until_ns = ADX_MIN(adx_tick_ns(wake.until) + lateness_ns(l, station), limit_ns);
         airdex_slot expected;
         /* A search may listen for minutes at a time, so it is broken off to say that nothing comes. */
         int64_t break_ns = adx_nanoseconds() + SEARCH_STEP_NS;
-        bool is_broken_off = !airdex_client_next_slot(l->session.clients[station], &expected) &&
-                             break_ns < ADX_MIN(until_ns, tick_ns(wake.until));
+        bool is_broken_off = !airdex_client_next_slot(l->askers[0].session.clients[station], &expected) &&
+                             break_ns < ADX_MIN(until_ns, adx_tick_ns(wake.until));
         if (is_broken_off)
             until_ns = break_ns;
         size_t size = adx_receiver_hear(&channel->receiver, until_ns, bucket, &at_ns);
@@ -125,11 +134,13 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
         /* A break is no miss, and must not count as a bucket heard. */
         uint32_t tick = (uint32_t)(at_ns / ADX_TICK_NS);
         if ((size > 0 || !is_broken_off) &&
-            !check_status(l, channel, adx_session_hear(&l->session, bucket, size, tick), fault))
+            !check_status(l, channel, adx_session_hear(&l->askers[0].session, bucket, size, tick), fault))
             return false;
+        if (l->display.is_open && (size > 0 || !is_broken_off))
+            adx_picture_note_link(&l->display.picture, l->askers[0].session.clients[station], adx_wall_ms());
         /* A slow channel is not silent between its buckets. */
         airdex_station about = {0};
-        airdex_client_station(l->session.clients[station], &about);
+        airdex_client_station(l->askers[0].session.clients[station], &about);
         double silent_s = silent_since_ns ? ((double)(at_ns - silent_since_ns) - (double)about.bucket_ns) / 1e9 : 0;
         if (!l->finished && (!watch_silence(l, silent_s, &hinted, fault) || !adx_whereabouts_check(l, fault)))
             return false;

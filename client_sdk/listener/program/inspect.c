@@ -85,7 +85,7 @@ static void print_bytes(bool json, const adx_header *header)
 
 void adx_print_inspection(const adx_listener *listener)
 {
-    const adx_link *link = adx_client_link(listener->session.clients[0]);
+    const adx_link *link = adx_client_link(listener->askers[0].session.clients[0]);
     const adx_header *header = &link->header;
     bool json = listener->options.json;
     char time[32];

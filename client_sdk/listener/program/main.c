@@ -21,19 +21,35 @@ enum {
 };
 
 /* Only on the globe can a box wrap. */
-static bool check_box(const adx_listener *l, adx_fault *fault)
+static bool check_boxes(const adx_listener *l, adx_fault *fault)
 {
-    const char *box = l->options.query_spec.bbox;
     double edges[4];
-    if (box && adx_whereabouts_space(l) == AIRDEX_PLANE && adx_parse_box(box, edges) && edges[0] > edges[2])
-        return adx_fault_set(fault, "the position is on the plane, where --bbox needs X0 not above X1");
+    for (uint32_t i = 0; i < l->options.query_count; i++) {
+        const char *box = l->options.queries[i].spec.bbox;
+        if (box && adx_whereabouts_space(l) == AIRDEX_PLANE && adx_parse_box(box, edges) && edges[0] > edges[2])
+            return adx_fault_set(fault, "the position is on the plane, where --bbox needs X0 not above X1");
+    }
     return true;
 }
 
-static void open_session(adx_listener *l, void *unpacker)
+/* The objects whose details are kept, for all queries together. */
+static uint32_t details_wanted(const adx_listen_options *o)
+{
+    uint32_t wanted = 0;
+    for (uint32_t i = 0; i < o->query_count; i++) {
+        const adx_query_spec *spec = &o->queries[i].spec;
+        if (spec->kind != &adx_kind_past)
+            wanted += spec->knn && !spec->timeline ? ADX_MIN(4 * spec->knn + 32, DETAILS) : DETAILS;
+    }
+    return ADX_MIN(wanted, DETAILS);
+}
+
+static void open_session(adx_listener *l, uint32_t number, void *unpacker)
 {
     const adx_listen_options *o = &l->options;
-    adx_query_spec query_spec = o->query_spec;
+    adx_asker *asker = &l->askers[number];
+    *asker = (adx_asker){l, &o->queries[number], number};
+    adx_query_spec query_spec = asker->asked->spec;
     bool globe = adx_listen_space(o) == AIRDEX_GLOBE;
     bool placed = !isnan(o->lon) || !isnan(o->x);
     adx_session_options setup = {
@@ -57,7 +73,7 @@ static void open_session(adx_listener *l, void *unpacker)
                   .follow = o->follow && !o->inspect,
                   .answered = adx_listener_answered,
                   .locate = o->track || o->gpsd ? adx_whereabouts_locate : NULL,
-                  .context = l},
+                  .context = asker},
         .to_x = globe ? o->to_lon : o->to_x,
         .to_y = globe ? o->to_lat : o->to_y,
         .stations = l->count,
@@ -65,9 +81,9 @@ static void open_session(adx_listener *l, void *unpacker)
         .position_is_current = l->live && o->gpsd,
         .work = WORK,
         .names = NAMES,
-        .details = query_spec.kind == &adx_kind_past        ? 0
-                   : query_spec.knn && !query_spec.timeline ? ADX_MIN(4 * query_spec.knn + 32, DETAILS)
-                                                            : DETAILS,
+        .details = details_wanted(o),
+        .shared_client = number > 0 ? l->askers[0].session.clients[0] : NULL,
+        .leaves_out = asker->asked->having.count > 0 ? adx_having_leaves_out : NULL,
     };
     if (o->inspect) {
         /* Any query waits for the header, and one for nothing waits for little else. */
@@ -75,16 +91,16 @@ static void open_session(adx_listener *l, void *unpacker)
         query_spec.radius_m = 0;
         setup.details = 0;
         setup.query = (airdex_query_options){
-            .max_results = 1, .x = -1e9, .y = -90, .answered = adx_listener_answered, .context = l};
+            .max_results = 1, .x = -1e9, .y = -90, .answered = adx_listener_answered, .context = asker};
     }
-    l->style = (adx_json_style){.globe = setup.query.space != AIRDEX_PLANE,
-                                .distances = placed || o->track || o->gpsd,
-                                .changes = o->follow,
-                                .kind = query_spec.kind,
-                                .timeline = query_spec.timeline,
-                                .stations = l->count > 1 ? l->names : NULL};
-    adx_session_open(&l->session, &query_spec, &setup);
-    l->style.join = adx_query_spec_joins(&query_spec) ? l->session.network : NULL;
+    asker->style = (adx_json_style){.globe = setup.query.space != AIRDEX_PLANE,
+                                    .distances = placed || o->track || o->gpsd,
+                                    .changes = o->follow,
+                                    .kind = query_spec.kind,
+                                    .timeline = query_spec.timeline,
+                                    .stations = l->count > 1 ? l->names : NULL};
+    adx_session_open(&asker->session, &query_spec, &setup);
+    asker->style.join = adx_query_spec_joins(&query_spec) ? asker->session.network : NULL;
 }
 
 static bool open_channels(adx_listener *l, adx_fault *fault)
@@ -122,12 +138,15 @@ static bool hear_to_the_end(adx_listener *l, adx_fault *fault)
     if (adx_stopping() && l->options.follow)
         l->finished = true;
     l->is_ending = true;
-    adx_session_end(&l->session);
+    adx_session_end(&l->askers[0].session);
     if (l->failed)
         return false;
-    if (l->answers == 0 && l->whereabouts.is_unknown && !adx_stopping())
+    bool lacks_answer = false;
+    for (uint32_t i = 0; i < l->options.query_count; i++)
+        lacks_answer = lacks_answer || l->askers[i].answers == 0;
+    if (lacks_answer && l->whereabouts.is_unknown && !adx_stopping())
         return adx_fault_set(fault, "--gpsd %s has no fix, so there is no answer", l->options.gpsd);
-    if (l->answers == 0 && !adx_stopping())
+    if (lacks_answer && !adx_stopping())
         return adx_fault_set(fault, "%s ends before there is an answer; capture more --cycles, or --start earlier",
                              l->channels[0].source);
     return true;
@@ -140,13 +159,16 @@ static bool listen_as_told(adx_listener *l, adx_fault *fault)
     if (!adx_seal_load(l->options.key, &l->seal, fault))
         return false;
     adx_catch_signals();
-    if (!adx_whereabouts_open(l, fault) || !check_box(l, fault) || !open_channels(l, fault))
+    if (!adx_whereabouts_open(l, fault) || !check_boxes(l, fault) || !open_channels(l, fault))
         return false;
     void *unpacker = adx_unpacker_new();
-    open_session(l, unpacker);
-    bool answered = hear_to_the_end(l, fault);
+    for (uint32_t i = 0; i < l->options.query_count; i++)
+        open_session(l, i, unpacker);
+    bool answered = adx_display_open(l, fault) && hear_to_the_end(l, fault);
+    adx_display_close(&l->display);
     close_channels(l);
-    adx_session_close(&l->session);
+    for (uint32_t i = 0; i < l->options.query_count; i++)
+        adx_session_close(&l->askers[i].session);
     adx_unpacker_free(unpacker);
     adx_whereabouts_close(&l->whereabouts);
     return answered;

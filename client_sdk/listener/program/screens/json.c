@@ -4,16 +4,19 @@
 
 #include <inttypes.h>
 
-static void print_json(adx_listener *l, const airdex_query *query, const airdex_answer *answer)
+static void print_json(adx_asker *asker, const airdex_query *query, const airdex_answer *answer)
 {
+    const adx_listener *l = asker->listener;
     airdex_answer share;
     putchar('{');
-    adx_json_answer(stdout, query, answer, &l->style);
+    if (l->options.query_count > 1)
+        printf("\"query\": %" PRIu32 ", ", asker->number);
+    adx_json_answer(stdout, query, answer, &asker->style);
     if (l->options.trace) {
         fputs(", \"heard\": ", stdout);
         adx_print_heard(l->channels, l->count);
     }
-    for (uint32_t i = 0; l->session.network && airdex_network_station(l->session.network, i, &share); i++) {
+    for (uint32_t i = 0; asker->session.network && airdex_network_station(asker->session.network, i, &share); i++) {
         fputs(i ? ", {\"name\": " : ", \"stations\": [{\"name\": ", stdout);
         adx_write_json(stdout, l->names[i]);
         printf(", \"cycle\": %" PRIu32 ", \"silent\": %s, ", share.cycle,
