@@ -18,7 +18,7 @@ if(AIRDEX_TESTS)
 endif()
 
 if(AIRDEX_FUZZ)
-    foreach(target ${AIRDEX_FORMATS} osc csv json gbfs receivers gtfs siri sumo kiss serial gateway)
+    foreach(target ${AIRDEX_FORMATS} osc csv json gbfs receivers gtfs siri sumo nmea basestation aprs cot kiss serial gateway)
         set(source tests/fuzz/input.c)
         if(target IN_LIST AIRDEX_FORMATS)
             set(source tests/fuzz/air.c)

@@ -16,6 +16,8 @@ typedef struct {
      * NULL. */
     char *(*resolve)(const char *page, const char *link);
     char *(*next_in_headers)(void *context);
+    /* It may be NULL. It says that what was just fetched from a place stays true for so long. */
+    void (*keep)(void *context, const char *place, const adx_buffer *bytes, double seconds);
 } adx_links;
 
 typedef struct {

@@ -162,6 +162,11 @@ static void on_message(struct mosquitto *client, void *context, const struct mos
     feed.terse = true;
     adx_buffer bytes = {0};
     input->live->messages++;
+    /* An empty message clears a retained one. It removes the object whose id is from this topic, if there is one. */
+    if (message->payloadlen == 0) {
+        adx_feed_report(&feed, &(adx_report){.time_ms = ADX_NO_TIME, .deleted = true});
+        return;
+    }
     if (message->payloadlen > ADX_MESSAGE_MAX)
         adx_feed_fail(&feed, "a message is larger than the limit of 64 MiB");
     else

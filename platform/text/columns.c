@@ -21,7 +21,7 @@ static const char *const usual[ADX_ROLES] = {
                      "geom|thegeom|point|coordinates|coords|position|geopoint|location",
     [ADX_TIME] = "timestamp|basedatetime|datetime|time|lastreported|recordedat|recordedattime|timestamputc|timeutc|"
                  "datetimeutc|timestampms|epoch|unixtime|ts|tst|t|date|"
-                 "fixtime|gpstime|positiontime|timeposition|devicetime",
+                 "fixtime|gpstime|positiontime|timeposition|devicetime|vehicletimestamp|positiontimestamp",
     [ADX_CATEGORY] = "",
 };
 

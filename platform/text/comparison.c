@@ -22,12 +22,20 @@ bool adx_comparison_parse(const char *text, adx_comparison *comparison)
     return comparison->name_length > 0;
 }
 
+/* Some feeds write true and false as 1 and 0. */
+static bool is_equal(const char *value, const char *wanted)
+{
+    if (strcmp(wanted, "true") == 0 && strcmp(value, "1") == 0)
+        return true;
+    return strcmp(value, wanted) == 0 || (strcmp(wanted, "false") == 0 && strcmp(value, "0") == 0);
+}
+
 bool adx_comparison_holds(const adx_comparison *comparison, const char *value)
 {
     double number;
     value = value ? value : "";
     if (comparison->sign == ADX_EQUAL || comparison->sign == ADX_UNEQUAL)
-        return (strcmp(value, comparison->value) == 0) == (comparison->sign == ADX_EQUAL);
+        return is_equal(value, comparison->value) == (comparison->sign == ADX_EQUAL);
     if (adx_parse_number(value, strchr(value, '.') ? '.' : ',', &number) != ADX_READ)
         return false;
     if (number == comparison->number)

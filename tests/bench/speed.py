@@ -11,7 +11,8 @@ import threading
 import time
 from pathlib import Path
 
-from support import BUILD, DATA, FORMATS, channel, free_port, metrics
+from sentences import ship, voyage
+from support import BUILD, DATA, FORMATS, channel, free_port, metrics, on_air
 
 APPLIED = 'reports_total{outcome="applied"}'
 ROW = 316  # as in flood.c
@@ -68,6 +69,29 @@ def intake():
         assert after["objects"] == 100000 and after["buckets_total"] > before["buckets_total"] + 9000
         ours = (after[APPLIED] - before[APPLIED]) / seconds
         yield [f"`{index}`", f"{round(ours, -4):,.0f}", f"{round(theirs, -3):,.0f}", f"{ours / theirs:.1f}"]
+
+
+def ais():
+    yield "Sentences | The station, a second | `gpsdecode`, a second | The station's peak MB"
+    draw = random.Random(1)
+    block = "".join("".join(voyage(211000000 + n % 2000, f"SHIP {n % 2000}")) if n % 18 == 0 else
+                    ship(211000000 + n % 2000, 10 + draw.random(), 54 + draw.random(), 10, 90) for n in range(18000))
+    last = ship(299999999, 10, 54)
+    for blocks in 20, 200:
+        count, log = block.count("\n") * blocks + 1, (block * blocks + last).encode()
+        began = time.monotonic()
+        subprocess.run(["gpsdecode"], input=log, stdout=subprocess.DEVNULL, check=True)
+        theirs_s = time.monotonic() - began
+        http = free_port()
+        with running(BUILD / "bin/airdex-station", "-", "--index=motion", "--http", http, "--to", channel(), stdin=subprocess.PIPE) as station:
+            began = time.monotonic()
+            station.stdin.write(log)
+            station.stdin.flush()
+            while "299999999" not in on_air(http):
+                time.sleep(0.01)
+            ours_s = time.monotonic() - began
+            peak_kb = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{station.pid}/status").read_text())[1])
+        yield [f"{count:,}", f"{round(count / ours_s, -3):,.0f}", f"{round(count / theirs_s, -3):,.0f}", peak_kb // 1024]
 
 
 def simulator():

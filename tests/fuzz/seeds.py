@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "programs"))
+from sentences import aircraft, aivdm, event, ship, voyage  # noqa: E402
 from support import bundle, osc  # noqa: E402
 
 INPUTS = {
@@ -29,6 +30,12 @@ INPUTS = {
     "kiss": [b"\xc0\0\xad" + b"\xdb\xdc" * 70 + b"\xc0", b"\xc0\0" + b"\x82" * 13 + b"\x61\x03\xf0\xad" + b"a" * 70 + b"\xc0"],
     "serial": [b"\xad\x20\x0f\xc0" + bytes(90)],
     "gateway": [b"ab\5" + bytes(8) + b'{"txpk_ack":{"error":"TOO_LATE"}}', b"ab\5" + bytes(8) + b'{"txpk_ack":{"warn":"TX_POWER"}}'],
+    "nmea": [(f"1700000000 {ship(211000001, 1, 2, 3, 4)}\\c:1700000001*00\\{ship(2, 1, 2, kind=18)}" + "".join(voyage(211000001, "NAME")) +
+              "".join(aivdm([(6, kind), (32, 7), (30, 5)], bits)[0] for kind, bits in ((4, 168), (9, 168), (19, 312), (21, 300), (24, 168), (27, 96)))).encode()],
+    "basestation": [aircraft("ABCDEF", 1, 2, 300).encode()],
+    "aprs": [b"A>APRS,X*:@092345z4903.50N/07201.75W>088/036/A=001234 !W12! id06DF0CC0\nA>APRS:;NAME     _092345z/5L!!<*e7>7P[!wab!\n"
+             b"A>S32U6T:`(_fn\"Oj/]\"4T}\nB>APRS:}C>APRS:)ITEM!49  .  N/072  .  W>\n"],
+    "cot": [(event("a", 1, 2, 1.7e9, detail='<track speed="1" course="2"/>') + event("b", 0, 0, 1.7e9, kind="t-x-d-d", detail='<link uid="a"/>') + "\n").encode()],
     "sumo": [b'<?xml version="1.0"?><fcd-export><timestep time="1.5"><vehicle id="a" x="1" y="2" kind="b"/></timestep></fcd-export>'],
 }
 

@@ -128,5 +128,5 @@ class FeedCase(Case):
             payload = message if isinstance(message, bytes) else json.dumps(message).encode()
             self.call(self.need("mosquitto_pub"), f"-h 127.0.0.1 -p {port} -i teller -q 1 -t {topic} -s", input=payload)
 
-        station.tell = tell
+        station.tell, station.broker_port = tell, port
         return station

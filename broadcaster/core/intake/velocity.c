@@ -12,11 +12,12 @@ static const double metres_a_second[] = {1, 1, 1 / 3.6, 1852.0 / 3600, 0.44704};
 static const struct {
     const char *name;
     adx_speed_unit unit;
+    bool is_of_aircraft; /* It is not from AIS, so 102.3 is a speed like any other. */
 } speed_names[] = {
     {"sog", ADX_KNOTS},
     {"speed_over_ground", ADX_KNOTS},
-    {"groundspeed", ADX_KNOTS},
-    {"gs", ADX_KNOTS},
+    {"groundspeed", ADX_KNOTS, true},
+    {"gs", ADX_KNOTS, true},
     {"speed_kn", ADX_KNOTS},
     {"speed_knots", ADX_KNOTS},
     {"knots", ADX_KNOTS},
@@ -26,11 +27,13 @@ static const struct {
     {"speed_ms", ADX_METRES_A_SECOND},
     {"speed_mps", ADX_METRES_A_SECOND},
     {"speed", ADX_ANY_SPEED_UNIT},
+    {"vel", ADX_KM_AN_HOUR},
     {"velocity", ADX_ANY_SPEED_UNIT},
 };
 
-static const char *const course_names[] = {
-    "cog", "course_over_ground", "course", "track", "true_track", "bearing", "angle", "heading", "true_heading"};
+static const char *const course_names[] = {"cog",        "course_over_ground", "course",  "track",
+                                           "true_track", "calc_track",         "bearing", "angle",
+                                           "heading",    "true_heading"};
 
 enum {
     SPEED_NAMES = sizeof speed_names / sizeof *speed_names,
@@ -86,10 +89,11 @@ static double number_in(const char *text)
     return adx_parse_number(text, mark, &number) == ADX_READ && isfinite(number) ? number : (double)NAN;
 }
 
-static double speed_in(const char *text, adx_speed_unit unit)
+static double speed_in(const char *text, adx_speed_unit unit, bool is_of_aircraft)
 {
     double speed = number_in(text);
-    bool is_unknown = (unit == ADX_KNOTS || unit == ADX_ANY_SPEED_UNIT) && fabs(speed - AIS_UNKNOWN_KNOTS) < 0.01;
+    bool is_unknown =
+        !is_of_aircraft && (unit == ADX_KNOTS || unit == ADX_ANY_SPEED_UNIT) && fabs(speed - AIS_UNKNOWN_KNOTS) < 0.01;
     speed *= metres_a_second[unit];
     return is_unknown || speed > ADX_FASTEST_M_S ? (double)NAN : speed;
 }
@@ -110,7 +114,7 @@ adx_reported adx_reported_velocity(adx_batch *batch, const adx_report *report)
         if (own.speed < best.speed) {
             best.speed = own.speed;
             adx_speed_unit unit = given_unit ? given_unit : speed_names[own.speed].unit;
-            reported.speed = (float)speed_in(pair->value, unit);
+            reported.speed = (float)speed_in(pair->value, unit, speed_names[own.speed].is_of_aircraft);
             guessed = unit == ADX_ANY_SPEED_UNIT ? pair->name : NULL;
         }
         if (own.course < best.course && fabs(number_in(pair->value)) < 1000) {

@@ -18,6 +18,7 @@ static void free_notes(adx_source_notes *notes)
     adx_names_free(&notes->known_names);
     adx_buffer_free(&notes->numbers);
     adx_names_free(&notes->ranked_names);
+    adx_recent_free(&notes->aliases);
     adx_buffer_free(&notes->ranks);
     adx_names_free(&notes->asked_names);
     adx_buffer_free(&notes->matches);

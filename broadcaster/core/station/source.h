@@ -16,6 +16,7 @@ typedef struct {
     uint32_t attributes_epoch; /* Those numbers hold while this is the station's. */
     adx_names ranked_names;    /* And for each, in `ranks`, how likely it is to be the speed or the course. */
     adx_buffer ranks;
+    adx_recent aliases;    /* A reader's own: which object goes by which other name. */
     adx_names asked_names; /* The names in its options, and for each, in `matches`, whether a report has had it. */
     adx_buffer matches;
     char list[ADX_PATH_SIZE]; /* Where its JSON was last found to have the objects. */

@@ -32,6 +32,7 @@ static json_t *feeds_in(json_t *document)
     return json_object_get(json_array_get(feeds, 0), "url") ? feeds : NULL;
 }
 
+/* Only the list of stations is kept for its `ttl`. The other files are what the operator polls for. */
 static json_t *fetch(adx_json_reader *r, const char *name, const char *place)
 {
     adx_feed *feed = r->feed;
@@ -55,6 +56,8 @@ static json_t *fetch(adx_json_reader *r, const char *name, const char *place)
     }
     if (!list_in(document, "stations") && !vehicles_in(document))
         adx_feed_fail(feed, "its %s: %s", name, fault.text);
+    else if (feed->links.keep && strcmp(name, "station_information") == 0)
+        feed->links.keep(feed->links.context, place, &bytes, json_number_value(json_object_get(document, "ttl")));
     adx_buffer_free(&bytes);
     return document;
 }

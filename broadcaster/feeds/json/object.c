@@ -291,7 +291,7 @@ static void say_no_position(adx_json_reader *r)
     adx_feed_remark(
         r->feed, ADX_REMARK_NO_POSITION,
         "a report has no position among %s; if there is one, name it with --lon-column and --lat-column, or "
-        "--position-column",
+        "--position-column. Where rows are arrays, name them with --list, and a column by its number from 0",
         names);
 }
 

@@ -43,8 +43,10 @@ static void add_field(adx_xml_reader *r, const char *name, const char *text)
 {
     const char *parent = r->path[r->depth - 1];
     char path[ADX_PATH_SIZE] = "";
-    adx_pair_use use =
-        is(parent, "MonitoredVehicleJourney") || is(parent, "FramedVehicleJourneyRef") ? ADX_ATTRIBUTE : ADX_ON_REQUEST;
+    adx_pair_use use = is(parent, "MonitoredVehicleJourney") || is(parent, "FramedVehicleJourneyRef") ||
+                               is(parent, "VehicleJourneyRef")
+                           ? ADX_ATTRIBUTE
+                           : ADX_ON_REQUEST;
     if (is(parent, "VehicleLocation") || is(name, "VehicleRef"))
         use = ADX_NOT_SENT;
     for (unsigned depth = r->activity_depth + 1; depth <= r->depth; depth++)
@@ -62,24 +64,37 @@ static void add_field(adx_xml_reader *r, const char *name, const char *text)
             adx_fields_add(&r->fields, adx_names_get(asked, i), text, ADX_ON_REQUEST);
 }
 
+/* A report that is past its time at once still lasts a second, so that a feed of only such counts as stale. */
+static uint32_t lifetime_s(const adx_xml_reader *r, int64_t time_ms)
+{
+    const char *text = adx_fields_value(&r->fields, "ValidUntilTime");
+    adx_date_order order = ADX_ANY_ORDER;
+    int64_t until_ms;
+    if (!text || time_ms == ADX_NO_TIME || adx_feed_parse_time(r->feed, text, &order, &until_ms) != ADX_READ)
+        return 0;
+    return (uint32_t)ADX_MAX(ADX_MIN((until_ms - time_ms + 999) / 1000, UINT32_MAX), 1);
+}
+
 static void take_activity(adx_xml_reader *r, bool is_cancelled)
 {
-    static const char *const id_names[] = {"VehicleRef", "VehicleMonitoringRef", "DatedVehicleJourneyRef",
-                                           "VehicleJourneyRef"};
     adx_report report = {
         .time_ms = ADX_NO_TIME, .space = AIRDEX_GLOBE, .speed_unit = ADX_METRES_A_SECOND, .deleted = is_cancelled};
     adx_date_order order = ADX_ANY_ORDER;
-    size_t id_name = 0;
+    adx_siri_vehicle cancelled;
+    const char *id_name = NULL;
     adx_fields_close(&r->fields);
-    while (!(report.id = adx_fields_value(&r->fields, id_names[id_name])) &&
-           id_name + 1 < sizeof id_names / sizeof *id_names)
-        id_name++;
+    if (is_cancelled)
+        adx_siri_name_cancellation(r, &report, &cancelled);
+    else
+        id_name = adx_siri_name_activity(r, &report);
     const char *lon = adx_fields_value(&r->fields, "Longitude");
     const char *lat = adx_fields_value(&r->fields, "Latitude");
     const char *time = adx_fields_value(&r->fields, "RecordedAtTime");
-    report.scope = adx_fields_value(&r->fields, "OperatorRef");
+
     report.lacks_position = !lon || !lat;
-    if (time && adx_feed_parse_time(r->feed, time, &order, &report.time_ms) != ADX_READ)
+    bool has_bad_time = time && adx_feed_parse_time(r->feed, time, &order, &report.time_ms) != ADX_READ;
+    report.lifetime_s = has_bad_time ? 0 : lifetime_s(r, report.time_ms);
+    if (has_bad_time)
         adx_feed_skip(r->feed, report.id, "RecordedAtTime \"%.60s\" is not a time", time);
     else if (lon && lat &&
              (adx_parse_number(lon, '.', &report.x) != ADX_READ || adx_parse_number(lat, '.', &report.y) != ADX_READ))
@@ -90,7 +105,7 @@ static void take_activity(adx_xml_reader *r, bool is_cancelled)
             r->feed, report.id,
             "it has Coordinates in place of degrees; see --position-column, --position-order and --space plane");
     else if (report.id || !is_cancelled)
-        adx_feed_take_known_fields(r->feed, &r->fields, &report, report.id ? id_names[id_name] : NULL);
+        adx_feed_take_known_fields(r->feed, &r->fields, &report, id_name);
 }
 
 static void close_envelope(adx_xml_reader *r, const char *name, const char *text)

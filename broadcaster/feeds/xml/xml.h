@@ -23,4 +23,13 @@ void adx_siri_open(adx_xml_reader *r, const char *name);
 /* The text is the element's own if it has no children, and is trimmed. */
 void adx_siri_close(adx_xml_reader *r, const char *name, const char *text);
 
+typedef struct {
+    char id[ADX_ID_MAX + 1], scope[64];
+} adx_siri_vehicle;
+
+/* These set the id and the scope from the closed fields. The first returns the name of the element that has the id, or
+ * NULL. With the second, the texts may be kept in `vehicle`. */
+const char *adx_siri_name_activity(const adx_xml_reader *r, adx_report *report);
+void adx_siri_name_cancellation(const adx_xml_reader *r, adx_report *report, adx_siri_vehicle *vehicle);
+
 #endif
