@@ -56,14 +56,16 @@ static bool is_fast(const adx_link *link, const char *test, const adx_comparison
     return false;
 }
 
-/* Otherwise every object would fail the test, and the answer would be an all-clear. */
+/* Otherwise every object would fail the test, and the answer would be an all-clear. A cycle without objects does not
+ * say which attributes are fast. */
 bool adx_having_suits(const adx_asker *asker, adx_fault *fault)
 {
     const adx_list *having = &asker->asked->having;
-    for (size_t i = 0; i < having->count; i++) {
+    const adx_link *link = adx_client_link(asker->session.clients[0]);
+    for (size_t i = 0; i < having->count && (link->header.objects > 0 || !link->format->moving); i++) {
         adx_comparison comparison;
         adx_comparison_parse(having->items[i], &comparison);
-        if (!is_fast(adx_client_link(asker->session.clients[0]), having->items[i], &comparison))
+        if (!is_fast(link, having->items[i], &comparison))
             return adx_fault_set(fault,
                                  "--having %s needs a station with --index motion --fast %.*s, so that the attribute "
                                  "travels with the position",
