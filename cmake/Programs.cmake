@@ -76,7 +76,7 @@ airdex_part(airdex_host
             SOURCES broadcaster/config/*.c broadcaster/host/*.c broadcaster/feeds/*.c broadcaster/feeds/*/*.c
                     broadcaster/outputs/*.c
             USES airdex_platform ${airdex_JANSSON} ${airdex_PROTOBUF} ${airdex_EXPAT})
-airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/state/*.c broadcaster/web/*.c broadcaster/program/*.c
+airdex_part(airdex_operation SOURCES broadcaster/live/*.c broadcaster/live/streams/*.c broadcaster/state/*.c broadcaster/web/*.c broadcaster/program/*.c
             USES airdex_host airdex_listener ${airdex_CURL} ${airdex_MOSQUITTO} ${airdex_SQLITE}
                  ${airdex_INIH})
 airdex_part(airdex_simulator SOURCES channel_sim/*/*.c channel_sim/model/*/*.c USES airdex_host airdex_listener)

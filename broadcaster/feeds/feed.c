@@ -70,6 +70,7 @@ static void read_bytes(adx_feed *feed, adx_buffer *bytes)
 
 static void free_reader_state(adx_feed *feed)
 {
+    ADX_ASSERT(feed->reader || !feed->reader_state);
     if (feed->reader_state)
         feed->reader->free_state(feed->reader_state);
     feed->reader_state = NULL;

@@ -1,8 +1,8 @@
 /* Reports from a socket, a serial port or a FIFO, taken as they arrive. One that goes away is opened again. */
 #include "broadcaster/feeds/reader.h"
-#include "broadcaster/live/pieces.h"
-#include "broadcaster/live/stream_ends.h"
-#include "broadcaster/live/tnc.h"
+#include "broadcaster/live/streams/pieces.h"
+#include "broadcaster/live/streams/stream_ends.h"
+#include "broadcaster/live/streams/tnc.h"
 #include "platform/io/clock.h"
 
 #include <errno.h>

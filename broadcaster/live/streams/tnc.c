@@ -1,4 +1,4 @@
-#include "broadcaster/live/tnc.h"
+#include "broadcaster/live/streams/tnc.h"
 
 #include "index_formats/air/wire/kiss.h"
 

@@ -1,6 +1,6 @@
 /* Reports on standard input, taken as they arrive. */
 #include "broadcaster/feeds/reader.h"
-#include "broadcaster/live/pieces.h"
+#include "broadcaster/live/streams/pieces.h"
 #include "platform/io/clock.h"
 #include "platform/io/file.h"
 #include "platform/text/csv.h"

@@ -1,4 +1,4 @@
-#include "broadcaster/live/stream_ends.h"
+#include "broadcaster/live/streams/stream_ends.h"
 
 #include "platform/net/port.h"
 #include "platform/net/url.h"

@@ -1,4 +1,4 @@
-#include "broadcaster/live/pieces.h"
+#include "broadcaster/live/streams/pieces.h"
 
 #include "broadcaster/feeds/reader.h"
 #include "platform/text/csv.h"
