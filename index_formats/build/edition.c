@@ -40,7 +40,7 @@ static void put_extensions(adx_writer *writer, const adx_header *header)
     if (header->id_epoch != 0)
         put_extension(writer, ADX_EXTENSION_ID_EPOCH, &header->id_epoch, 1);
     if (header->mmsi_lengths != 0)
-        put_extension(writer, ADX_EXTENSION_MMSI_LENGTHS, &header->mmsi_lengths, 1);
+        put_extension(writer, ADX_EXTENSION_MMSI_LENGTHS, &(uint8_t){header->mmsi_lengths}, 1);
 }
 
 static void put_sections(adx_writer *writer, const adx_header *header)
@@ -102,8 +102,8 @@ static void lay_out(adx_build *build, uint32_t index_length)
     layout->lead = (uint32_t)(build->parts[ADX_PART_LEAD].size / header->payload);
     layout->head = adx_ceil_div(header->fields_size + header->names_size, header->payload);
     header->index_at = layout->head + (uint32_t)(build->dictionary.size / header->payload);
-    header->unknown_at = header->index_at + index_length;
-    uint32_t front = header->unknown_at + (uint32_t)(build->coverage.size / header->payload);
+    header->unknown_at = (header->index_at + index_length) % ADX_SLOTS_MAX;
+    uint32_t front = header->index_at + index_length + (uint32_t)(build->coverage.size / header->payload);
     double rest = layout->body;
     for (unsigned i = 1; i < ADX_LAYERS; i++)
         rest += (double)layout->layers[i].length * layout->layers[i].copies;

@@ -115,7 +115,7 @@ static unsigned code_by_age(const adx_errors *errors, adx_movement_kind kind, un
     return code_of(kind, kind == ADX_MOVING ? FIRST_SHARE : FIRST_REST_M + FIRST_REST_M_S * adx_trust_age_s(age));
 }
 
-void adx_errors_raise_codes(const adx_errors *errors, adx_movement_kind kind, double fastest_m_s,
+void adx_errors_widen_codes(const adx_errors *errors, adx_movement_kind kind, double fastest_m_s,
                             uint8_t codes[ADX_TRUST_CODES])
 {
     unsigned first = kind * ADX_TRUST_AGES;

@@ -31,7 +31,7 @@ void adx_errors_add(adx_errors *errors, const adx_error_sample *sample);
 double adx_errors_quantile_m(const adx_errors *errors, double share);
 /* Raises the codes for one kind of movement to what this feed needs. Until the feed has shown better, an object of
  * unknown velocity may go at `fastest_m_s`. */
-void adx_errors_raise_codes(const adx_errors *errors, adx_movement_kind kind, double fastest_m_s,
+void adx_errors_widen_codes(const adx_errors *errors, adx_movement_kind kind, double fastest_m_s,
                             uint8_t codes[ADX_TRUST_CODES]);
 adx_trust adx_trust_of(const uint8_t codes[ADX_TRUST_CODES], unsigned flags, double outside_m_s);
 

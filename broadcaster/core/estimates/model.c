@@ -36,5 +36,5 @@ void adx_estimator_codes(const adx_estimator *estimator, double fastest_m_s, uin
     for (size_t i = 0; i < estimator->model_count; i++)
         for (adx_movement_kind kind = ADX_AT_REST; kind < ADX_MOVEMENT_KINDS; kind++)
             if (estimator->models[i].on_air[kind] > 0)
-                adx_errors_raise_codes(&estimator->models[i].errors, kind, fastest_m_s, codes);
+                adx_errors_widen_codes(&estimator->models[i].errors, kind, fastest_m_s, codes);
 }

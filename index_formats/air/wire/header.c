@@ -74,7 +74,7 @@ static void read_section(adx_bits *bits, uint32_t kind, adx_header *header)
     } else if (kind == ADX_SECTION_AREA) {
         header->area = read_box(bits, &header->space);
     } else if (kind == ADX_SECTION_UNKNOWN) {
-        header->unknown_at = adx_bits_upto(bits, ADX_SLOTS_MAX);
+        header->unknown_at = adx_bits_upto(bits, ADX_SLOTS_MAX - 1) % ADX_SLOTS_MAX;
         header->unknown_boxes = (uint16_t)adx_bits_upto(bits, 2 * ADX_UNKNOWN_MAX);
     } else if (kind == ADX_SECTION_CATEGORIES) {
         header->dictionary = (uint16_t)adx_bits_upto(bits, UINT16_MAX);

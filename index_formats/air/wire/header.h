@@ -67,7 +67,8 @@ typedef struct {
     uint32_t objects;
     uint32_t parameters[ADX_PARAMETERS];
     uint32_t index_at;                /* the address of the format's first bucket */
-    uint32_t unknown_at;              /* the address of the coverage division; the tree of unknown boxes follows */
+    uint32_t unknown_at : 24;         /* the address of the coverage division; the tree of unknown boxes follows */
+    uint32_t mmsi_lengths : 8;        /* See id_kinds.h. These two share a word, since a client has no byte to spare. */
     uint16_t unknown_boxes;           /* how many */
     uint16_t dictionary, categories;  /* buckets; names in them */
     uint16_t payload;                 /* bytes in a bucket */
@@ -75,8 +76,8 @@ typedef struct {
     uint16_t fields_size, names_size; /* the names follow the fields */
     uint16_t flags;                   /* Any that do not fit make it UINT16_MAX. */
     uint8_t format;
-    uint8_t id_epoch;     /* When it changes, an id may have passed to another object. */
-    uint8_t mmsi_lengths; /* See id_kinds.h. */
+    uint8_t id_epoch; /* When it changes, an id may have passed to another object. */
+
     adx_trust trust;
 } adx_header;
 
