@@ -43,6 +43,9 @@ static void fail_without_header(csv_feed *f)
     accept_header(f, &f->csv);
     if (f->csv.flaw)
         adx_feed_fail(f->feed, "%s", f->csv.flaw);
+    else if (f->csv.count > 0 && (strcmp(f->csv.fields[0], "MSG") == 0 || strstr(f->csv.fields[0], "!AIVDM")))
+        adx_feed_fail(f->feed, "it looks like a receiver's log that has been changed, as by a spreadsheet; give the "
+                               "lines as the receiver wrote them");
     else if (f->csv.count < 2 && !adx_feed_options_of(f->feed)->columns[ADX_POSITION] && !f->feed->is_piecewise)
         adx_feed_fail(f->feed,
                       "it begins with %s, and is in no format that is known; --help lists them. If it is a table of "

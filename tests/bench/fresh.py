@@ -128,3 +128,19 @@ def motion():
     yield from waits
     yield "Options | Complete | Tuning"
     yield from map(held_window, ("--loss 0", "--loss 0.05", "--loss 0.05 --hold 4"))
+
+def trust():
+    def simulate(name, *query):
+        file, _, begin, ttl, rate = TRACES[name]
+        words = ["run", DATA / file, "--index=motion", f"--begin={begin}", f"--ttl={ttl}", f"--rate={rate}", f"--bucket={BUCKET}",
+                 "--places=movers", "--clients=200", "--cycles=100", "--json", *query]
+        return json.loads(subprocess.check_output([BUILD / "bin/airdex-sim", *words], stderr=subprocess.DEVNULL))
+
+    names = [name for name in TRACES if (DATA / TRACES[name][0]).exists()]
+    yield "Trace | Of the 4 nearest, within their uncertainty"
+    for name in names:
+        yield [name, f"{simulate(name, '--knn=4')['within_uncertainty']['mean']:.2f}"]
+    yield "Alarm, on ships | Encounters warned of | False alarms"
+    for more in ([], ["--cautious"]) * ("ships" in names):
+        figures = simulate("ships", "--approach=300", "--ahead=600", *more)
+        yield ["`--cautious`" if more else "plain", *(f"{figures[key]['mean']:.2f}" for key in ("warned", "false_alarms"))]

@@ -76,6 +76,20 @@ class Printing(Screens):
             for name, value, within in zip(("lon", "lat", "speed", "course"), wanted, (3e-4, 3e-4, 0.6, 0.5)):
                 self.assertAlmostEqual(by_type[kind][name], value, delta=within, msg=(kind, name))
 
+    def test_signal_k_s_parser_takes_the_ships(self):
+        script = """const found = require("@signalk/nmea0183-signalk"), parser = new (found.default ?? found)();
+                    for (const line of require("fs").readFileSync(0, "utf8").trim().split("\\r\\n")) console.log(JSON.stringify(parser.parse(line)));"""
+        done = subprocess.run([self.need("node"), "-e", script], input=self.printed("nmea", FLEET, "--index motion --fast shipname").encode(),
+                              capture_output=True, check=False)
+        if b"Cannot find module" in done.stderr:
+            self.skipTest("npm's @signalk/nmea0183-signalk is not in NODE_PATH")
+        self.assertEqual(done.returncode, 0, done.stderr)
+        deltas = [d for d in map(json.loads, done.stdout.splitlines()) if d and d["context"].endswith(":mmsi:211000001")]
+        values = [(v["path"], v["value"]) for d in deltas for update in d["updates"] for v in update["values"]]
+        self.assertIn(("", {"name": "NORDLICHT"}), values)
+        self.assertAlmostEqual(dict(values)["navigation.position"]["longitude"], 10.01, delta=1e-4)
+        self.assertAlmostEqual(dict(values)["navigation.speedOverGround"], 5.14, delta=0.1)
+
     def test_no_mmsi_is_invented(self):
         rows = "lon,lat\n211000001,10.5,-54.25\n"
         there = "--lon 10.5 --lat -54.25 --knn 1"

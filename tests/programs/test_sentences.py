@@ -112,7 +112,8 @@ class Ais(Reading):
 
     def test_a_table_that_holds_sentences_is_a_table_and_other_text_is_not(self):
         self.assertEqual(list(self.objects(self.write("a.csv", f'id,lon,lat,raw\nrow,1,2,"{ship(211000001, 10, 54).strip()}"\n'))), ["row"])
-        for content, words in (sentence("$GPGLL,4916.45,N,12311.12,W,225444,A"), "no AIS sentence"), ("Dear operator\nHello\n", "no format that is known"):
+        for content, words in (sentence("$GPGLL,4916.45,N,12311.12,W,225444,A"), "no AIS sentence"), ("Dear operator\nHello\n", "no format that is known"), \
+                (aircraft("4CA2D6", 10, 54, 900).replace(",", ";"), "receiver's log"):
             said = self.call("station", self.write("other", content), "--check", status=1).said
             self.assertIn(words, said)
             self.assertNotIn("add a header", said)
