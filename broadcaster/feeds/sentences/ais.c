@@ -3,10 +3,9 @@
 
 #include "platform/text/ais_categories.h"
 
-#include <stdio.h>
 #include <string.h>
 
-enum { NAME_CHARACTERS = 20, CALL_SIGN_CHARACTERS = 7, LONGEST_TEXT = 34, LAST_TYPE = 27 };
+enum { NAME_CHARACTERS = 20, CALL_SIGN_CHARACTERS = 7, LONGEST_TEXT = 34, LAST_TYPE = 27, NUMBER_SIZE = 16 };
 
 typedef struct {
     const adx_ais_message *message;
@@ -14,13 +13,13 @@ typedef struct {
     adx_report report;
 } decoding;
 
-/* Some senders leave off the last few bits, so those past the end are zeros. */
 static uint32_t number_at(const decoding *d, unsigned at, unsigned width)
 {
-    uint32_t value = 0;
-    for (unsigned bit = at; bit < at + width; bit++)
-        value = value << 1 | (bit < d->message->bits ? d->message->sixes[bit / 6] >> (5 - bit % 6) & 1U : 0);
-    return value;
+    unsigned end = at + width;
+    uint64_t value = 0;
+    for (unsigned six = at / 6; 6 * six < end; six++)
+        value = value << 6 | (6 * six < d->message->bits ? d->message->sixes[six] : 0);
+    return (uint32_t)(value >> (6 - end % 6) % 6 & ((1ULL << width) - 1));
 }
 
 static int32_t signed_at(const decoding *d, unsigned at, unsigned width)
@@ -29,9 +28,31 @@ static int32_t signed_at(const decoding *d, unsigned at, unsigned width)
     return (int32_t)(number_at(d, at, width) ^ (uint32_t)half) - half;
 }
 
+/* It writes at the end of `text`. With snprintf, writing numbers would take longer than all the decoding. */
+static const char *spell(char text[NUMBER_SIZE], uint32_t value, bool is_tenths)
+{
+    char *at = text + NUMBER_SIZE - 1;
+    *at = '\0';
+    if (is_tenths) {
+        *--at = (char)('0' + value % 10);
+        *--at = '.';
+        value /= 10;
+    }
+    do {
+        *--at = (char)('0' + value % 10);
+        value /= 10;
+    } while (value > 0);
+    return at;
+}
+
+static void add_value(decoding *d, const char *name, uint32_t value, adx_pair_use use)
+{
+    adx_fields_add(d->fields, name, spell((char[NUMBER_SIZE]){0}, value, false), use);
+}
+
 static void add_number(decoding *d, const char *name, unsigned at, unsigned width)
 {
-    adx_fields_print(d->fields, name, ADX_ATTRIBUTE, "%u", number_at(d, at, width));
+    add_value(d, name, number_at(d, at, width), ADX_ATTRIBUTE);
 }
 
 static void add_flag(decoding *d, const char *name, unsigned at, adx_pair_use use)
@@ -45,7 +66,7 @@ static void add_whole(decoding *d, const char *name, uint32_t value, uint32_t un
     if (value >= unknown)
         adx_fields_add(d->fields, name, "", ADX_ATTRIBUTE);
     else
-        adx_fields_print(d->fields, name, ADX_ATTRIBUTE, "%u", value);
+        add_value(d, name, value, ADX_ATTRIBUTE);
 }
 
 static void add_tenths(decoding *d, const char *name, uint32_t value, uint32_t unknown)
@@ -53,7 +74,7 @@ static void add_tenths(decoding *d, const char *name, uint32_t value, uint32_t u
     if (value >= unknown)
         adx_fields_add(d->fields, name, "", ADX_ATTRIBUTE);
     else
-        adx_fields_print(d->fields, name, ADX_ATTRIBUTE, "%u.%u", value / 10, value % 10);
+        adx_fields_add(d->fields, name, spell((char[NUMBER_SIZE]){0}, value, true), ADX_ATTRIBUTE);
 }
 
 static void read_characters(const decoding *d, unsigned at, unsigned count, char *text)
@@ -112,7 +133,7 @@ static void add_movement(decoding *d, unsigned at)
     add_position(d, at + 10);
     add_tenths(d, "course", number_at(d, at + 66, 12), 3600);
     add_whole(d, "heading", number_at(d, at + 78, 9), 360);
-    adx_fields_print(d->fields, "second", ADX_ON_REQUEST, "%u", number_at(d, at + 87, 6));
+    add_value(d, "second", number_at(d, at + 87, 6), ADX_ON_REQUEST);
 }
 
 static void set_at_rest(decoding *d)
@@ -239,11 +260,10 @@ static const struct {
 
 void adx_ais_take(adx_feed *feed, adx_fields *fields, const adx_ais_message *message, int64_t time_ms)
 {
-    char id[16];
+    char id[NUMBER_SIZE];
     decoding d = {message,
                   fields,
-                  {.id = id,
-                   .time_ms = time_ms,
+                  {.time_ms = time_ms,
                    .space = AIRDEX_GLOBE,
                    .speed_unit = ADX_KNOTS,
                    .lacks_position = true,
@@ -256,11 +276,11 @@ void adx_ais_take(adx_feed *feed, adx_fields *fields, const adx_ais_message *mes
         adx_feed_skip(feed, NULL, "%u bits are too few for AIS message %u", message->bits, type);
         return;
     }
-    snprintf(id, sizeof id, "%u", number_at(&d, 8, 30));
+    d.report.id = spell(id, number_at(&d, 8, 30), false);
     d.report.categories = types[type].category;
     adx_fields_clear(fields);
-    adx_fields_add(fields, "mmsi", id, ADX_NOT_SENT);
-    adx_fields_print(fields, "type", ADX_ON_REQUEST, "%u", type);
+    adx_fields_add(fields, "mmsi", d.report.id, ADX_NOT_SENT);
+    add_value(&d, "type", type, ADX_ON_REQUEST);
     types[type].read(&d);
     adx_feed_take_known_fields(feed, fields, &d.report, "the MMSI");
 }
