@@ -13,6 +13,7 @@ typedef struct {
     adx_report report;
 } decoding;
 
+/* Some senders leave off the last few bits, so characters past the end are zeros. */
 static uint32_t number_at(const decoding *d, unsigned at, unsigned width)
 {
     unsigned end = at + width;
