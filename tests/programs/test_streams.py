@@ -104,7 +104,8 @@ class Streams(Case):
             print("id,lon,lat\na,1,2", file=fifo, flush=True)
             self.has(station, "a")
         with open(self.folder / "fifo", "w") as fifo:
-            self.until(lambda: print(ship(211000001, 10, 54), file=fifo, flush=True) or "211000001" in on_air(station.http))
+            print("id,lon,lat\nb,3,4", file=fifo)
+        self.has(station, "a", "b")
         self.stop(station)
 
     def test_events_need_no_line_ends_and_when_all_are_stale_so_is_their_source(self):
