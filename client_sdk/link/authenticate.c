@@ -1,19 +1,26 @@
 /* Whether a packet is a whole bucket, and under a key, whether the station made it and when. */
 #include "client_sdk/link/internal.h"
 
-/* Noise can make one bucket look keyed or unkeyed. So many failures, with no header ever heard, are not noise. */
+/* Noise can make one bucket look keyed or unkeyed. So many failures in a row, with no header ever heard, are not noise.
+ */
 enum { FAILURES_OF_A_WRONG_KEY = 16 };
 
-bool adx_link_unwrap(const adx_link *link, const uint8_t *bucket, size_t size, adx_frame *frame, airdex_status *status)
+bool adx_link_unwrap(adx_link *link, const uint8_t *bucket, size_t size, adx_frame *frame, airdex_status *status)
 {
     const adx_link_options *options = &link->options;
     bool has_key = options->siphash != NULL;
     if (!adx_frame_read(bucket, size, frame))
         return false;
-    if (frame->keyed == has_key && adx_frame_intact(bucket, size, options->siphash, options->key))
+    if (frame->keyed == has_key && adx_frame_intact(bucket, size, options->siphash, options->key)) {
+        link->failed_tags = 0;
         return true;
-    if ((has_key || frame->keyed) && !link->has_stamp && link->misses_in_row >= FAILURES_OF_A_WRONG_KEY)
+    }
+    if ((!has_key && !frame->keyed) || link->has_stamp)
+        return false;
+    if (link->failed_tags == FAILURES_OF_A_WRONG_KEY)
         *status = AIRDEX_WRONG_KEY;
+    else
+        link->failed_tags++;
     return false;
 }
 

@@ -7,22 +7,37 @@ enum {
     NS_BITS_MAX = 58,   /* Longer times, of over nine years, are cut short so that nothing overflows. */
 };
 
-/* Gives value * times / over, rounded down, where the product alone would overflow. */
-static uint64_t scale(uint64_t value, uint32_t times, uint32_t over)
+uint64_t adx_scale(uint64_t value, uint32_t times, uint32_t over)
 {
     uint64_t whole = adx_divide(value, over);
     uint32_t rest = (uint32_t)value - (uint32_t)whole * over;
     return whole * times + adx_divide((uint64_t)rest * times, over);
 }
 
+/* Both conversions go by the rate that has been learned. */
+static uint64_t ticks_of_ns(const adx_link *link, uint64_t ns)
+{
+    if (link->rate.fast_ppm != 0)
+        ns = adx_scale(ns, (uint32_t)(ADX_MILLION + link->rate.fast_ppm), ADX_MILLION);
+    return adx_scale(ns, link->options.tick_hz, NS_IN_S);
+}
+
+static uint64_t ns_of_ticks(const adx_link *link, uint64_t ticks)
+{
+    uint64_t ns = adx_scale(ticks, NS_IN_S, link->options.tick_hz);
+    if (link->rate.fast_ppm != 0)
+        ns = adx_scale(ns, ADX_MILLION, (uint32_t)(ADX_MILLION + link->rate.fast_ppm));
+    return ns;
+}
+
 static uint64_t ticks_of_us(const adx_link *link, uint32_t us)
 {
-    return scale(us, link->options.tick_hz, 1000000);
+    return us == 0 ? 0 : ticks_of_ns(link, (uint64_t)us * 1000);
 }
 
 uint64_t adx_clock_ticks_of_ms(const adx_link *link, uint32_t ms)
 {
-    return scale(ms, link->options.tick_hz, 1000);
+    return ticks_of_ns(link, (uint64_t)ms * ADX_NS_IN_MS);
 }
 
 uint64_t adx_link_ticks_in(const adx_link *link, uint32_t slots)
@@ -30,15 +45,14 @@ uint64_t adx_link_ticks_in(const adx_link *link, uint32_t slots)
     if (!adx_clock_is_real(link))
         return slots;
     bool overflows = adx_width(slots) + adx_width(link->slot_ns) > NS_BITS_MAX;
-    return scale(overflows ? UINT64_C(1) << NS_BITS_MAX : slots * link->slot_ns, link->options.tick_hz, NS_IN_S);
+    return ticks_of_ns(link, overflows ? UINT64_C(1) << NS_BITS_MAX : slots * link->slot_ns);
 }
 
 uint32_t adx_clock_slots_in(const adx_link *link, uint64_t ticks)
 {
     if (link->slot_ns == 0 && adx_clock_is_real(link))
         return 0;
-    uint64_t slots =
-        adx_clock_is_real(link) ? adx_divide(scale(ticks, NS_IN_S, link->options.tick_hz), link->slot_ns) : ticks;
+    uint64_t slots = adx_clock_is_real(link) ? adx_divide(ns_of_ticks(link, ticks), link->slot_ns) : ticks;
     return (uint32_t)ADX_MIN(slots, ADX_TICKS_MAX);
 }
 
@@ -50,13 +64,16 @@ uint64_t adx_link_packet_ticks(const adx_link *link)
 }
 
 /* The anchor may have been as late as the next packet is early, so the transmitter's jitter counts twice. */
+uint64_t adx_clock_jitter(const adx_link *link)
+{
+    return ticks_of_us(link, 2 * link->header.jitter_us) + link->options.jitter_ticks + ROUNDING_TICKS;
+}
+
 uint64_t adx_clock_guard(const adx_link *link, uint64_t ticks)
 {
-    const adx_link_options *options = &link->options;
     if (!adx_clock_is_real(link))
         return 0;
-    uint64_t drift = scale(ticks, options->tolerance_ppm, 1000000);
-    return drift + ticks_of_us(link, 2 * link->header.jitter_us) + options->jitter_ticks + ROUNDING_TICKS;
+    return adx_scale(ticks, adx_rate_drift_ppm(link, ticks), ADX_MILLION) + adx_clock_jitter(link);
 }
 
 uint32_t adx_clock_slot(const adx_link *link)
@@ -93,13 +110,18 @@ void adx_link_skip_to(adx_link *link, uint32_t tick)
 }
 
 /* An idle link has not seen its clock go by, so what looks like a step back of over a second is most of a wrap. */
-void adx_link_resume_at(adx_link *link, uint32_t tick)
+void adx_link_check_clock(adx_link *link, uint32_t tick)
 {
     uint32_t behind = (uint32_t)link->now - tick;
     if (link->now != 0 && adx_clock_is_real(link) && behind > link->options.tick_hz && behind <= INT32_MAX) {
         link->now += 0U - behind;
         adx_link_lose(link);
     }
+}
+
+void adx_link_resume_at(adx_link *link, uint32_t tick)
+{
+    adx_link_check_clock(link, tick);
     adx_link_skip_to(link, tick);
 }
 
@@ -139,7 +161,7 @@ uint32_t adx_link_slots_between(const adx_link *link, adx_moment earlier, adx_mo
 uint64_t adx_link_ms_between(const adx_link *link, adx_moment earlier, adx_moment later)
 {
     uint64_t ticks = later.tick - earlier.tick;
-    uint64_t ns = adx_clock_is_real(link) ? scale(ticks, NS_IN_S, link->options.tick_hz) : ticks * link->slot_ns;
+    uint64_t ns = adx_clock_is_real(link) ? ns_of_ticks(link, ticks) : ticks * link->slot_ns;
     return adx_divide(ns + ADX_NS_IN_MS - 1, ADX_NS_IN_MS);
 }
 

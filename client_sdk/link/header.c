@@ -62,7 +62,7 @@ static void read_names(adx_link *link, const uint8_t *payload)
     if (at / size != adx_layout_address(&link->header.layout, link->slot))
         return;
     uint32_t part = ADX_MIN(size - at % size, names_wanted(link) - link->names_heard);
-    memcpy(link->names + link->names_heard, payload + at % size, part);
+    memcpy(adx_link_names(link) + link->names_heard, payload + at % size, part);
     link->names_heard = (uint16_t)(link->names_heard + part);
 }
 

@@ -7,6 +7,7 @@
 enum {
     ADX_TICKS_MAX = 1 << 30, /* The longest doze or window, and the most slots ahead. Twice this fits in an int32_t. */
     ADX_NS_IN_MS = 1000000,
+    ADX_MILLION = 1000000,
 };
 
 /* state.c */
@@ -28,7 +29,7 @@ void adx_link_on(adx_link *link, adx_link_event event);
 /* authenticate.c */
 
 /* Decodes the framing of a packet whose checksum or tag holds. Otherwise it is false, and may name the cause. */
-bool adx_link_unwrap(const adx_link *link, const uint8_t *bucket, size_t size, adx_frame *frame, airdex_status *status);
+bool adx_link_unwrap(adx_link *link, const uint8_t *bucket, size_t size, adx_frame *frame, airdex_status *status);
 
 /* The checks that only a keyed channel needs. adx_link_init chooses them, so that link-time optimisation leaves them
  * out of a firmware without a key. */
@@ -48,10 +49,14 @@ static inline bool adx_clock_is_real(const adx_link *link)
     return link->options.tick_hz != 0;
 }
 
+/* Gives value * times / over, rounded down, where the product alone would overflow. */
+uint64_t adx_scale(uint64_t value, uint32_t times, uint32_t over);
 void adx_clock_advance(adx_link *link, uint32_t tick);
 uint64_t adx_clock_ticks_of_ms(const adx_link *link, uint32_t ms);
 /* How many whole slots fit in so many ticks. */
 uint32_t adx_clock_slots_in(const adx_link *link, uint64_t ticks);
+/* How far off a packet may seem to be, however good the clock's rate. */
+uint64_t adx_clock_jitter(const adx_link *link);
 /* How far off a packet may seem to be, so many ticks after the anchor. */
 uint64_t adx_clock_guard(const adx_link *link, uint64_t ticks);
 /* The first slot that may not yet have ended, by the clock. */
@@ -61,6 +66,20 @@ static inline uint64_t adx_clock_since_anchor(const adx_link *link)
 {
     return link->now - link->anchor_end;
 }
+
+/* rate.c */
+
+enum {
+    ADX_RATE_PPM_MAX = 250000, /* No clock is taken to be further off. */
+    /* However well it is measured, a rate is trusted only to within this, unless the stated tolerance is less. A
+     * crystal moves by about so much between a cold night and the sun. */
+    ADX_LEAST_DRIFT_PPM = 50,
+};
+
+/* How far the clock's mean rate may be from what is learned, over so many ticks from the anchor. */
+uint32_t adx_rate_drift_ppm(const adx_link *link, uint64_t ticks);
+/* Learns from a packet that has just ended, so many slots after the anchor. */
+void adx_rate_learn(adx_link *link, uint32_t slots, bool was_missed);
 
 /* silence.c */
 

@@ -33,6 +33,13 @@ typedef struct {
     uint32_t sweeps, ramp;
 } adx_silence;
 
+/* What the link has learned of its clock's rate against the station's; see rate.c. All zero is nothing. */
+typedef struct {
+    int32_t fast_ppm;        /* The clock runs so much faster than `tick_hz`. */
+    unsigned error_ppm : 18; /* That was right to within this. It is 0 until the rate has been measured. */
+    unsigned age_s : 14;     /* From the middle of that measurement to the anchor. */
+} adx_rate;
+
 /* As in airdex_client_options, which has reserved members that a device has no room to keep. */
 typedef struct {
     const airdex_format *const *formats;
@@ -45,15 +52,17 @@ typedef struct {
 
 typedef struct {
     uint8_t state;
-    uint8_t cycle_tag;      /* The anchor's. */
-    uint8_t run_changes;    /* It goes up whenever a header starts another run. */
-    uint8_t foreign_in_row; /* Buckets that were not the station's. */
-    uint8_t fields_heard;   /* Bytes of a header that is being read. */
-    bool has_stamp;
-    bool header_fits_stamp; /* The header is that of the stamp's edition. */
-    bool pace_is_exact;     /* The length of a slot is from a header, not from the rounded pace of a bucket. */
-    bool shares_radio;      /* Someone else decides how long to search for it, so it never dozes in a search. */
-    uint16_t run_tag;       /* The anchor's. */
+    uint8_t cycle_tag;    /* The anchor's. */
+    uint8_t run_changes;  /* It goes up whenever a header starts another run. */
+    uint8_t fields_heard; /* Bytes of a header that is being read. */
+    uint8_t failed_tags;  /* In a row, counting buckets that have a tag where none is expected, and the reverse. */
+    unsigned foreign_in_row : 4; /* Buckets that were not the station's. */
+    bool has_stamp : 1;
+    bool header_fits_stamp : 1; /* The header is that of the stamp's edition. */
+    bool pace_is_exact : 1;     /* The length of a slot is from a header, not from the rounded pace of a bucket. */
+    bool shares_radio : 1;      /* Someone else decides how long to search for it, so it never dozes in a search. */
+    uint16_t wander_ppm;        /* How much the clock's rate may change in an hour. */
+    uint16_t run_tag;           /* The anchor's. */
     uint16_t names_room, names_heard;
     uint16_t misses_in_row;
     uint32_t slot, next_header; /* The anchor's slot, and the first one after it that opens a header. */
@@ -62,7 +71,7 @@ typedef struct {
     uint32_t cycles;             /* How many have begun since the first bucket. */
     uint32_t edition_cycle;      /* The station's cycle in which the header's edition began. */
     const airdex_format *format; /* NULL until a header has been read. */
-    char *names;
+    adx_rate rate;
     const struct adx_authenticator *authenticator; /* NULL without a key. */
     adx_link_options options;
     uint64_t now, anchor_end; /* Ticks that do not wrap. */
@@ -86,8 +95,13 @@ typedef struct {
     bool early;             /* It ended before the wanted slot. */
 } adx_reception;
 
-/* `link` is zeroed. `names` is room for those of the station and its attributes. */
-void adx_link_init(adx_link *link, const airdex_client_options *options, char *names, size_t names_room);
+/* `link` is zeroed, and is followed in memory by room for the names of the station and its attributes. */
+void adx_link_init(adx_link *link, const airdex_client_options *options, size_t names_room);
+
+static inline char *adx_link_names(const adx_link *link)
+{
+    return (char *)(link + 1);
+}
 
 /* Judges a packet that ended at `tick`. If it is the station's next bucket, that becomes the anchor, and
  * adx_link_read_header must follow. */
@@ -107,7 +121,10 @@ void adx_link_miss(adx_link *link, uint32_t tick, adx_reception *reception);
 
 /* The radio is free from `tick` on, so slots for which it could not wake in time are given up. */
 void adx_link_skip_to(adx_link *link, uint32_t tick);
-/* Likewise after a time of any length in which the link was not called. */
+/* Takes the time after a spell of any length in which the link was not called. A clock that has gone back loses it the
+ * station. */
+void adx_link_check_clock(adx_link *link, uint32_t tick);
+/* Like adx_link_skip_to, after a time of any length in which the link was not called. */
 void adx_link_resume_at(adx_link *link, uint32_t tick);
 /* Starts the search for a silent channel afresh, with no doze for so long. It does nothing while the channel is heard.
  */

@@ -61,7 +61,8 @@ static bool accept(adx_link *link, arrival *bucket)
         adx_link_on(link, ADX_ON_TIMING_LOST);
     bool is_next = comes_next(link, bucket);
     if (!is_next && !adx_link_is_searching(link)) {
-        link->foreign_in_row = (uint8_t)ADX_MIN(link->foreign_in_row + 1, FOREIGN_TO_ADOPT);
+        if (link->foreign_in_row < FOREIGN_TO_ADOPT)
+            link->foreign_in_row++;
         if (link->foreign_in_row < FOREIGN_TO_ADOPT || waited < FOREIGN_TO_ADOPT)
             return false;
     }
@@ -88,6 +89,17 @@ static void compare_with_wanted(const adx_link *link, const arrival *bucket, adx
     uint32_t by_clock = adx_clock_slot(link) - 1;
     if (by_clock > link->wanted_slot)
         reception->lost = ADX_MIN(slot, by_clock) - link->wanted_slot;
+}
+
+/* The slots since the anchor can be counted only across cycles whose length is known. */
+static void time_the_clock(adx_link *link, const arrival *bucket, const adx_reception *reception)
+{
+    bool is_same_edition = bucket->frame.age >= bucket->cycles;
+    bool can_count = bucket->cycles == 0 || (adx_link_has_header(link) && (bucket->cycles == 1 || is_same_edition));
+    if (!can_count || link->state == ADX_LINK_SEARCHING || !link->pace_is_exact || !adx_clock_is_real(link))
+        return;
+    uint32_t slots = bucket->cycles * link->header.layout.slots + bucket->frame.slot - link->slot;
+    adx_rate_learn(link, slots, link->misses_in_row > 0 || reception->lost > 0);
 }
 
 /* Whether more time has passed than the bucket's numbers account for, so that its cycle tag may have wrapped. */
@@ -225,6 +237,7 @@ ADX_OWN_FRAME void adx_link_hear(adx_link *link, const uint8_t *bytes, size_t si
         reception->payload = bytes + ADX_PAYLOAD_AT;
         reception->tuning += reception->lost;
         link->counters.lost += reception->lost;
+        time_the_clock(link, &bucket, reception);
         synchronise(link, &bucket);
         set_anchor(link, &bucket.frame);
     } else {

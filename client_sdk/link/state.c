@@ -30,13 +30,13 @@ void adx_link_on(adx_link *link, adx_link_event event)
     ADX_ASSERT(!adx_link_has_header(link) || (link->format && link->header_fits_stamp));
 }
 
-void adx_link_init(adx_link *link, const airdex_client_options *options, char *names, size_t names_room)
+void adx_link_init(adx_link *link, const airdex_client_options *options, size_t names_room)
 {
     link->options = (adx_link_options){options->formats,      options->tick_hz,       options->tolerance_ppm,
                                        options->jitter_ticks, options->wake_up_ticks, options->max_doze_ticks,
                                        options->siphash,      options->key,           options->unpack,
                                        options->unpacker};
-    link->names = names;
+
     if (options->siphash)
         link->authenticator = &adx_keyed_authenticator;
     link->names_room = (uint16_t)ADX_MIN(names_room, INT16_MAX);

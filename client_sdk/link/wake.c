@@ -6,7 +6,9 @@ enum {
     DOZE_AFTER_MISS_MS = 60000, /* After a miss, the link soon makes sure that the station is still there. */
     CHECK_IN_MS = 3600000,      /* With a duty cycle, a long doze is broken for a packet only this often. */
     PACE_WAIT_MS = 20000,       /* Beyond this, the rounding of the pace is allowed for only until any packet is due. */
-    TOKEN_SHIFT = 16,           /* A window that only breaks a doze is so many halvings of it long. */
+    WIDENING_BITS = 2,          /* Each miss in a row allows for four times the drift. */
+    WIDENINGS_MAX = 6,
+    TOKEN_SHIFT = 16, /* A window that only breaks a doze is so many halvings of it long. */
 };
 
 uint32_t adx_link_longest_doze(const adx_link *link)
@@ -17,11 +19,24 @@ uint32_t adx_link_longest_doze(const adx_link *link)
     return (uint32_t)ADX_MIN(ticks, ADX_TICKS_MAX);
 }
 
+/* A miss may mean that the clock is worse than was thought. Half a slot each way is enough, since the window then holds
+ * some packet whatever the clock does. */
+static uint64_t widening(const adx_link *link, uint64_t ahead)
+{
+    if (link->misses_in_row == 0 || !adx_clock_is_real(link))
+        return 0;
+    uint32_t drift_ppm = adx_rate_drift_ppm(link, ahead);
+    uint64_t drift = adx_scale(ahead, ADX_MAX(drift_ppm, ADX_LEAST_DRIFT_PPM), ADX_MILLION);
+    uint64_t wider = (drift << WIDENING_BITS * ADX_MIN(link->misses_in_row, WIDENINGS_MAX)) - drift;
+    uint64_t half_slot = adx_link_ticks_in(link, 1) / 2;
+    return ADX_MIN(wider, half_slot);
+}
+
 /* A packet ends with its slot. */
 static void plan_packet(const adx_link *link, uint32_t slot, adx_window *window)
 {
     uint64_t ahead = adx_link_ticks_in(link, slot - link->slot);
-    uint64_t guard = adx_clock_guard(link, ahead);
+    uint64_t guard = adx_clock_guard(link, ahead) + widening(link, ahead);
     uint64_t lead = adx_link_packet_ticks(link) + guard;
     window->slot = slot;
     window->start = link->anchor_end + ahead - ADX_MIN(lead, ahead);

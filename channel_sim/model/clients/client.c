@@ -229,11 +229,11 @@ static airdex_client_options set_clock(adx_sim_client *c)
         return (airdex_client_options){0};
     c->ticks_per_slot = c->slot_s * channel->tick_hz * (1 + drift);
     c->tick_offset = 0x1p32 - fmod(lead * c->ticks_per_slot, 0x1p32);
-    return (airdex_client_options){.tick_hz = channel->tick_hz,
-                                   .tolerance_ppm = (uint32_t)ceil(drift_ppm),
-                                   .wake_up_ticks =
-                                       (uint32_t)ceil(c->radio.wake_s * channel->tick_hz * (1 + drift_ppm * 1e-6)),
-                                   .max_doze_ticks = UINT32_MAX};
+    return (airdex_client_options){
+        .tick_hz = channel->tick_hz,
+        .tolerance_ppm = (uint32_t)ceil(channel->tolerance_ppm >= 0 ? channel->tolerance_ppm : drift_ppm),
+        .wake_up_ticks = (uint32_t)ceil(c->radio.wake_s * channel->tick_hz * (1 + drift_ppm * 1e-6)),
+        .max_doze_ticks = UINT32_MAX};
 }
 
 void adx_sim_client_start(adx_sim_client *client, const adx_sim_world *world, uint32_t number, void *unpacker)

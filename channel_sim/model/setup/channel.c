@@ -4,7 +4,7 @@
 
 #define AT(member) offsetof(adx_channel_options, member)
 
-const adx_channel_options adx_channel_defaults = {.drift_ppm = -1, .seed = 1, .tick_hz = 32768};
+const adx_channel_options adx_channel_defaults = {.drift_ppm = -1, .tolerance_ppm = -1, .seed = 1, .tick_hz = 32768};
 
 const adx_option adx_channel_option_table[] = {
     {"loss", "P", ADX_REAL, AT(loss), 0, 0.999, "the share of buckets lost"},
@@ -18,6 +18,8 @@ const adx_option adx_channel_option_table[] = {
 const adx_option adx_receiver_option_table[] = {
     {"tick-hz", "HZ", ADX_INTEGER, AT(tick_hz), 100, 1e9,
      "with --drift: a client's 32-bit clock, which starts near its wrap (default 32768)"},
+    {"tolerance-ppm", "N", ADX_REAL, AT(tolerance_ppm), 0, 250000,
+     "what clients are told of their clocks (default: --drift)"},
     {"spare-records", NULL, ADX_FLAG, AT(spare_records), 0, 0,
      "never lose a bucket heard for a record, as the BGI paper assumes"},
     {0},

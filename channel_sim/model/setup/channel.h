@@ -7,6 +7,7 @@
 
 typedef struct {
     double loss, burst, drift_ppm; /* a burst of 0: losses are independent. A drift below 0: the clock counts slots */
+    double tolerance_ppm;          /* What clients are told of their clocks; below 0, the drift. */
     uint32_t seed, tick_hz;
     bool spare_records;
 } adx_channel_options;

@@ -95,7 +95,7 @@ double adx_sim_step_s(const adx_sim_options *options)
 bool adx_sim_has_own_rate(const adx_sim_options *options)
 {
     const adx_timing_options *timing = &options->station.timing;
-    return timing->lora || (timing->rate > 0 && timing->rate != ADX_DEFAULT_RATE) || timing->duty_percent < 100;
+    return timing->lora || (timing->rate > 0 && timing->rate != ADX_DEFAULT_RATE) || adx_timing_limits_duty(timing);
 }
 
 adx_motion adx_sim_motion(const adx_sim_options *options, bool of_objects)
@@ -139,7 +139,7 @@ static const char *contradiction(const adx_sim_options *o)
 const char *adx_sim_ignores(const adx_sim_options *options, const adx_option *option)
 {
     const adx_timing_options *timing = &options->station.timing;
-    bool has_real_clock = options->channel.drift_ppm >= 0 || timing->duty_percent < 100 || timing->jitter_ms > 0;
+    bool has_real_clock = options->channel.drift_ppm >= 0 || adx_timing_limits_duty(timing) || timing->jitter_ms > 0;
     const struct {
         const char *name;
         bool is_ignored;
@@ -149,6 +149,7 @@ const char *adx_sim_ignores(const adx_sim_options *options, const adx_option *op
         {"spare-records", options->channel.loss == 0, "it needs --loss"},
         {"coverage", options->stations == 0, "it needs --stations"},
         {"tick-hz", !has_real_clock, "it needs --drift, --duty or --jitter"},
+        {"tolerance-ppm", !has_real_clock, "it needs --drift, --duty or --jitter"},
         {"begin", adx_is_workload(options->source), "generated objects have no dates"},
         {"plan", adx_sim_station_count(options) == 1, "it needs several stations"},
         {"switch", adx_sim_station_count(options) == 1, "it needs several stations"},

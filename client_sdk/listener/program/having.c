@@ -44,8 +44,8 @@ bool adx_having_leaves_out(void *context, const airdex_query *query, const airde
 /* The names on air are the station's, and then first those of the fast attributes. */
 static bool is_fast(const adx_link *link, const char *test, const adx_comparison *comparison)
 {
-    const char *end = link->names + link->names_heard;
-    const char *name = link->names;
+    const char *end = adx_link_names(link) + link->names_heard;
+    const char *name = adx_link_names(link);
     for (uint32_t i = adx_moving_traits_of(link->format, &link->header).fast_attributes; i > 0; i--) {
         name += strnlen(name, (size_t)(end - name)) + 1;
         if (name >= end || !memchr(name, '\0', (size_t)(end - name)))

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+_Static_assert(offsetof(airdex_client, link) + sizeof(adx_link) == sizeof(airdex_client), "the names follow the link");
 _Static_assert(sizeof(airdex_client) + 8 <= AIRDEX_CLIENT_SIZE(0), "AIRDEX_CLIENT_SIZE is too small");
 
 airdex_status airdex_client_init(airdex_client **client, void *memory, size_t size,
@@ -14,7 +15,7 @@ airdex_status airdex_client_init(airdex_client **client, void *memory, size_t si
         return AIRDEX_SHORT_MEMORY;
     size_t names_room = size - AIRDEX_CLIENT_SIZE(0);
     *client = memset(adx_align(memory, &size), 0, sizeof **client);
-    adx_link_init(&(*client)->link, options, (char *)(*client + 1), names_room);
+    adx_link_init(&(*client)->link, options, names_room);
     return AIRDEX_OK;
 }
 
@@ -178,7 +179,7 @@ bool airdex_client_station(const airdex_client *client, airdex_station *station)
     if (!link->format)
         return false;
     *station = (airdex_station){
-        .name = memchr(link->names, 0, link->names_heard) ? link->names : NULL,
+        .name = memchr(adx_link_names(link), 0, link->names_heard) ? adx_link_names(link) : NULL,
         .format = link->format->name,
         .run = link->stamp.run,
         .bucket_ns = header->slot_ns,
