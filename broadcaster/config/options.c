@@ -14,7 +14,7 @@
 #define FORMAT(name) #name " "
 
 const adx_station_options adx_station_defaults = {.name = "airdex",
-                                                  .timing = {.overhead_ms = -1, .duty_percent = 100},
+                                                  .timing = {.overhead_ms = -1},
                                                   .motion = {.details_share = -1, .outside_m_s = -1},
                                                   .step_s = -1,
                                                   .ttl_s = -1,
@@ -33,10 +33,12 @@ const adx_option adx_air_option_table[] = {
      "what a packet takes besides its bucket's bits at --rate"},
     {"lora", "SF,KHZ[,CR]", ADX_TEXT, AT(timing.lora), 0, 0,
      "a packet takes LoRa's time, in place of --rate; CR is 5 to 8 (default 5)"},
+    {"preamble", "SYMBOLS", ADX_INTEGER, AT(timing.preamble_symbols), 6, 65535,
+     "for --lora (default 8, and an RNode's own)"},
     {"duty", "PERCENT", ADX_REAL, AT(timing.duty_percent), 1e-6, 100,
-     "of the time that the transmitter may be on (default 100)"},
+     "of the time that the transmitter may be on (default: all but the gap that a gateway or an RNode needs)"},
     {"jitter", "MS", ADX_REAL, AT(timing.jitter_ms), 0, 60000,
-     "how far a packet may be off its slot; clients allow for it (default 0)"},
+     "how far a packet may be off its slot; clients allow for it (default 0, and an RNode's own)"},
     {"record", "BYTES", ADX_INTEGER, AT(record), 2, ADX_RECORD_MAX,
      "one size for every record (default: what the data needs)"},
     {"compress", NULL, ADX_FLAG, AT(compress), 0, 0, "pack: send records in Zstandard blocks"},

@@ -3,33 +3,38 @@
 #define ADX_TIMING_H
 
 #include "index_formats/build/edition.h"
-#include "platform/text/log.h"
+#include "platform/radio/lora.h"
 
 enum {
-    ADX_LORA_BYTES_MAX = 255,
-    ADX_LORA_PREAMBLE_SYMBOLS = 8,
+
     ADX_DEFAULT_BUCKET = 256,
     ADX_DEFAULT_RATE = 2000000,
 };
 
-/* A bucket or a rate of 0, and an overhead below 0, is not set. */
+/* What the outputs mean for the timing. */
+typedef struct {
+    uint32_t added_bytes; /* The most that an output puts in a LoRa packet besides the bucket. */
+    double gap_ms;        /* What a transmitter needs between two packets, besides the jitter. */
+    bool has_rnode, has_other_radio;
+} adx_radio_needs;
+
+/* An overhead below 0, and any other number that is 0, is not set. */
 typedef struct {
     const char *lora;
     double rate, overhead_ms, duty_percent, jitter_ms;
-    uint32_t bucket;
-    uint32_t added_bytes; /* The most that an output puts in a LoRa packet besides the bucket. */
+    uint32_t bucket, preamble_symbols;
+    adx_radio_needs needs;
 } adx_timing_options;
 
-typedef struct {
-    unsigned spreading_factor;
-    unsigned coding_rate; /* Bits sent for every four: 5 to 8. */
-    double bandwidth_khz;
-} adx_lora;
+static inline bool adx_timing_limits_duty(const adx_timing_options *options)
+{
+    return options->duty_percent > 0 && options->duty_percent < 100;
+}
 
-/* Reads SF,KHZ[,CR]. */
-bool adx_lora_parse(const char *text, adx_lora *lora, adx_fault *fault);
-/* For a packet with an explicit header and a CRC. */
-double adx_lora_packet_s(const adx_lora *lora, uint32_t bytes);
+/* The settings with which a gateway sends. */
+bool adx_timing_lora(const adx_timing_options *options, adx_lora *lora, adx_fault *fault);
+/* The least time between two packets that the outputs need. */
+double adx_timing_gap_ms(const adx_timing_options *options);
 
 uint32_t adx_timing_bucket(const adx_timing_options *options);
 /* False if the options contradict each other, or ask for what the radio or the wire format cannot do. */

@@ -4,6 +4,8 @@
 
 #include "broadcaster/config/timing.h"
 
+#include <limits.h>
+
 enum {
     ADX_FORWARDER_ACK_BYTES = 4,
     ADX_FORWARDER_PACKET_MAX = 999, /* The forwarder reads no more of a datagram. */
@@ -21,6 +23,10 @@ typedef enum {
     ADX_TX_FREQ,
     ADX_TX_POWER,
     ADX_TX_GPS_UNLOCKED,
+    ADX_TX_QUEUE_FULL,
+    ADX_TX_INTERNAL_ERROR,
+    ADX_TX_DUTY_CYCLE_OVERFLOW,
+    ADX_TX_IGNORED,
     ADX_TX_UNKNOWN,
     ADX_TX_OUTCOMES,
 } adx_tx_outcome;
@@ -31,8 +37,9 @@ extern const char *const adx_tx_outcome_texts[ADX_TX_OUTCOMES][2];
 typedef struct {
     adx_forwarder_kind kind;
     uint64_t gateway;
-    adx_tx_outcome outcome;               /* Of a TX_ACK. */
-    bool is_refusal;                      /* The outcome is an error, and not a warning, so the packet was not sent. */
+    adx_tx_outcome outcome; /* Of a TX_ACK. */
+    bool is_refusal;        /* The outcome is an error, and not a warning, so the packet was not sent. */
+    int power_dbm;          /* With a warning of ADX_TX_POWER, the power used; INT_MIN if it does not say. */
     uint8_t ack[ADX_FORWARDER_ACK_BYTES]; /* The reply to either of the other two. */
 } adx_forwarder_message;
 

@@ -11,15 +11,19 @@
 
 enum {
     GATEWAYS_MAX = 64,
-    DEFAULT_POWER_DBM = 14,
+
     /* A gateway is gone after three of its keep-alives were due. They usually come every 5 or 10 s. */
     KEEP_ALIVES_MISSED = 3,
     LEAST_KEEP_ALIVE_S = 10,
     LONGEST_KEEP_ALIVE_S = 120,
     /* A packet for a GPS time is handed over so early. It covers the network, and this machine's clock. */
     GPS_LEAD_MS = 1000,
-    /* The forwarder's queue leaves about this much between two packets. */
+    /* The forwarder needs so long between two packets. Otherwise it acknowledges the second, and drops it. */
     QUEUE_GAP_MS = 45,
+    HOST_JITTER_MS = 5, /* The default gap also allows for this machine and the network, where --jitter does not. */
+    /* A gateway is not sending if so many packets, over at least so long, have had no TX_ACK. */
+    UNANSWERED_PACKETS = 3,
+    UNANSWERED_S = 3,
 };
 
 /* GPS time starts on 6 January 1980, and has been 18 leap seconds ahead of UTC since 2017. */
@@ -31,6 +35,8 @@ typedef struct {
     double pulled_s, keep_alive_s;
     adx_tx_outcome outcome; /* Of its last TX_ACK. */
     bool is_refusing;
+    uint32_t unanswered; /* Packets since its last TX_ACK. */
+    double unanswered_s; /* When the first of them was sent. */
 } gateway;
 
 typedef struct {
@@ -40,6 +46,7 @@ typedef struct {
     adx_downlink downlink;
     gateway gateways[GATEWAYS_MAX];
     size_t count;
+    bool lacks_gap;
     uint64_t outcomes[ADX_TX_OUTCOMES];
 } server;
 
@@ -48,6 +55,14 @@ static bool read_place(const char *destination, const adx_output_options *option
 {
     return adx_address_parse(strstr(destination, "://") + 3, address, fault) &&
            adx_allow_list_read(options->allow.items, options->allow.count, address, "it", allowed, fault);
+}
+
+static bool lacks_gap(const adx_timing_options *options)
+{
+    adx_timing timing;
+    adx_fault ignored;
+    return adx_timing_settle(options, &timing, &ignored) &&
+           (double)(timing.slot_ns - timing.packet_ns) < QUEUE_GAP_MS * 1e6 + (double)timing.jitter_ns;
 }
 
 static bool check_server(const char *destination, const adx_output_options *options, adx_fault *fault)
@@ -69,10 +84,16 @@ static bool check_server(const char *destination, const adx_output_options *opti
                              options->timing->lora);
     if (options->power_dbm != floor(options->power_dbm))
         return adx_fault_set(fault, "--power takes whole dBm");
-    if ((double)(timing.slot_ns - timing.packet_ns) / 1e6 < QUEUE_GAP_MS)
-        adx_log("warning: --to %s: a gateway needs %d ms between packets, or it falls behind; lower --duty",
-                destination, QUEUE_GAP_MS);
+    if (lacks_gap(options->timing))
+        adx_log(
+            "warning: --to %s: a gateway needs %d ms and the jitter between packets, or it drops them; lower --duty",
+            destination, QUEUE_GAP_MS);
     return true;
+}
+
+static bool is_mute(const gateway *g)
+{
+    return g->unanswered >= UNANSWERED_PACKETS && adx_seconds() - g->unanswered_s >= UNANSWERED_S;
 }
 
 /* Buckets are getting out while any gateway takes them. */
@@ -80,11 +101,16 @@ static void review_trouble(server *s)
 {
     char text[sizeof s->output.trouble] = "no gateway is connected";
     for (const gateway *g = s->gateways; g < s->gateways + s->count; g++) {
-        if (!g->is_refusing) {
-            adx_output_set_trouble(&s->output, NULL);
+        if (is_mute(g)) {
+            snprintf(text, sizeof text, "no gateway acknowledges its packets; is tx_enable set for radio 0?");
+        } else if (g->is_refusing) {
+            snprintf(text, sizeof text, "every gateway refuses its packets, with %s",
+                     adx_tx_outcome_texts[g->outcome][0]);
+        } else {
+            adx_output_set_trouble(
+                &s->output, s->lacks_gap ? "--duty leaves a gateway too short a gap, so it drops packets" : NULL);
             return;
         }
-        snprintf(text, sizeof text, "every gateway refuses its packets, with %s", adx_tx_outcome_texts[g->outcome][0]);
     }
     adx_output_set_trouble(&s->output, text);
 }
@@ -95,10 +121,11 @@ static bool open_server(adx_output *output, adx_fault *fault)
     const adx_output_options *options = output->options;
     adx_address address;
     s->downlink.frequency_mhz = options->frequency_mhz;
-    s->downlink.power_dbm = options->power_dbm >= 0 ? (int)options->power_dbm : DEFAULT_POWER_DBM;
+    s->downlink.power_dbm = options->power_dbm >= 0 ? (int)options->power_dbm : ADX_LORA_POWER_DBM;
     if (!read_place(output->destination, options, &address, &s->allowed, fault) ||
-        !adx_lora_parse(options->timing->lora, &s->downlink.lora, fault))
+        !adx_timing_lora(options->timing, &s->downlink.lora, fault))
         return false;
+    s->lacks_gap = lacks_gap(options->timing);
     s->fd = adx_udp_receiver(&address, NULL, fault);
     if (s->fd < 0)
         return adx_fault_set(fault, "--to %s: %s", output->destination, fault->text);
@@ -142,9 +169,13 @@ static bool note_outcome(server *s, const adx_forwarder_message *message)
     uint64_t count = ++s->outcomes[message->outcome];
     g->outcome = message->outcome;
     g->is_refusing = message->is_refusal;
+    g->unanswered = 0;
+    char power[40] = "";
+    if (message->outcome == ADX_TX_POWER && !g->is_refusing && message->power_dbm != INT_MIN)
+        snprintf(power, sizeof power, ", and it sends with %d dBm", message->power_dbm);
     if (message->outcome != ADX_TX_SENT && (count & (count - 1)) == 0)
-        adx_log("gateway %016" PRIX64 " %s %s (%" PRIu64 " so far): %s", g->id,
-                g->is_refusing ? "refused a packet with" : "warns of", texts[0], count, texts[1]);
+        adx_log("gateway %016" PRIX64 " %s %s (%" PRIu64 " so far): %s%s", g->id,
+                g->is_refusing ? "refused a packet with" : "warns of", texts[0], count, texts[1], power);
     return true;
 }
 
@@ -199,9 +230,13 @@ static void send_to_gateways(adx_output *output, const uint8_t *bucket, size_t s
         s->downlink.gps_ms = adx_wall_ms_at(due_ns) + GPS_MS_AFTER_UNIX + GPS_LEAD_MS;
     size_t length = adx_forwarder_write(&s->downlink, bucket, size, datagram);
     pthread_mutex_lock(&output->lock);
-    for (const gateway *g = s->gateways; g < s->gateways + s->count; g++)
+    for (gateway *g = s->gateways; g < s->gateways + s->count; g++) {
         if (sendto(s->fd, datagram, length, MSG_DONTWAIT, (const struct sockaddr *)&g->address.at, g->address.size) > 0)
             is_sent = true;
+        if (g->unanswered == 0)
+            g->unanswered_s = adx_seconds();
+        g->unanswered = ADX_MIN(g->unanswered + 1, UNANSWERED_PACKETS);
+    }
     pthread_mutex_unlock(&output->lock);
     if (!is_sent)
         output->unsent++;
@@ -217,6 +252,7 @@ const adx_output_kind adx_gateway_output = {
     .scheme = "gateway",
     .size = sizeof(server),
     .is_radio = true,
+    .gap_ms = QUEUE_GAP_MS + HOST_JITTER_MS,
     .check = check_server,
     .open = open_server,
     .send = send_to_gateways,

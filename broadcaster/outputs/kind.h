@@ -10,7 +10,9 @@
 typedef struct {
     const char *scheme; /* NULL for a capture, whose destination is no URL. */
     size_t size;        /* Of its state, which begins with an adx_output and starts zeroed. */
-    bool is_radio;
+    bool is_radio, takes_callsign;
+    uint32_t added_bytes; /* What its modem may put in a LoRa packet besides the frame. */
+    double gap_ms;        /* What its transmitter needs between two packets. */
     bool (*check)(const char *destination, const adx_output_options *options, adx_fault *fault); /* It may be NULL. */
     bool (*open)(adx_output *output, adx_fault *fault);
     /* It must not block, unless it is a capture's. */
@@ -40,7 +42,8 @@ void adx_output_set_trouble(adx_output *output, const char *trouble);
 /* Writes `name{output="..."`, to which the caller adds any further labels, the brace and the value. */
 void adx_output_begin_metric(FILE *out, const char *name, const adx_output *output);
 
-extern const adx_output_kind adx_capture_output, adx_udp_output, adx_kiss_output, adx_serial_output, adx_gateway_output;
+extern const adx_output_kind adx_capture_output, adx_udp_output, adx_kiss_output, adx_serial_output, adx_rnode_output,
+    adx_gateway_output;
 
 /* The metrics that only gateways have. */
 void adx_gateways_write_metrics(adx_output *const *outputs, size_t count, FILE *out);

@@ -35,19 +35,6 @@ bool adx_ax25_header(const char *callsign, uint8_t header[ADX_AX25_HEADER_BYTES]
     return true;
 }
 
-static uint8_t *put_escaped(uint8_t *out, const uint8_t *bytes, size_t size)
-{
-    for (size_t i = 0; i < size; i++) {
-        if (bytes[i] == ADX_KISS_END || bytes[i] == ADX_KISS_ESCAPE) {
-            *out++ = ADX_KISS_ESCAPE;
-            *out++ = bytes[i] == ADX_KISS_END ? ADX_KISS_ESCAPED_END : ADX_KISS_ESCAPED_ESCAPE;
-        } else {
-            *out++ = bytes[i];
-        }
-    }
-    return out;
-}
-
 size_t adx_kiss_frame(const uint8_t *ax25_header, const uint8_t *bucket, size_t size, uint8_t frame[ADX_KISS_FRAME_MAX])
 {
     uint8_t *out = frame;
@@ -55,8 +42,8 @@ size_t adx_kiss_frame(const uint8_t *ax25_header, const uint8_t *bucket, size_t 
     *out++ = ADX_KISS_END;
     *out++ = ADX_KISS_DATA;
     if (ax25_header)
-        out = put_escaped(out, ax25_header, ADX_AX25_HEADER_BYTES);
-    out = put_escaped(out, bucket, size);
+        out = adx_kiss_escape(out, ax25_header, ADX_AX25_HEADER_BYTES);
+    out = adx_kiss_escape(out, bucket, size);
     *out++ = ADX_KISS_END;
     return (size_t)(out - frame);
 }

@@ -6,13 +6,11 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { RNODE_HEADER_BYTES = 1 };
-
 /* NULL for a URL of no known kind. */
 static const adx_output_kind *kind_of(const char *destination)
 {
-    static const adx_output_kind *const kinds[] = {&adx_udp_output, &adx_kiss_output, &adx_serial_output,
-                                                   &adx_gateway_output, NULL};
+    static const adx_output_kind *const kinds[] = {&adx_udp_output,   &adx_kiss_output,    &adx_serial_output,
+                                                   &adx_rnode_output, &adx_gateway_output, NULL};
     if (!adx_is_url(destination))
         return &adx_capture_output;
     const adx_output_kind *const *kind = kinds;
@@ -21,11 +19,16 @@ static const adx_output_kind *kind_of(const char *destination)
     return *kind;
 }
 
-uint32_t adx_output_added_bytes(const char *destination, const adx_output_options *options)
+void adx_output_add_needs(const char *destination, const adx_output_options *options, adx_radio_needs *needs)
 {
-    if (kind_of(destination) != &adx_kiss_output)
-        return 0;
-    return RNODE_HEADER_BYTES + (options->callsign ? ADX_AX25_HEADER_BYTES : 0);
+    const adx_output_kind *kind = kind_of(destination);
+    if (!kind || !kind->is_radio)
+        return;
+    uint32_t added_bytes = kind->added_bytes + (kind->takes_callsign && options->callsign ? ADX_AX25_HEADER_BYTES : 0U);
+    needs->added_bytes = ADX_MAX(needs->added_bytes, added_bytes);
+    needs->gap_ms = ADX_MAX(needs->gap_ms, kind->gap_ms);
+    needs->has_rnode |= kind == &adx_rnode_output;
+    needs->has_other_radio |= kind != &adx_rnode_output;
 }
 
 bool adx_output_is_radio(const char *destination)
@@ -39,7 +42,7 @@ bool adx_output_check(const char *destination, const adx_output_options *options
     if (!kind)
         return adx_usage_error(fault,
                                "--to: \"%s\" is not of the form osc.udp://HOST:PORT, kiss://HOST:PORT, kiss:///DEVICE, "
-                               "serial:///DEVICE or gateway://HOST:PORT",
+                               "rnode:///DEVICE, serial:///DEVICE or gateway://HOST:PORT",
                                destination);
     if (kind->check && !kind->check(destination, options, fault))
         return adx_fault_prefix(fault, "--to %s: ", destination) || adx_blame_usage(fault);

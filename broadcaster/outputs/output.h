@@ -22,8 +22,8 @@ typedef struct {
     const adx_timing_options *timing; /* NULL if it is not known, as in a relay. */
 } adx_output_options;
 
-/* How many bytes the output adds to a bucket in a LoRa packet. */
-uint32_t adx_output_added_bytes(const char *destination, const adx_output_options *options);
+/* Adds what the output means for the timing to what the others do. */
+void adx_output_add_needs(const char *destination, const adx_output_options *options, adx_radio_needs *needs);
 /* Whether it feeds a transmitter, whose slots must be kept to. */
 bool adx_output_is_radio(const char *destination);
 /* Checks all that can be checked without opening it, and warns of what is unwise. A fault is a usage error. */

@@ -12,7 +12,8 @@
 
 static const adx_option output_options[] = {
     {"to", "DEST", ADX_TEXT, AT(to), 0, 0,
-     "osc.udp://HOST:PORT; a KISS modem, as kiss:///DEVICE[?baud=N] or kiss://HOST:PORT; a transparent one, as "
+     "osc.udp://HOST:PORT; a KISS modem, as kiss:///DEVICE[?baud=N] or kiss://HOST:PORT; an RNode, as rnode:///DEVICE; "
+     "a transparent modem, as "
      "serial:///DEVICE[?baud=N]; gateway://HOST:PORT, at which to listen for LoRa gateways; or a capture: a file or - "
      "(default " ADX_DEFAULT_CHANNEL ")"},
     {"also-to", "DEST", ADX_LIST, AT(also_to), 0, 0, "a further output; repeatable"},
@@ -20,7 +21,7 @@ static const adx_option output_options[] = {
      "write a capture as fast as possible, with the timing that the other options give"},
     {"callsign", "CALL", ADX_TEXT, AT(output.callsign), 0, 0,
      "KISS frames are AX.25 UI frames from CALL (default: bare buckets)"},
-    {"frequency", "MHZ", ADX_REAL, AT(output.frequency_mhz), 100, 3000, "at which gateways send"},
+    {"frequency", "MHZ", ADX_REAL, AT(output.frequency_mhz), 100, 3000, "at which gateways and RNodes send"},
     {"power", "DBM", ADX_REAL, AT(output.power_dbm), 0, 36, "with which they send (default 14)"},
     {"gps-time", NULL, ADX_FLAG, AT(output.gps_time), 0, 0,
      "gateways send at GPS times, and so all together (default: at once)"},
@@ -140,11 +141,15 @@ static bool check_outputs(const adx_station_command *c, adx_fault *fault)
     const adx_output_options *output = &c->output;
     if (c->destinations.count > ADX_OUTPUTS_MAX)
         return adx_usage_error(fault, "there are more outputs than the limit of %d", ADX_OUTPUTS_MAX);
-    if (output->callsign && !has_destination(c, "kiss"))
-        return adx_usage_error(fault, "--callsign needs a kiss: output");
-    if ((output->frequency_mhz > 0 || output->power_dbm >= 0 || output->gps_time) && !has_destination(c, "gateway"))
+    if (output->callsign && !has_destination(c, "kiss") && !has_destination(c, "rnode"))
+        return adx_usage_error(fault, "--callsign needs a kiss: or rnode: output");
+    if ((output->frequency_mhz > 0 || output->power_dbm >= 0) && !has_destination(c, "gateway") &&
+        !has_destination(c, "rnode"))
         return adx_usage_error(
-            fault, "--frequency, --power and --gps-time need a gateway: output; a modem is set with its own tools");
+            fault,
+            "--frequency and --power need a gateway: or rnode: output; any other modem is set with its own tools");
+    if (output->gps_time && !has_destination(c, "gateway"))
+        return adx_usage_error(fault, "--gps-time needs a gateway: output");
     for (size_t i = 0; i < c->destinations.count; i++)
         if (!check_destination(c, i, fault))
             return false;
@@ -157,7 +162,7 @@ static void settle_outputs(adx_station_command *c)
     adx_timing_options *timing = &c->station.timing;
     bool has_url = false;
     bool has_pipe = false;
-    bool has_radio = timing->lora || timing->duty_percent < 100;
+    bool has_radio = timing->lora || adx_timing_limits_duty(timing);
     c->output.allow = c->osc.allow;
     c->output.timing = timing;
     c->osc.interface = c->output.interface;
@@ -166,7 +171,7 @@ static void settle_outputs(adx_station_command *c)
         adx_list_add(&c->destinations, c->also_to.items[i]);
     for (size_t i = 0; i < c->destinations.count; i++) {
         const char *to = c->destinations.items[i];
-        timing->added_bytes = ADX_MAX(timing->added_bytes, adx_output_added_bytes(to, &c->output));
+        adx_output_add_needs(to, &c->output, &timing->needs);
         has_url |= adx_is_url(to);
         has_pipe |= strcmp(to, "-") == 0;
         has_radio |= adx_output_is_radio(to);

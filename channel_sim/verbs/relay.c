@@ -170,7 +170,7 @@ bool adx_verb_relay(int argc, char **argv, adx_fault *fault)
         return adx_blame_usage(fault);
     adx_catch_signals();
     if (adx_is_url(r.o.from)) {
-        if (!adx_receiver_open(&r.receiver, r.o.from, r.o.output.interface, NULL, fault))
+        if (!adx_receiver_open(&r.receiver, r.o.from, r.o.output.interface, &(adx_tuning){0}, NULL, fault))
             return false;
         adx_receiver_switch(&r.receiver, true);
     } else {

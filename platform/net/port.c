@@ -2,12 +2,16 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/inet_diag.h>
+#include <linux/netlink.h>
+#include <linux/sock_diag.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -104,6 +108,58 @@ int adx_port_open(const adx_port *port, adx_fault *fault)
     if (fd >= 0)
         close(fd);
     return -1;
+}
+
+static void put_end(const struct sockaddr_storage *end, uint16_t *port, uint32_t address[4])
+{
+    const struct sockaddr_in *four = (const struct sockaddr_in *)end;
+    const struct sockaddr_in6 *six = (const struct sockaddr_in6 *)end;
+    *port = end->ss_family == AF_INET ? four->sin_port : six->sin6_port;
+    if (end->ss_family == AF_INET)
+        memcpy(address, &four->sin_addr, sizeof four->sin_addr);
+    else
+        memcpy(address, &six->sin6_addr, sizeof six->sin6_addr);
+}
+
+/* If the other end of a connection is on this machine, the kernel says how much waits there. */
+static size_t unread_by_peer(int fd)
+{
+    struct sockaddr_storage own = {0};
+    struct sockaddr_storage peer = {0};
+    if (getsockname(fd, (struct sockaddr *)&own, &(socklen_t){sizeof own}) != 0 ||
+        getpeername(fd, (struct sockaddr *)&peer, &(socklen_t){sizeof peer}) != 0)
+        return 0;
+    struct {
+        struct nlmsghdr head;
+        struct inet_diag_req_v2 body;
+    } request = {{.nlmsg_len = sizeof request, .nlmsg_type = SOCK_DIAG_BY_FAMILY, .nlmsg_flags = NLM_F_REQUEST},
+                 {.sdiag_family = (uint8_t)peer.ss_family,
+                  .sdiag_protocol = IPPROTO_TCP,
+                  .idiag_states = 1U << TCP_ESTABLISHED,
+                  .id.idiag_cookie = {INET_DIAG_NOCOOKIE, INET_DIAG_NOCOOKIE}}};
+    struct {
+        struct nlmsghdr head;
+        struct inet_diag_msg body;
+    } reply = {0};
+    put_end(&peer, &request.body.id.idiag_sport, request.body.id.idiag_src);
+    put_end(&own, &request.body.id.idiag_dport, request.body.id.idiag_dst);
+    int kernel = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_SOCK_DIAG);
+    if (kernel < 0)
+        return 0;
+    bool has_reply = send(kernel, &request, sizeof request, MSG_DONTWAIT) == (ssize_t)sizeof request &&
+                     recv(kernel, &reply, sizeof reply, MSG_DONTWAIT) == (ssize_t)sizeof reply;
+    close(kernel);
+    bool is_found =
+        has_reply && reply.head.nlmsg_type == SOCK_DIAG_BY_FAMILY && reply.body.idiag_state == TCP_ESTABLISHED;
+    return is_found ? reply.body.idiag_rqueue : 0;
+}
+
+/* A byte may be at the peer, and not yet acknowledged, so the two counts are not added. */
+size_t adx_port_unread_bytes(int fd)
+{
+    int queued = 0;
+    size_t unread = unread_by_peer(fd);
+    return ioctl(fd, TIOCOUTQ, &queued) == 0 && (size_t)queued > unread ? (size_t)queued : unread;
 }
 
 ssize_t adx_port_read(int fd, uint8_t *bytes, size_t room, adx_fault *fault)

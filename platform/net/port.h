@@ -19,6 +19,9 @@ bool adx_port_parse(const char *url, bool may_be_tcp, adx_port *port, adx_fault 
 /* Returns a descriptor that does not block, or -1. A serial port is raw, with 8 bits, no parity and no flow control. It
  * waits a second at most for a connection. */
 int adx_port_open(const adx_port *port, adx_fault *fault);
+/* How many of the bytes written the modem has yet to read, as far as that can be seen. It cannot beyond a
+ * pseudo-terminal, or within the buffers of another machine. */
+size_t adx_port_unread_bytes(int fd);
 /* Reads what has come, which may be nothing. Returns -1 if the modem has gone. */
 ssize_t adx_port_read(int fd, uint8_t *bytes, size_t room, adx_fault *fault);
 

@@ -5,6 +5,7 @@
 #include "index_formats/memory/buffer.h"
 #include "platform/io/clock.h"
 #include "platform/net/port.h"
+#include "platform/radio/rnode.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -13,6 +14,7 @@
 
 enum {
     REOPEN_NS = 500000000,
+    QUIET_START_MS = 5000,    /* An RNode has so long to start before its silence is logged. */
     DISCARD_READS_MAX = 1024, /* A modem that never stops talking must not hold the listener up. */
 };
 
@@ -22,7 +24,10 @@ struct adx_modem {
     adx_port port;
     int fd; /* -1 while the modem is away. */
     int64_t reopen_ns;
-    bool speaks_kiss;
+    bool speaks_kiss, is_rnode;
+    adx_rnode rnode;
+    const char *trouble; /* The one that was last logged. */
+    int64_t opened_ns;
     uint64_t junk; /* KISS frames, or bare bytes. */
     size_t used;   /* Of `bytes`, which have been read and not yet decoded. */
     uint8_t bytes[4 * ADX_BUCKET_MAX];
@@ -34,19 +39,24 @@ static bool try_to_open(adx_modem *modem, adx_fault *fault)
 {
     modem->fd = adx_port_open(&modem->port, fault);
     modem->reopen_ns = adx_nanoseconds() + REOPEN_NS;
+    modem->opened_ns = adx_nanoseconds();
+    adx_rnode_reset(&modem->rnode);
     modem->used = 0;
     modem->reader = (adx_kiss_reader){.buffer = modem->frame, .capacity = sizeof modem->frame};
     return modem->fd >= 0;
 }
 
-adx_modem *adx_modem_open(const char *url, const adx_seal *seal, adx_fault *fault)
+adx_modem *adx_modem_open(const char *url, const adx_tuning *tuning, const adx_seal *seal, adx_fault *fault)
 {
     adx_modem *modem = adx_alloc(1, sizeof *modem);
     modem->url = url;
-    modem->speaks_kiss = adx_has_scheme(url, "kiss");
+    modem->is_rnode = adx_has_scheme(url, "rnode");
+    modem->speaks_kiss = modem->is_rnode || adx_has_scheme(url, "kiss");
     if (seal)
         modem->seal = *seal;
-    if (!adx_port_parse(url, modem->speaks_kiss, &modem->port, fault)) {
+    if (!adx_port_parse(url, modem->speaks_kiss, &modem->port, fault) ||
+        (modem->is_rnode &&
+         !adx_rnode_init(&modem->rnode, url, tuning->lora, tuning->frequency_mhz, tuning->power_dbm, fault))) {
         adx_usage_error(fault, "--from %s: %s", url, fault->text);
     } else if (try_to_open(modem, fault)) {
         return modem;
@@ -90,6 +100,29 @@ static size_t take_bare(adx_modem *modem, uint8_t *bucket)
     return size;
 }
 
+static void note_trouble(adx_modem *modem, const char *trouble)
+{
+    if (trouble != modem->trouble)
+        adx_log("--from %s: %s", modem->url, trouble ? trouble : "the RNode is listening");
+    modem->trouble = trouble;
+}
+
+static void take_report(adx_modem *modem, const uint8_t *frame, size_t size)
+{
+    const char *error = adx_rnode_error_in(frame, size);
+    if (error)
+        note_trouble(modem, error);
+    adx_rnode_take(&modem->rnode, frame, size, adx_nanoseconds());
+}
+
+static void tend_rnode(adx_modem *modem)
+{
+    int64_t now_ns = adx_nanoseconds();
+    adx_rnode_tend(&modem->rnode, modem->fd, now_ns);
+    if (now_ns - modem->opened_ns > QUIET_START_MS * INT64_C(1000000))
+        note_trouble(modem, adx_rnode_trouble(&modem->rnode, now_ns));
+}
+
 static size_t take_kiss(adx_modem *modem, uint8_t *bucket)
 {
     const uint8_t *found = NULL;
@@ -99,6 +132,8 @@ static size_t take_kiss(adx_modem *modem, uint8_t *bucket)
     while (taken < modem->used && event != ADX_KISS_BUCKET) {
         event = adx_kiss_read(&modem->reader, modem->bytes[taken++], &found, &size);
         modem->junk += event == ADX_KISS_JUNK;
+        if (event == ADX_KISS_REPORT)
+            take_report(modem, found, size);
     }
     consume(modem, taken);
     if (event != ADX_KISS_BUCKET)
@@ -137,6 +172,7 @@ void adx_modem_discard(adx_modem *modem)
     unsigned reads = 0;
     while (take_bucket(modem, ignored) > 0 || (reads++ < DISCARD_READS_MAX && read_more(modem)))
         continue;
+    adx_rnode_excuse_silence(&modem->rnode, adx_nanoseconds());
 }
 
 size_t adx_modem_hear(adx_modem *modem, int64_t until_ns, uint8_t bucket[ADX_BUCKET_MAX])
@@ -146,8 +182,10 @@ size_t adx_modem_hear(adx_modem *modem, int64_t until_ns, uint8_t bucket[ADX_BUC
     while (size == 0 && adx_nanoseconds() < until_ns && !adx_stopping()) {
         if (modem->fd < 0 && adx_nanoseconds() >= modem->reopen_ns && try_to_open(modem, &ignored))
             adx_log("--from %s: the modem is open", modem->url);
-        if (adx_await_input(modem->fd, modem->fd < 0 ? ADX_MIN(until_ns, modem->reopen_ns) : until_ns) &&
-            read_more(modem))
+        if (modem->fd >= 0 && modem->is_rnode)
+            tend_rnode(modem);
+        int64_t break_ns = modem->fd < 0 ? modem->reopen_ns : adx_nanoseconds() + REOPEN_NS;
+        if (adx_await_input(modem->fd, ADX_MIN(until_ns, break_ns)) && read_more(modem))
             size = take_bucket(modem, bucket);
     }
     return size;

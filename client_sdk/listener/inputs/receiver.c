@@ -9,18 +9,18 @@
 #include <time.h>
 #include <unistd.h>
 
-bool adx_receiver_open(adx_receiver *receiver, const char *url, const char *interface, const adx_seal *seal,
-                       adx_fault *fault)
+bool adx_receiver_open(adx_receiver *receiver, const char *url, const char *interface, const adx_tuning *tuning,
+                       const adx_seal *seal, adx_fault *fault)
 {
     adx_address address;
-    if (adx_has_scheme(url, "kiss") || adx_has_scheme(url, "serial")) {
-        *receiver = (adx_receiver){.fd = -1, .modem = adx_modem_open(url, seal, fault)};
+    if (adx_has_scheme(url, "kiss") || adx_has_scheme(url, "rnode") || adx_has_scheme(url, "serial")) {
+        *receiver = (adx_receiver){.fd = -1, .modem = adx_modem_open(url, tuning, seal, fault)};
         return receiver->modem != NULL;
     }
     if (!adx_has_scheme(url, "osc.udp"))
         return adx_usage_error(fault,
                                "--from: \"%s\" is not of the form osc.udp://HOST:PORT, kiss://HOST:PORT, "
-                               "kiss:///DEVICE or serial:///DEVICE",
+                               "kiss:///DEVICE, rnode:///DEVICE or serial:///DEVICE",
                                url);
     if (!adx_channel_parse(url, &address, fault))
         return adx_usage_error(fault, "--from: %s", fault->text);

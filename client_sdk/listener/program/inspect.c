@@ -40,11 +40,11 @@ static void print_box(bool json, const char *key, const adx_header *header, cons
 
 static void print_attributes(bool json, const adx_link *link)
 {
-    const char *end = link->names + link->names_heard;
+    const char *end = adx_link_names(link) + link->names_heard;
     const char *separator = "";
     print_key(json, "attributes");
     fputs(json ? "[" : "", stdout);
-    for (const char *name = memchr(link->names, 0, link->names_heard);
+    for (const char *name = memchr(adx_link_names(link), 0, link->names_heard);
          name && memchr(name + 1, 0, (size_t)(end - name - 1)); name += strlen(name + 1) + 1) {
         fputs(separator, stdout);
         (json ? adx_write_json : adx_write_plain)(stdout, name + 1);

@@ -49,6 +49,7 @@ typedef struct {
     const adx_screen *screen; /* The one that --print or --json names. */
     double lon, lat, x, y, to_lon, to_lat, to_x, to_y;
     double timeout_s, jitter_ms;
+    adx_tuning tuning;
     uint32_t answers, start, bucket;
     bool follow, json, trace, inspect, has_further_query;
     bool needs_globe; /* Some screen does. */

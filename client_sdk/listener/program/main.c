@@ -113,7 +113,7 @@ static bool open_channels(adx_listener *l, adx_fault *fault)
         channel->source = o->from.items[i];
         if (!l->live)
             channel->capture = adx_capture_open(channel->source, o->bucket, &l->seal, o->timeout_s, fault);
-        if (l->live ? !adx_receiver_open(&channel->receiver, channel->source, o->interface, &l->seal, fault)
+        if (l->live ? !adx_receiver_open(&channel->receiver, channel->source, o->interface, &o->tuning, &l->seal, fault)
                     : !channel->capture)
             return false;
     }

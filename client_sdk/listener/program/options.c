@@ -8,12 +8,16 @@
 
 static const adx_option channel_options[] = {
     {"from", "SRC", ADX_LIST, AT(from), 0, 0,
-     "osc.udp://HOST:PORT; a modem, as kiss://HOST:PORT, kiss:///DEVICE[?baud=N] or serial:///DEVICE[?baud=N]; a "
+     "osc.udp://HOST:PORT; a modem, as kiss://HOST:PORT, kiss:///DEVICE[?baud=N], rnode:///DEVICE or "
+     "serial:///DEVICE[?baud=N]; a "
      "capture; or -; repeat it for several stations (default " ADX_DEFAULT_CHANNEL ")"},
     {"join", "SRC", ADX_LIST, AT(join), 0, 0,
      "keep the objects that have a partner on this channel, --within M; repeatable"},
     {"key", "FILE", ADX_TEXT, AT(key), 0, 0, "the station's key"},
     {"interface", "NAME", ADX_TEXT, AT(interface), 0, 0, "for a multicast group"},
+    {"lora", "SF,KHZ[,CR]", ADX_TEXT, AT(tuning.lora), 0, 0, "to set an RNode up with, as the station's"},
+    {"frequency", "MHZ", ADX_REAL, AT(tuning.frequency_mhz), 100, 3000, "likewise"},
+    {"power", "DBM", ADX_REAL, AT(tuning.power_dbm), 0, 36, "likewise, though it never sends (default 14)"},
     {"start", "SLOT", ADX_INTEGER, AT(start), 0, UINT32_MAX, "in a capture: tune in at this bucket, from 0"},
     {"bucket", "BYTES", ADX_INTEGER, AT(bucket), ADX_BUCKET_MIN, ADX_BUCKET_MAX,
      "a capture's bucket size (default: found from it)"},
@@ -123,8 +127,10 @@ static const char *fault_in_channels(const adx_listen_options *o)
 {
     size_t urls = 0;
     size_t pipes = 0;
+    size_t rnodes = 0;
     for (size_t i = 0; i < o->from.count; i++) {
         urls += adx_is_url(o->from.items[i]);
+        rnodes += adx_has_scheme(o->from.items[i], "rnode");
         pipes += strcmp(o->from.items[i], "-") == 0;
     }
     if (o->join.count > 0 && o->from.count > o->join.count + 1)
@@ -133,6 +139,10 @@ static const char *fault_in_channels(const adx_listen_options *o)
         return "--join and --within go together";
     if (urls > 0 && urls < o->from.count)
         return "the channels must be all live or all captures, since they share one clock";
+    if (rnodes == 0 && (o->tuning.lora || o->tuning.frequency_mhz > 0 || o->tuning.power_dbm >= 0))
+        return "--lora, --frequency and --power are for --from rnode:///DEVICE";
+    if (rnodes > 1)
+        return "only one channel can come from an RNode, since there is one --frequency";
     if (pipes > 1)
         return "only one channel can come from standard input";
     if (urls > 0 && (o->start > 0 || o->bucket > 0))
@@ -207,7 +217,7 @@ bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, ad
 {
     adx_listen_options *o = read;
     adx_arguments arguments;
-    *o = (adx_listen_options){.jitter_ms = 6};
+    *o = (adx_listen_options){.jitter_ms = 6, .tuning.power_dbm = -1};
     o->lon = o->lat = o->x = o->y = o->to_lon = o->to_lat = o->to_x = o->to_y = NAN;
     if (!adx_arguments_read(&command, argc, argv, false, &arguments, fault) || !apply_arguments(&arguments, o, fault))
         return false;

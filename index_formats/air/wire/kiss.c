@@ -9,7 +9,10 @@ enum {
     IN_BROKEN_FRAME,
 };
 
-enum { AX25_POLL_BIT = 0x10 };
+enum {
+    AX25_POLL_BIT = 0x10,
+    RNODE_ERROR = 0x90, /* To plain KISS, it would be data for the ninth port. */
+};
 
 /* Where a UI frame's information starts, or else its size. Its last address, after any repeaters', ends in an odd byte.
  */
@@ -24,8 +27,13 @@ static size_t skip_ax25_header(const uint8_t *frame, size_t size)
 /* A bucket's first byte is odd, and so cannot be that of an AX.25 address. */
 static adx_kiss_event unwrap(const uint8_t *frame, size_t frame_size, const uint8_t **bucket, size_t *size)
 {
-    if (frame_size == 0 || frame[0] % 16 != ADX_KISS_DATA)
+    if (frame_size == 0)
         return ADX_KISS_NOTHING;
+    if (frame[0] % 16 != ADX_KISS_DATA || (frame[0] == RNODE_ERROR && frame_size == 2)) {
+        *bucket = frame;
+        *size = frame_size;
+        return ADX_KISS_REPORT;
+    }
     size_t at = 1;
     if (frame_size > 1 && frame[1] != ADX_SYNC)
         at += skip_ax25_header(frame + 1, frame_size - 1);
@@ -60,4 +68,17 @@ adx_kiss_event adx_kiss_read(adx_kiss_reader *reader, uint8_t byte, const uint8_
     else
         reader->buffer[reader->used++] = byte;
     return ADX_KISS_NOTHING;
+}
+
+uint8_t *adx_kiss_escape(uint8_t *out, const uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        if (bytes[i] == ADX_KISS_END || bytes[i] == ADX_KISS_ESCAPE) {
+            *out++ = ADX_KISS_ESCAPE;
+            *out++ = bytes[i] == ADX_KISS_END ? ADX_KISS_ESCAPED_END : ADX_KISS_ESCAPED_ESCAPE;
+        } else {
+            *out++ = bytes[i];
+        }
+    }
+    return out;
 }

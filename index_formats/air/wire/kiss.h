@@ -24,12 +24,15 @@ typedef struct {
 } adx_kiss_reader;
 
 typedef enum {
-    ADX_KISS_NOTHING, /* No frame has ended, or one that is the modem's own business. */
+    ADX_KISS_NOTHING, /* No frame has ended. */
+    ADX_KISS_REPORT,  /* A frame has ended that is the modem's own business. */
     ADX_KISS_BUCKET,  /* A frame has ended that holds what begins like a bucket. */
     ADX_KISS_JUNK,    /* A frame has ended that is broken, too long, or someone else's. */
 } adx_kiss_event;
 
-/* Takes one byte. A bucket lies in the buffer, and lasts until the next call. */
+/* Writes up to twice as many bytes, and returns their end. */
+uint8_t *adx_kiss_escape(uint8_t *out, const uint8_t *bytes, size_t size);
+/* Takes one byte. A bucket, or a report with its command, lies in the buffer and lasts until the next call. */
 adx_kiss_event adx_kiss_read(adx_kiss_reader *reader, uint8_t byte, const uint8_t **bucket, size_t *size);
 
 #endif

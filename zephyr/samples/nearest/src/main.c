@@ -11,7 +11,8 @@ static void on_bytes(const struct device *modem, void *context)
 {
     uint8_t byte;
     ARG_UNUSED(context);
-    while (uart_irq_update(modem) > 0 && uart_irq_rx_ready(modem) > 0 && uart_fifo_read(modem, &byte, 1) == 1)
+    uart_irq_update(modem); /* From Zephyr 4.5 on, it returns nothing. */
+    while (uart_irq_rx_ready(modem) > 0 && uart_fifo_read(modem, &byte, 1) == 1)
         k_msgq_put(&received, &byte, K_NO_WAIT);
 }
 
