@@ -14,7 +14,8 @@ static void answered(void *context, airdex_query *query, const airdex_answer *an
 
 int main(int argc, char **argv)
 {
-    static uint8_t client_memory[AIRDEX_CLIENT_SIZE(0)], query_memory[AIRDEX_QUERY_SIZE(4, 256, false)], bucket[256];
+    static uint8_t client_memory[AIRDEX_CLIENT_SIZE(0)], query_memory[AIRDEX_QUERY_MEMORY(4, 256, false, 0)],
+        bucket[256];
     airdex_status status = AIRDEX_NO_SIGNAL;
     airdex_client *client;
     airdex_query *query;

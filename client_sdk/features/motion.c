@@ -4,7 +4,7 @@
 #include "index_formats/air/numbers/fixed.h"
 #include "index_formats/air/numbers/real.h"
 
-enum { FRACTION_BITS = 20, COURSE_BITS = 40 };
+enum { COURSE_BITS = 40 };
 
 static const adx_entry *moving_entry(const airdex_result *result)
 {
@@ -28,25 +28,11 @@ static double course_of(adx_velocity velocity, uint64_t east_square, uint64_t sq
 
 static void describe_velocity(const adx_space *space, const adx_entry *entry, airdex_motion *motion)
 {
-    adx_velocity velocity = entry->velocity;
-    int64_t east_scale = INT64_C(1) << FRACTION_BITS;
-    if (adx_is_globe(space))
-        east_scale = (int64_t)(adx_origin_at(space, entry->at).cosine >> (ADX_FIXED_BITS - FRACTION_BITS));
-    int64_t east = adx_velocity_axis(velocity, true) * east_scale;
-    int64_t north = adx_velocity_axis(velocity, false) * (INT64_C(1) << FRACTION_BITS);
-    uint64_t square = (uint64_t)(east * east + north * north);
-    int exponent = (int)adx_velocity_exponent(velocity) - ADX_EXPONENT_MAX - FRACTION_BITS;
-    double units_a_second = adx_soft_real(1000 * (int64_t)adx_root(square, 0), exponent);
-    motion->speed_m_s = adx_real_multiply(units_a_second, adx_space_unit_m(space));
+    uint64_t east_square;
+    uint64_t square = adx_speed_square(space, entry, &east_square);
+    motion->speed_m_s = adx_speed_m_s(space, entry->velocity, square);
     motion->is_at_rest = square == 0;
-    motion->course_degrees = square == 0 ? 0 : course_of(velocity, (uint64_t)(east * east), square);
-}
-
-double adx_entry_speed_m_s(const adx_space *space, const adx_entry *entry)
-{
-    airdex_motion motion;
-    describe_velocity(space, entry, &motion);
-    return motion.speed_m_s;
+    motion->course_degrees = square == 0 ? 0 : course_of(entry->velocity, east_square, square);
 }
 
 bool airdex_query_motion(const airdex_query *query, const airdex_result *result, airdex_motion *motion)

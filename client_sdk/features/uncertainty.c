@@ -1,15 +1,56 @@
 #include "client_sdk/features/uncertainty.h"
 
 #include "index_formats/air/numbers/fixed.h"
+#include "index_formats/air/numbers/real.h"
+
+uint64_t adx_speed_square(const adx_space *space, const adx_entry *entry, uint64_t *east_square)
+{
+    int64_t east_scale = INT64_C(1) << ADX_SPEED_BITS;
+    if (adx_is_globe(space))
+        east_scale = (int64_t)(adx_origin_at(space, entry->at).cosine >> (ADX_FIXED_BITS - ADX_SPEED_BITS));
+    int64_t east = adx_velocity_axis(entry->velocity, true) * east_scale;
+    int64_t north = adx_velocity_axis(entry->velocity, false) * (INT64_C(1) << ADX_SPEED_BITS);
+    *east_square = (uint64_t)(east * east);
+    return *east_square + (uint64_t)(north * north);
+}
+
+double adx_speed_m_s(const adx_space *space, adx_velocity velocity, uint64_t square)
+{
+    int exponent = (int)adx_velocity_exponent(velocity) - ADX_EXPONENT_MAX - ADX_SPEED_BITS;
+    double units_a_second = adx_soft_real(1000 * (int64_t)adx_root(square, 0), exponent);
+    return adx_real_multiply(units_a_second, adx_space_unit_m(space));
+}
+
+/* To the nearest. */
+static uint32_t thousandths_of(double value)
+{
+    uint64_t halves = (uint64_t)adx_real_floor(adx_real_multiply(value, 1e3), 1);
+    return (uint32_t)ADX_MIN((halves + 1) / 2, UINT32_MAX);
+}
+
+adx_mover_traits adx_traits_at_rest(const adx_space *space, uint64_t cosine)
+{
+    adx_mover_traits traits = {ADX_AT_REST, 0, thousandths_of(adx_space_unit_m(space)), ADX_WHOLE_COSINE};
+    if (adx_is_globe(space))
+        traits.cosine = (uint32_t)(cosine >> (ADX_FIXED_BITS - ADX_COSINE_BITS));
+    return traits;
+}
+
+void adx_traits_take_movement(adx_mover_traits *traits, const adx_space *space, const adx_entry *entry)
+{
+    uint64_t east_square;
+    ADX_ASSERT(adx_entry_moves(entry));
+    traits->kind = adx_movement_kind_of(entry->velocity);
+    traits->speed_mm_s = 0;
+    if (traits->kind == ADX_MOVING)
+        traits->speed_mm_s =
+            thousandths_of(adx_speed_m_s(space, entry->velocity, adx_speed_square(space, entry, &east_square)));
+}
 
 adx_mover_traits adx_entry_traits(const adx_space *space, const adx_entry *entry)
 {
-    ADX_ASSERT(adx_entry_moves(entry));
-    adx_mover_traits traits = {ADX_AT_REST, adx_entry_speed_m_s(space, entry), adx_space_unit_m(space), -1};
-    if (entry->velocity != 0)
-        traits.kind = adx_velocity_moves(entry->velocity) ? ADX_MOVING : ADX_UNKNOWN_MOVEMENT;
-    if (adx_is_globe(space))
-        traits.cosine = (double)adx_origin_at(space, entry->at).cosine / (double)ADX_ONE;
+    adx_mover_traits traits = adx_traits_at_rest(space, adx_origin_at(space, entry->at).cosine);
+    adx_traits_take_movement(&traits, space, entry);
     return traits;
 }
 
@@ -28,6 +69,8 @@ bool airdex_result_uncertainty(const airdex_result *result, uint32_t after_ms, d
     if (!adx_trust_is_sent(&header->trust))
         return false;
     adx_mover_traits traits = adx_entry_traits(&header->space, entry);
-    *metres = adx_uncertainty_m(&header->trust, &traits, adx_age_unpack(entry->age) + after_ms / 1e3);
+    uint64_t age_ms = UINT64_C(1000) * adx_age_unpack(entry->age) + after_ms;
+    uint64_t radius_mm = adx_uncertainty_mm(&header->trust, &traits, (uint32_t)ADX_MIN(age_ms, INT32_MAX));
+    *metres = adx_real_divide(adx_real_of((int64_t)radius_mm), 1e3);
     return true;
 }

@@ -63,6 +63,8 @@ typedef enum {
     AIRDEX_NO_SIGNAL,   /* no header was heard, or the channel has fallen silent */
     AIRDEX_WRONG_SPACE, /* the query is not in the station's space, or two stations differ in space or resolution */
     AIRDEX_NOT_ON_AIR,  /* the query's feature needs another format, or trails or confidences that the station lacks */
+                        /* Why airdex_client_resume fails. */
+    AIRDEX_BAD_STATE,   /* the memory was not suspended, or is damaged, moved, or another firmware's */
 } airdex_status;
 
 /* The name of the constant, such as "AIRDEX_OK". */
@@ -99,7 +101,7 @@ typedef struct {
 
     /* Your clock: 32 bits that may wrap. With tick_hz 0 it counts slots, as for a recording. */
     uint32_t tick_hz;
-    uint32_t tolerance_ppm;  /* how far it and the station's may run apart */
+    uint32_t tolerance_ppm;  /* how far it and the station's may run apart, until the client has learned that */
     uint32_t jitter_ticks;   /* how far your time stamps or your waking may be off; the station sends its own */
     uint32_t wake_up_ticks;  /* from switching the radio on until it hears */
     uint32_t max_doze_ticks; /* default: ten minutes */
@@ -193,6 +195,10 @@ typedef struct {
 airdex_status airdex_client_hear_kiss(airdex_client *client, airdex_kiss *kiss, const uint8_t *bytes, size_t size,
                                       uint32_t now);
 
+/* Takes one byte from a KISS modem or host. If it ends a bucket, this points `bucket` into the buffer and returns its
+ * size; otherwise 0. It is for a transmitter, or a receiver that hands buckets on. */
+size_t airdex_kiss_read(airdex_kiss *kiss, uint8_t byte, const uint8_t **bucket);
+
 /* Since airdex_client_init; they wrap. */
 typedef struct {
     uint32_t tuning;  /* buckets for which the receiver was on */
@@ -224,6 +230,27 @@ typedef enum {
 /* The state of the link as of the last call. If `unheard_ms` is not NULL, it is set to the time from the station's last
  * bucket to that call, or to 0 if there has been none. */
 airdex_link_state airdex_client_link(const airdex_client *client, uint64_t *unheard_ms);
+
+/* ---- Deep sleep: a client and its queries outlive a sleep that restarts the program ----
+ *
+ * Put the memory of the client, of its queries and of its details in one block that the sleep keeps, after
+ * AIRDEX_SUSPEND_SIZE bytes. Whatever else the SDK keeps a pointer to, such as an airdex_approach, must be in the block
+ * too, or be the same at the same address after every start. `firmware` is a text that differs for every build of your
+ * program, such as its hash. These calls are linked only if called. */
+
+#define AIRDEX_SUSPEND_SIZE 8
+
+/* Seals the block, which must then stay unchanged. Call airdex_client_next first, to learn when to wake. It fails with
+ * AIRDEX_BAD_CALL for a NULL argument or an empty `firmware`, from within a callback, or if the client, an asked query
+ * or the details lie outside the block. */
+airdex_status airdex_client_suspend(airdex_client *client, void *block, size_t size, const char *firmware);
+
+/* Gives the client back, to go on with airdex_client_next. The clock must have counted through the sleep; if it has
+ * gone back, the client searches for its station. A seal serves once. It fails with AIRDEX_BAD_STATE at the first
+ * start, and whenever the block is not exactly what this firmware sealed at this address: start afresh then. It fails
+ * with AIRDEX_BAD_CALL for a NULL argument. */
+airdex_status airdex_client_resume(airdex_client **client, void *block, size_t size, const char *firmware,
+                                   uint32_t now);
 
 /* ---- Queries ---- */
 
@@ -281,8 +308,9 @@ typedef struct {
     void *reserved[2];
 } airdex_query_options;
 
-/* The least memory for a query, whatever the number of objects on air. Anything more is working memory: a few
- * kilobytes give less tuning on large queries and finer unknown boxes, and let a moving client keep buckets. */
+/* The least memory for a query, whatever the number of objects on air. With just this, a query may hear four times the
+ * buckets that it needs to, so size it with AIRDEX_QUERY_MEMORY. Anything more is working memory: a few kilobytes give
+ * less tuning on large queries and finer unknown boxes, and let a moving client keep buckets. */
 #define AIRDEX_QUERY_SIZE(results, record_size, follow) \
     (896 + 36 * sizeof(void *) + ((follow) ? 2U : 1U) * (size_t)(results) * (32 + (size_t)(record_size)))
 
@@ -485,10 +513,11 @@ typedef struct {
     void *reserved[2];
 } airdex_alarm;
 
-/* Sets how an approach works as an alarm. Call it after airdex_query_approach; it takes no further memory, and the
- * struct is copied. It fails with AIRDEX_BAD_CALL on any other query, and for a timeline that is cautious or soonest
- * first. */
-airdex_status airdex_query_alarm(airdex_query *query, const airdex_alarm *alarm);
+/* Like airdex_query_approach for an AIRDEX_RADIUS query, as an alarm. It links far less, since it leaves the timeline
+ * out. The approach is kept, and the alarm is copied. */
+airdex_status airdex_query_alarm(airdex_query *query, const airdex_approach *approach, const airdex_alarm *alarm);
+/* Like airdex_query_approach for a timeline, with `position_is_current` as an alarm has it. */
+airdex_status airdex_query_timeline(airdex_query *query, const airdex_approach *approach, bool position_is_current);
 /* Whether a result of a cautious alarm is named only for its uncertainty. False for any other. */
 bool airdex_query_is_only_possible(const airdex_query *query, const airdex_result *result);
 
@@ -515,7 +544,7 @@ typedef struct {
  * fixes are kept, and may be changed in `locate`. */
 airdex_status airdex_query_past(airdex_query *query, const airdex_past *past);
 
-typedef struct {
+typedef struct airdex_encounter {
     double closest_m;
     double closest_at_s; /* From the answer's time. */
     double error_m;      /* By the station's fixes, the least distance is within this of closest_m. Ahead, it is 0. */
@@ -557,6 +586,30 @@ bool airdex_query_probability(const airdex_query *query, const airdex_result *re
 airdex_status airdex_query_overview(airdex_query *query, uint32_t k);
 /* How many objects a result of an overview stands for; false for any other. */
 bool airdex_query_represents(const airdex_query *query, const airdex_result *result, uint32_t *count);
+
+/* ---- All the memory of a query ---- */
+
+enum {
+    AIRDEX_USES_FILTER = 1,
+    AIRDEX_USES_PACE = 2,
+    AIRDEX_USES_EXCLUSION = 4,
+    AIRDEX_USES_PAST = 8,
+    AIRDEX_USES_OVERVIEW = 16, /* With a k of up to half of the results. */
+    AIRDEX_USES_OTHER = 32,    /* Any other feature, such as an approach with its alarm. */
+};
+
+/* The working memory that is worth its cost on a channel of thousands of objects. */
+#define AIRDEX_WORK_SIZE 1024
+
+/* The memory to give a query: the least, the working memory, and that of the features in the sum `uses`. Only the cells
+ * of hotspots are left to add. */
+#define AIRDEX_QUERY_MEMORY(results, record_size, follow, uses)                                                      \
+    (AIRDEX_QUERY_SIZE(results, record_size, follow) + AIRDEX_WORK_SIZE +                                            \
+     ((uses)&AIRDEX_USES_FILTER ? AIRDEX_FEATURE_SIZE : 0U) + ((uses)&AIRDEX_USES_PACE ? AIRDEX_FEATURE_SIZE : 0U) + \
+     ((uses)&AIRDEX_USES_EXCLUSION ? AIRDEX_FEATURE_SIZE + (size_t)(record_size) : 0U) +                             \
+     ((uses)&AIRDEX_USES_PAST ? AIRDEX_FEATURE_SIZE + AIRDEX_PAST_SIZE(results) : 0U) +                              \
+     ((uses)&AIRDEX_USES_OVERVIEW ? AIRDEX_FEATURE_SIZE + AIRDEX_OVERVIEW_SIZE((results) / 2) : 0U) +                \
+     ((uses)&AIRDEX_USES_OTHER ? AIRDEX_FEATURE_SIZE : 0U))
 
 /* ---- Several stations, one radio ---- */
 

@@ -7,13 +7,6 @@ enum {
     NS_BITS_MAX = 58,   /* Longer times, of over nine years, are cut short so that nothing overflows. */
 };
 
-uint64_t adx_scale(uint64_t value, uint32_t times, uint32_t over)
-{
-    uint64_t whole = adx_divide(value, over);
-    uint32_t rest = (uint32_t)value - (uint32_t)whole * over;
-    return whole * times + adx_divide((uint64_t)rest * times, over);
-}
-
 /* Both conversions go by the rate that has been learned. */
 static uint64_t ticks_of_ns(const adx_link *link, uint64_t ns)
 {

@@ -49,8 +49,6 @@ static inline bool adx_clock_is_real(const adx_link *link)
     return link->options.tick_hz != 0;
 }
 
-/* Gives value * times / over, rounded down, where the product alone would overflow. */
-uint64_t adx_scale(uint64_t value, uint32_t times, uint32_t over);
 void adx_clock_advance(adx_link *link, uint32_t tick);
 uint64_t adx_clock_ticks_of_ms(const adx_link *link, uint32_t ms);
 /* How many whole slots fit in so many ticks. */
@@ -71,9 +69,9 @@ static inline uint64_t adx_clock_since_anchor(const adx_link *link)
 
 enum {
     ADX_RATE_PPM_MAX = 250000, /* No clock is taken to be further off. */
-    /* However well it is measured, a rate is trusted only to within this, unless the stated tolerance is less. A
-     * crystal moves by about so much between a cold night and the sun. */
-    ADX_LEAST_DRIFT_PPM = 50,
+    /* However well it is measured, a rate is trusted only to within this, unless the stated tolerance is less. A watch
+     * crystal moves by about so much between a warm room and a frost. */
+    ADX_LEAST_DRIFT_PPM = 25,
 };
 
 /* How far the clock's mean rate may be from what is learned, over so many ticks from the anchor. */
@@ -93,6 +91,7 @@ void adx_silence_update(adx_link *link);
 typedef struct {
     uint64_t start, end; /* The ticks between which the radio must be hearing. */
     uint32_t slot;       /* ADX_NEVER if no bucket in particular is expected. */
+    uint32_t widening;   /* The ticks that earlier misses have added at each end. */
 } adx_window;
 
 void adx_window_plan(const adx_link *link, adx_window *window);

@@ -11,7 +11,7 @@ enum {
      */
     WANDER_OF_TOLERANCE = 10,
     WANDER_MARGIN = 3,      /* The bound is so many times the wander that was seen. */
-    WANDER_MEMORY_S = 7200, /* In so long, the bound falls half of the way to what is seen. */
+    WANDER_MEMORY_S = 3600, /* In so long, the bound falls half of the way to what is seen. */
     /* One packet may be off its slot for other reasons, such as a stall. So it can widen the drift only by a factor,
      * which is greater if the drift would also explain a miss. */
     GROWTH = 2,

@@ -186,15 +186,17 @@ static void give_up_past_slots(adx_link *link)
     link->first_open_slot = ADX_MAX(link->first_open_slot, slot);
 }
 
-/* Counts a spell of listening, so many ticks long, that brought nothing. Too many of them start a search. */
-static void note_miss(adx_link *link, uint64_t listened)
+/* Counts a spell of listening, so many ticks long, that brought nothing. Too many of them start a search. The earlier
+ * spells are taken to have been as long, but for the widening, which grew quickly. */
+static void note_miss(adx_link *link, uint64_t listened, uint32_t widening)
 {
     give_up_past_slots(link);
     if (link->misses_in_row < UINT16_MAX)
         link->misses_in_row++;
     if (!adx_clock_is_real(link) || adx_link_is_searching(link))
         return;
-    uint64_t vain = listened * link->misses_in_row;
+    uint64_t widened = ADX_MIN(2 * (uint64_t)widening, listened);
+    uint64_t vain = (listened - widened) * link->misses_in_row + widened + widened / 2;
     bool is_long_ago = adx_clock_since_anchor(link) >= adx_clock_ticks_of_ms(link, FEW_MISSES_MS);
     if (link->misses_in_row >= (is_long_ago ? FEW_MISSES : MANY_MISSES) ||
         vain >= adx_clock_ticks_of_ms(link, VAIN_LISTENING_MS)) {
@@ -231,7 +233,7 @@ ADX_OWN_FRAME void adx_link_hear(adx_link *link, const uint8_t *bytes, size_t si
         link->counters.damaged++;
         reception->early = is_before_wanted(link);
         reception->lost = !reception->early;
-        note_miss(link, adx_link_packet_ticks(link));
+        note_miss(link, adx_link_packet_ticks(link), 0);
     } else if (is_own(link, &bucket, &reception->status)) {
         compare_with_wanted(link, &bucket, reception);
         reception->payload = bytes + ADX_PAYLOAD_AT;
@@ -269,7 +271,7 @@ void adx_link_miss(adx_link *link, uint32_t tick, adx_reception *reception)
     reception->tuning = reception->lost = 1;
     link->counters.tuning++;
     link->counters.lost++;
-    note_miss(link, window.end - window.start);
+    note_miss(link, window.end - window.start, window.widening);
     adx_silence_update(link);
 }
 

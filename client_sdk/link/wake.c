@@ -21,7 +21,7 @@ uint32_t adx_link_longest_doze(const adx_link *link)
 
 /* A miss may mean that the clock is worse than was thought. Half a slot each way is enough, since the window then holds
  * some packet whatever the clock does. */
-static uint64_t widening(const adx_link *link, uint64_t ahead)
+static uint32_t widening(const adx_link *link, uint64_t ahead)
 {
     if (link->misses_in_row == 0 || !adx_clock_is_real(link))
         return 0;
@@ -29,14 +29,15 @@ static uint64_t widening(const adx_link *link, uint64_t ahead)
     uint64_t drift = adx_scale(ahead, ADX_MAX(drift_ppm, ADX_LEAST_DRIFT_PPM), ADX_MILLION);
     uint64_t wider = (drift << WIDENING_BITS * ADX_MIN(link->misses_in_row, WIDENINGS_MAX)) - drift;
     uint64_t half_slot = adx_link_ticks_in(link, 1) / 2;
-    return ADX_MIN(wider, half_slot);
+    return (uint32_t)ADX_MIN(ADX_MIN(wider, half_slot), ADX_TICKS_MAX);
 }
 
 /* A packet ends with its slot. */
 static void plan_packet(const adx_link *link, uint32_t slot, adx_window *window)
 {
     uint64_t ahead = adx_link_ticks_in(link, slot - link->slot);
-    uint64_t guard = adx_clock_guard(link, ahead) + widening(link, ahead);
+    window->widening = widening(link, ahead);
+    uint64_t guard = adx_clock_guard(link, ahead) + window->widening;
     uint64_t lead = adx_link_packet_ticks(link) + guard;
     window->slot = slot;
     window->start = link->anchor_end + ahead - ADX_MIN(lead, ahead);

@@ -70,7 +70,13 @@ static char *copy_names(char *out, const char *names, bool split)
 /* The working memory that the query's features take. */
 static size_t feature_bytes(const adx_query_spec *query_spec, const adx_session_options *setup, uint32_t max_results)
 {
-    size_t bytes = (adx_query_spec_is_paced(query_spec) ? 3 : 2) * (size_t)AIRDEX_FEATURE_SIZE;
+    size_t bytes = 0;
+    if (adx_query_spec_categories(query_spec))
+        bytes += AIRDEX_FEATURE_SIZE;
+    if (adx_query_spec_is_paced(query_spec))
+        bytes += AIRDEX_FEATURE_SIZE;
+    if (query_spec->kind->add)
+        bytes += AIRDEX_FEATURE_SIZE;
     if (query_spec->ignore.count > 0 || setup->leaves_out)
         bytes += AIRDEX_FEATURE_SIZE + AIRDEX_RECORD_MAX;
     return bytes + (query_spec->kind->memory ? query_spec->kind->memory(query_spec, max_results) : 0);

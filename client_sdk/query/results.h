@@ -16,7 +16,7 @@ enum { ADX_STRIDE_MIN = 4 }; /* A free bin holds the number of the next, so a sm
 
 /* One object. AIRDEX_QUERY_SIZE allows it 32 bytes, so a record that came with its position, as ADX_IN_LEAF says, has
  * the second member of each union, and any other has the first. */
-typedef struct {
+typedef struct adx_entry {
     uint64_t key;
     adx_point at;
     union {

@@ -1,13 +1,18 @@
-/* The closest point of approach. Objects and the client keep their rates in air units, and the directory's speeds say
- * how far each cell can spread. */
-#include "client_sdk/questions/approach.h"
-#include "index_formats/air/numbers/fixed.h"
-
-#define FASTEST_M_S 1e5
-#define MOST_DEGREES 1e6
+/* Who will be nearest, and when. Objects and the client keep their rates in air units, and the directory's speeds say
+ * how far each cell can spread. An approach within a radius is alarm.c's. */
+#include "client_sdk/questions/closing.h"
+#include "client_sdk/questions/encounters.h"
 #define PLANE_UNITS_MAX 0x1p30
 
 enum { GLOBE_CORNERS = 8 }; /* On the globe, the scale of longitude changes on the way. */
+
+typedef struct {
+    adx_encounters encounters;
+    const airdex_approach *given;
+    double speed_m_s, course_degrees; /* The last that were in range. */
+    adx_offset rate;                  /* The client's, in units a second. */
+    bool position_is_current;
+} adx_approach;
 
 _Static_assert(sizeof(adx_approach) <= AIRDEX_FEATURE_SIZE, "AIRDEX_FEATURE_SIZE is too small");
 
@@ -77,50 +82,22 @@ static void score(adx_search *search, const adx_candidate *candidate)
     adx_encounters_score(search, candidate, &entry, &spot);
 }
 
-static double sine_of(double degrees)
-{
-    double right_angles = degrees / 90 - 4 * (double)(int64_t)(degrees / 360);
-    if (right_angles < 0)
-        right_angles += 4;
-    double sign = right_angles >= 2 ? -1 : 1;
-    if (right_angles >= 2)
-        right_angles -= 2;
-    if (right_angles > 1)
-        right_angles = 2 - right_angles;
-    return sign * (double)adx_fixed_sine((uint64_t)(right_angles * (double)ADX_ONE)) / (double)ADX_ONE;
-}
-
-static bool has_velocity(const airdex_approach *approach)
-{
-    return approach->speed_m_s >= 0 && approach->speed_m_s <= FASTEST_M_S &&
-           approach->course_degrees >= -MOST_DEGREES && approach->course_degrees <= MOST_DEGREES;
-}
-
 /* A velocity that is out of range is ignored, as a position is. */
 static bool aim(adx_search *search)
 {
-    const double least_cosine = 1e-4;
     adx_approach *a = adx_search_ranking(search);
-    const adx_region *region = &search->region;
-    if (has_velocity(a->given)) {
-        double units = a->given->speed_m_s / adx_space_unit_m(region->space);
-        double cosine = adx_is_globe(region->space) ? (double)region->origin.cosine / (double)ADX_ONE : 1;
-        a->rate = (adx_offset){units * sine_of(a->given->course_degrees) / ADX_MAX(cosine, least_cosine),
-                               units * sine_of(a->given->course_degrees + 90)};
+    bool moves = search->format && search->format->moving;
+    if (adx_approach_has_velocity(a->given)) {
+        a->speed_m_s = a->given->speed_m_s;
+        a->course_degrees = a->given->course_degrees;
     }
-    bool is_on_air = search->format && search->format->moving;
-    if (a->alarm && is_on_air)
-        is_on_air = a->alarm->aim(search, a);
+    adx_way travel = adx_client_travel(&search->region, a->speed_m_s, a->course_degrees, a->encounters.until_s);
+    double divisor = a->encounters.until_s * (1 << ADX_LENGTH_BITS);
+    a->rate = (adx_offset){(double)travel.x / divisor, (double)travel.y / divisor};
+    if (moves && a->position_is_current && adx_query_has_round(adx_search_query(search)))
+        adx_carry_client_forward(search, a->speed_m_s, a->course_degrees);
     adx_encounters_aim(search);
-    return is_on_air;
-}
-
-static void finish(adx_search *search)
-{
-    const adx_approach *a = adx_search_ranking(search);
-    adx_encounters_finish(search);
-    if (a->alarm)
-        a->alarm->finish(search);
+    return moves;
 }
 
 static const adx_ranker ranker = {.aim = aim,
@@ -128,30 +105,28 @@ static const adx_ranker ranker = {.aim = aim,
                                   .radius = adx_encounters_radius,
                                   .score = score,
                                   .threshold = adx_encounters_threshold,
-                                  .finish = finish,
-                                  .finds_encounters = true};
+                                  .finish = adx_encounters_finish,
+                                  .meet = adx_encounters_meet};
 
-airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *approach)
+airdex_status airdex_query_timeline(airdex_query *query, const airdex_approach *approach, bool position_is_current)
 {
     static const adx_paths paths = {client_at, object_at, object_of, presence, next_corner, spread};
-    const adx_query_settings *settings = adx_query_settings_of(query);
     airdex_status status;
-    if (!approach || !(approach->ahead_s >= 0 && approach->ahead_s * 1e3 <= ADX_AHEAD_MS_MAX) ||
-        !has_velocity(approach))
-        return AIRDEX_BAD_CALL;
-    if (settings->kind != AIRDEX_RADIUS && (settings->k != 1 || approach->ahead_s * 1e3 < 1))
+    if (!adx_approach_is_valid(approach) || adx_query_settings_of(query)->k != 1 || approach->ahead_s * 1e3 < 1)
         return AIRDEX_BAD_CALL;
     adx_approach *a = (adx_approach *)adx_encounters_add(query, &ranker, sizeof *a, &paths, &status);
     if (!a)
         return status;
-
-    a->encounters.until_s = approach->ahead_s * 1e3 < 1 ? 0 : approach->ahead_s;
-    a->encounters.is_timeline = settings->k == 1;
+    a->encounters.until_s = approach->ahead_s;
+    a->encounters.is_timeline = true;
     a->given = approach;
+    a->position_is_current = position_is_current;
     return AIRDEX_OK;
 }
 
-adx_approach *adx_approach_of(const airdex_query *query)
+airdex_status airdex_query_approach(airdex_query *query, const airdex_approach *approach)
 {
-    return adx_query_ranking(query, &ranker);
+    if (adx_query_settings_of(query)->kind == AIRDEX_RADIUS)
+        return airdex_query_alarm(query, approach, &(airdex_alarm){0});
+    return airdex_query_timeline(query, approach, false);
 }

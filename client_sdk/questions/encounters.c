@@ -35,8 +35,7 @@ uint64_t adx_encounters_bound(const adx_region *region, const adx_box *box, cons
         if (i == e->first_stage || (takes_greatest ? metres > bound_m : metres < bound_m))
             bound_m = metres;
     }
-    if (e->caution && !is_farthest)
-        bound_m -= e->caution->widest_margin_m(e, cell);
+
     return adx_millimetres(bound_m);
 }
 
@@ -55,8 +54,7 @@ uint64_t adx_encounters_radius(const adx_region *region)
         client_m = ADX_MAX(client_m, metres + (double)e->stages[i].radius_m);
     }
     double metres = (double)region->reach / 1e3 + client_m + own_units * adx_space_unit_m(region->space);
-    if (e->caution)
-        metres += e->caution->widest_margin_m(e, NULL);
+
     return adx_key_of_metres(region->space, metres * (1 + SLACK_SHARE));
 }
 
@@ -108,7 +106,7 @@ void adx_encounters_threshold(adx_search *search, bool is_mid_bucket)
 adx_encounters *adx_encounters_add(airdex_query *query, const adx_ranker *ranker, size_t size, const adx_paths *paths,
                                    airdex_status *status)
 {
-    ADX_ASSERT(ranker->finds_encounters && size >= sizeof(adx_encounters));
+    ADX_ASSERT(ranker->meet == adx_encounters_meet && size >= sizeof(adx_encounters));
     adx_encounters *e = adx_query_add_ranker(query, ranker, size, status);
     if (!e)
         return NULL;
@@ -153,23 +151,6 @@ void adx_encounters_aim(adx_search *search)
         adx_region_shrink(region, adx_millimetres(adx_query_settings_of(adx_search_query(search))->size_m));
 }
 
-/* The results are full. An object with a velocity takes the place of the one that passes farthest off, if it is closer.
- */
-static bool displace_farthest(airdex_query *query, const adx_entry *newcomer)
-{
-    const adx_results *results = &adx_query_findings(query)->results;
-    uint32_t farthest = 0;
-    for (uint32_t i = 1; i < results->count; i++)
-        if (adx_results_at(results, i)->key > adx_results_at(results, farthest)->key)
-            farthest = i;
-    if (results->count == 0 || adx_results_at(results, farthest)->key <= newcomer->key)
-        return false;
-    adx_box spot = adx_box_at(adx_results_at(results, farthest)->at);
-    adx_query_add_unknown(query, &spot, AIRDEX_SHORT_MEMORY);
-    adx_query_drop_result(query, farthest);
-    return true;
-}
-
 adx_entry *adx_encounters_score(adx_search *search, const adx_candidate *candidate, const void *object,
                                 const adx_box *box)
 {
@@ -181,10 +162,6 @@ adx_entry *adx_encounters_score(adx_search *search, const adx_candidate *candida
     if (!adx_paths_meet(e, object, &encounter, &farthest_m))
         return NULL;
     adx_entry entry = adx_entry_of(candidate, adx_millimetres(encounter.closest_m - encounter.error_m));
-    /* An object that only may come near ranks after all that will. */
-    if (e->caution && entry.key > search->region.reach &&
-        e->caution->may_come_within(e, &entry, (double)search->region.reach / 1e3))
-        entry.key = search->region.reach;
     if (entry.key > search->region.reach || adx_query_leaves_out(query, candidate))
         return NULL;
     bool is_unverified = adx_query_filter(query) && !candidate->verified;
@@ -196,9 +173,6 @@ adx_entry *adx_encounters_score(adx_search *search, const adx_candidate *candida
     bool is_known = index < results->count && adx_results_at(results, index)->ordinal == entry.ordinal;
     if (is_known || entry.key > search->region.reach)
         return NULL;
-    bool may_displace = e->k == 0 && e->paths->spread && !is_unverified;
-    if (may_displace && results->count == results->capacity && displace_farthest(query, &entry))
-        index = adx_results_find(results, &entry, adx_by_ordinal);
     if (is_unverified || results->count == results->capacity) {
         adx_query_add_unknown(query, box, AIRDEX_SHORT_MEMORY);
         return NULL;
@@ -240,12 +214,12 @@ void adx_encounters_finish(adx_search *search)
 const adx_encounters *adx_encounters_of_result(const airdex_query *query, const airdex_result *result)
 {
     const adx_ranker *ranker = adx_ranker_of(adx_query_search(query));
-    return ranker->finds_encounters ? adx_result_ranking(query, ranker, result) : NULL;
+    return ranker->meet == adx_encounters_meet ? adx_result_ranking(query, ranker, result) : NULL;
 }
 
-bool airdex_query_encounter(const airdex_query *query, const airdex_result *result, airdex_encounter *encounter)
+bool adx_encounters_meet(const adx_search *search, const adx_entry *entry, airdex_encounter *encounter)
 {
-    const adx_encounters *e = adx_encounters_of_result(query, result);
+    const adx_encounters *e = encounters_of(search);
     double farthest_m;
-    return e && adx_paths_meet(e, e->paths->object_of(e, adx_result_entry(result)), encounter, &farthest_m);
+    return adx_paths_meet(e, e->paths->object_of(e, entry), encounter, &farthest_m);
 }

@@ -1,4 +1,4 @@
-/* How near objects come to a client over a stretch of time, ahead or past.
+/* How near objects come to a client over a stretch of time: in the past, or ahead for a timeline.
  *
  * Time is in seconds from the answer's. Offsets are in air units from the region's origin. Every path is straight
  * between corners. An object's key is the least that its closest approach can be, in millimetres. */
@@ -29,14 +29,6 @@ typedef struct {
     void (*spread)(const adx_encounters *e, adx_box *box, const adx_cell *cell, double until_s);
 } adx_paths;
 
-/* How a cautious alarm allows for uncertainty. */
-typedef struct {
-    /* No object of the cell has a wider margin. The cell may be NULL. */
-    double (*widest_margin_m)(const adx_encounters *e, const adx_cell *cell);
-    /* Whether an object comes within the radius plus its margin. */
-    bool (*may_come_within)(const adx_encounters *e, const adx_entry *entry, double radius_m);
-} adx_caution;
-
 /* A circle that holds the client for one of ADX_STAGES equal parts of the time. */
 typedef struct {
     adx_point centre;
@@ -48,7 +40,6 @@ struct adx_encounters {
     adx_ranking ranking;
     const adx_paths *paths;
     const adx_region *region;
-    const adx_caution *caution; /* NULL unless it is a cautious alarm. */
     double from_s, until_s;
     float cosine, sine; /* Of the origin's latitude. */
     adx_stage stages[ADX_STAGES];
@@ -57,12 +48,13 @@ struct adx_encounters {
     bool is_timeline;
 };
 
-/* Like adx_query_add_ranker, for a radius or for the nearest. The ranker has the next three calls. */
+/* Like adx_query_add_ranker, for a radius or for the nearest. The ranker has the next four calls. */
 adx_encounters *adx_encounters_add(airdex_query *query, const adx_ranker *ranker, size_t size, const adx_paths *paths,
                                    airdex_status *status);
 uint64_t adx_encounters_bound(const adx_region *region, const adx_box *box, const adx_cell *cell, adx_key_kind kind);
 uint64_t adx_encounters_radius(const adx_region *region);
 void adx_encounters_threshold(adx_search *search, bool is_mid_bucket);
+bool adx_encounters_meet(const adx_search *search, const adx_entry *entry, airdex_encounter *encounter);
 /* For the ranker's `aim`: sets the region, once the stretch of time and the client's path are known. */
 void adx_encounters_aim(adx_search *search);
 /* For its `score`: weighs an object that lies within `box`. Returns its entry if it is a new result, or NULL. */
@@ -84,10 +76,6 @@ void adx_paths_apart(const adx_encounters *e, const void *object, double from_s,
 /* False if the object was not there at any moment of the time. `farthest_m` is its greatest distance, or below 0 if it
  * was not there throughout. */
 bool adx_paths_meet(const adx_encounters *e, const void *object, airdex_encounter *encounter, double *farthest_m);
-
-/* Sets the closest approach within a part of the time, of an object that is there throughout. */
-void adx_paths_meet_during(const adx_encounters *e, const void *object, double from_s, double until_s,
-                           airdex_encounter *encounter);
 
 /* timeline.c: the next turn, and the entry that is nearest during it; NULL after the last. */
 adx_entry *adx_timeline_next(const adx_encounters *e, const adx_results *results, airdex_turn *turn);

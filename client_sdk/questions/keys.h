@@ -3,12 +3,21 @@
 #define ADX_KEYS_H
 
 #include "client_sdk/query/query.h"
+#include "index_formats/air/numbers/real.h"
 
-/* A key that counts millimetres, rounded down. It stops at 0, and far beyond the size of any space. */
+/* It is rounded down, and stops at 0 and far beyond the size of any space. It needs none of a compiler's routines for
+ * doubles. */
+static inline uint64_t adx_thousandths(double value)
+{
+    const double most = 1e15;
+    if (!adx_real_is_length(value))
+        return 0;
+    return (uint64_t)adx_real_floor(adx_real_multiply(adx_real_is_less(most, value) ? most : value, 1e3), 0);
+}
+
 static inline uint64_t adx_millimetres(double metres)
 {
-    const double farthest_mm = 1e18;
-    return metres > 0 ? (uint64_t)ADX_MIN(metres * 1e3, farthest_mm) : 0;
+    return adx_thousandths(metres);
 }
 
 #endif

@@ -186,7 +186,7 @@ static const adx_ranker ranker = {.aim = aim,
                                   .threshold = adx_encounters_threshold,
                                   .finish = finish,
                                   .trails = trails_of,
-                                  .finds_encounters = true};
+                                  .meet = adx_encounters_meet};
 
 airdex_status airdex_query_past(airdex_query *query, const airdex_past *past)
 {

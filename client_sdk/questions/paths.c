@@ -144,12 +144,6 @@ static double meet(const adx_encounters *e, const void *object, double from_s, d
     return farthest_at_s;
 }
 
-void adx_paths_meet_during(const adx_encounters *e, const void *object, double from_s, double until_s,
-                           airdex_encounter *encounter)
-{
-    meet(e, object, from_s, until_s, encounter);
-}
-
 bool adx_paths_meet(const adx_encounters *e, const void *object, airdex_encounter *encounter, double *farthest_m)
 {
     double from_s = e->from_s;

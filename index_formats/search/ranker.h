@@ -7,6 +7,9 @@
 
 #include "index_formats/search/moving.h"
 
+struct adx_entry;
+struct airdex_encounter;
+
 /* Only `score` is required. */
 typedef struct adx_ranker {
     /* Sets a round up, once the region has the query's own shape. False if the station lacks what is needed. */
@@ -36,8 +39,8 @@ typedef struct adx_ranker {
     adx_trail_search *(*trails)(adx_search *search);
     /* A key depends only on the positions of the object and the client, so a round may build on the answer before. */
     bool goes_by_position;
-    /* Its state begins with an adx_encounters. */
-    bool finds_encounters;
+    /* Describes a result's closest approach. False if it has none. */
+    bool (*meet)(const adx_search *search, const struct adx_entry *entry, struct airdex_encounter *encounter);
 } adx_ranker;
 
 /* A ranker with its state. It is the first member of a struct of the ranker's own. */

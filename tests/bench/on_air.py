@@ -128,6 +128,15 @@ def features():
         yield row(f"join of {channels} channels", simulate("uniform:1000", "--within 60 --record 128 --clients 20" + " --join uniform:100000" * (channels - 1)))
 
 
+def clocks():
+    yield "Clocks off by up to, ppm | Stated | Complete | mJ an answer | Against an exact clock"
+    exact = None
+    for drift, stated in ((0, 0), (100, 100), (20000, 20000), (1000, 100), (20000, 2000)):
+        f = simulate("towns:200", f"--knn 4 --cycles 40 --clients 200 --lora 7,125 --duty 1 --radio sx1262 --drift {drift} --tolerance-ppm {stated}")
+        exact = exact or f["energy_mj"]
+        yield [f"{drift:,}", f"{stated:,}", f"{1 - f['incomplete'] / f['answers']:.3f}", f"{f['energy_mj']:.1f}", f"{f['energy_mj'] / exact:.2f}"]
+
+
 def radios():
     yield "Radio | Rate | `tuning` | of which `guard` | mJ an answer | Days on 2,000 mAh"
     for radio, rate, more in (("cc1101", 38400, "--bucket 64"), ("nrf52840", 2000000, "")):

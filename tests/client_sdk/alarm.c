@@ -13,7 +13,7 @@ static airdex_query *alarm_of(told *out, airdex_alarm alarm, uint32_t room)
 {
     airdex_query *query =
         told_query(out, (airdex_query_options){.size_m = 500, .kind = AIRDEX_RADIUS, .max_results = room});
-    CHECK(!airdex_query_approach(query, &ten_minutes) && !airdex_query_alarm(query, &alarm));
+    CHECK(!airdex_query_alarm(query, &ten_minutes, &alarm));
     return query;
 }
 
@@ -235,10 +235,11 @@ TEST(an_alarm_is_refused_where_it_cannot_apply)
 {
     told out;
     airdex_query *query = told_query(&out, (airdex_query_options){.k = 1});
-    CHECK_EQUAL(airdex_query_alarm(query, &(airdex_alarm){0}), AIRDEX_BAD_CALL);
-    CHECK(!airdex_query_approach(query, &ten_minutes));
-    CHECK_EQUAL(airdex_query_alarm(query, &(airdex_alarm){.cautious = true}), AIRDEX_BAD_CALL);
-    CHECK_EQUAL(airdex_query_alarm(query, NULL), AIRDEX_BAD_CALL);
+    CHECK_EQUAL(airdex_query_alarm(query, &ten_minutes, &(airdex_alarm){0}), AIRDEX_BAD_CALL);
+    query = told_query(&out, (airdex_query_options){.size_m = 500, .kind = AIRDEX_RADIUS, .max_results = 4});
+    CHECK_EQUAL(airdex_query_timeline(query, &ten_minutes, false), AIRDEX_BAD_CALL);
+    CHECK_EQUAL(airdex_query_alarm(query, NULL, &(airdex_alarm){0}), AIRDEX_BAD_CALL);
+    CHECK_EQUAL(airdex_query_alarm(query, &ten_minutes, NULL), AIRDEX_BAD_CALL);
     CHECK_EQUAL(airdex_query_leave_out(query, &(airdex_exclusion){NULL, 1}), AIRDEX_BAD_CALL);
 }
 
@@ -266,8 +267,8 @@ TEST(a_client_under_way_is_carried_forward_to_the_answer_s_time)
                                         .record_size = 32,
                                         .answered = note_tick,
                                         .context = &out};
-        CHECK(!airdex_query_init(&query, memory, sizeof memory, &options) && !airdex_query_approach(query, &eastward));
-        CHECK(!airdex_query_alarm(query, &(airdex_alarm){.position_is_current = is_current}));
+        CHECK(!airdex_query_init(&query, memory, sizeof memory, &options));
+        CHECK(!airdex_query_alarm(query, &eastward, &(airdex_alarm){.position_is_current = is_current}));
         CHECK(!airdex_query_pace(query, &(airdex_pace){.at_ms = 45000, .has_at = true}));
         fleet_answer(t, query);
         CHECK_TEXT(out.ids, is_current ? "buoy " : "");

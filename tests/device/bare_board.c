@@ -29,5 +29,5 @@ void board_answered(void *context, airdex_query *query, const airdex_answer *ans
 
 int main(void)
 {
-    return (int)follow_nearest(place, place);
+    return (int)receive(place, place);
 }

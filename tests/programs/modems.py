@@ -112,6 +112,50 @@ class TcpModem(Background):
             each.close()
 
 
+class RNodes(Background):
+    """Two RNodes on the serial ports `tx` and `rx`. Each hears the other if both radios are on, with the same settings."""
+
+    def __init__(self, case, most_dbm=17):
+        self.ports, self.unread, self.settings = [terminal(), terminal()], [b"", b""], [{}, {}]
+        self.most_dbm, self.is_broken, self.sent = most_dbm, False, []
+        for name, (_, slave) in zip(("tx", "rx"), self.ports):
+            (case.folder / name).symlink_to(os.ttyname(slave))
+        super().__init__(case)
+
+    def say(self, end, frame):
+        try:
+            os.write(self.ports[end][0], b"\xc0" + frame.replace(b"\xdb", b"\xdb\xdd").replace(b"\xc0", b"\xdb\xdc") + b"\xc0")
+        except BlockingIOError:
+            pass
+
+    def obey(self, end, command, value):
+        own = self.settings[end]
+        if command == 0 and own.get(6) != b"\1":
+            self.say(end, b"\x90\2")
+        elif command == 0:
+            self.sent.append(value)
+            if own == self.settings[1 - end]:
+                self.say(1 - end, b"\x23\x50")
+                self.say(1 - end, b"\0" + value)
+        else:
+            if value != b"\xff":
+                own[command] = bytes([min(value[0], self.most_dbm)]) if command == 3 else value
+            if command == 6 and (self.is_broken or not {1, 2, 3, 4} <= set(own)):
+                own[6] = b"\0"
+            self.say(end, bytes([command]) + own.get(command, b"\0"))
+
+    def step(self):
+        masters = [master for master, _ in self.ports]
+        for end in map(masters.index, select.select(masters, [], [], 0.02)[0]):
+            *frames, self.unread[end] = (self.unread[end] + os.read(masters[end], 65536)).split(b"\xc0")
+            for frame in filter(None, frames):
+                self.obey(end, frame[0], frame[1:].replace(b"\xdb\xdc", b"\xc0").replace(b"\xdb\xdd", b"\xdb"))
+
+    def release(self):
+        for descriptor in (each for ends in self.ports for each in ends):
+            os.close(descriptor)
+
+
 class Gateway(Background):
     """The gateway's side of the Semtech packet forwarder's protocol. It answers each packet with `verdict`."""
 
@@ -137,7 +181,8 @@ class Gateway(Background):
             return
         packet = json.loads(datagram[4:])["txpk"]
         self.packets.append({**packet, "bucket": base64.b64decode(packet["data"], validate=True), "came": time.time()})
-        self.send(datagram[1:3], 5, json.dumps({"txpk_ack": self.verdict}) if self.verdict else "")
+        if self.verdict != "mute":
+            self.send(datagram[1:3], 5, json.dumps({"txpk_ack": self.verdict}) if self.verdict else "")
 
     def release(self):
         self.socket.close()

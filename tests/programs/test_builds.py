@@ -17,19 +17,32 @@ class Devices(Case):
         m0 = self.build("m0", FIRMWARE, "--toolchain cortex-m.cmake -DCPU=cortex-m0")
         ppc = self.build("ppc", FIRMWARE, "-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_EXE_LINKER_FLAGS=-static",
                          "-DCMAKE_C_COMPILER=" + self.need("powerpc-linux-gnu-gcc"))
+        self.need("riscv64-unknown-elf-gcc")
+        rv32 = self.build("rv32", FIRMWARE, "--toolchain rv32.cmake")
         rows = [(n, 0) for n in range(3000)] + [(self.random.randrange(3000), 1 + n // 900) for n in range(4500)]
         self.write("a.csv", "id,lon,lat,time\n" + "".join(
             f"{n},{(self.random.gauss(180, 2) + 180) % 360 - 180:.5f},{self.random.gauss(65, 1):.5f},{at}\n" for n, at in rows))
-        for index in FORMATS:
-            self.call("station", "a.csv --step 1 --cycles 8 --to a.air --index", index)
-            name, arguments = f"firmware-{index}", "a.air 179.9 65"
+
+        def on_every_machine(name, arguments):
             wanted = self.call(host / name, arguments).stdout.decode()
-            self.assertEqual([re.findall(r"(\d+)@", line) for line in wanted.splitlines() if "AIRDEX_OK" in line],
-                             [ids(a) for a in self.answers("--from a.air --lon 179.9 --lat 65 --knn 8 --follow")], index)
-            self.assertEqual(self.call(big_endian, ppc / name, arguments).stdout.decode(), wanted, index)
+            self.assertEqual(self.call(big_endian, ppc / name, arguments).stdout.decode(), wanted, name)
             for core, machine in ((m4, "mps2-an386"), (m0, "microbit")):
                 run = self.call(qemu, "-M", machine, "-nographic -semihosting -kernel", core / name, "-append", Path(arguments), input=b"")
-                self.assertEqual(run.stdout.decode(), wanted, index)
+                self.assertEqual(run.stdout.decode(), wanted, name)
+            semihosting = "enable=on,chardev=out," + ",".join(f"arg={word}" for word in arguments.split())
+            run = self.call(self.need("qemu-system-riscv32"), "-M virt -bios none -display none -chardev stdio,id=out -semihosting-config", semihosting, "-kernel", rv32 / name, input=b"")
+            self.assertEqual(run.stdout.decode(), wanted, name)
+            return wanted
+
+        for index in FORMATS:
+            self.call("station", "a.csv --step 1 --cycles 8 --to a.air --index", index)
+            wanted = on_every_machine(f"firmware-{index}", "a.air 179.9 65")
+            self.assertEqual([re.findall(r"(\d+)@", line) for line in wanted.splitlines() if "AIRDEX_OK" in line],
+                             [ids(a) for a in self.answers("--from a.air --lon 179.9 --lat 65 --knn 8 --follow")], index)
+        self.write("b.csv", "id,lon,lat,time\n" + "".join(
+            f"{n},{(179.999 + n % 9 / 90 - 0.04 + time * (n % 3 - 1) / 1e4 + 180) % 360 - 180:.5f},{64.98 + n // 9 / 150:.5f},{time}\n" for time in range(0, 300, 30) for n in range(81)))
+        self.call("station", "b.csv --index motion --step 30 --cycles 8 --to b.air")
+        self.assertGreater(on_every_machine("firmware-alarm", "b.air 179.999 65").count("@"), 8)
 
     def test_the_example_firmware_copes_with_slow_decoding_and_reports_a_channel_that_it_cannot_read(self):
         host = self.build("host", FIRMWARE)
@@ -46,7 +59,7 @@ class Devices(Case):
     def test_the_footprint_is_within_its_limits(self):
         self.need("arm-none-eabi-gcc")
         self.need("qemu-system-arm")
-        table = self.call(ROOT / "scripts/footprint", BUILD).stdout.decode()
+        table = self.call(ROOT / "scripts/footprint", "--limits", BUILD).stdout.decode()
         self.assertEqual(re.findall(r"^\| `(\w+)` \| M4", table, re.M), FORMATS)
 
 
@@ -74,11 +87,13 @@ class Packages(Case):
 
     def test_the_arduino_librarys_example_builds_for_a_cortex_m(self):
         self.need("arm-none-eabi-g++")
-        self.call(ROOT / "scripts/arduino", "libraries")
+        self.call(ROOT / "scripts/arduino", "--url https://example.org/airdex libraries")
+        self.assertIn("\nurl=https://example.org/airdex\n", (self.folder / "libraries/Airdex/library.properties").read_text())
+        self.assertTrue((self.folder / "libraries/Airdex/src/airdex_radiolib.h").exists())
         (self.folder / "built").mkdir()
         self.call(self.need("arduino-builder"), "-compile -fqbn airdex:cortex:m4 -hardware /usr/share/arduino-builder -hardware", ROOT / "tests/device/arduino",
-                  "-tools /usr/bin -libraries libraries -build-path", self.folder / "built", "libraries/Airdex/examples/Nearest/Nearest.ino")
-        symbols = self.call(self.need("arm-none-eabi-nm"), "built/Nearest.ino.elf").stdout.decode()
+                  "-tools /usr/bin -libraries libraries -build-path", self.folder / "built", "libraries/Airdex/examples/ModemNearest/ModemNearest.ino")
+        symbols = self.call(self.need("arm-none-eabi-nm"), "built/ModemNearest.ino.elf").stdout.decode()
         self.assertIn("airdex_client_hear_kiss", symbols)
         self.assertNotIn("airdex_format_bgi", symbols)
 

@@ -6,7 +6,7 @@ import socket
 import time
 import urllib.error
 
-from modems import DireWolves, Gateway, SerialPair, TcpModem, kiss_frames, slot_of
+from modems import DireWolves, Gateway, RNodes, SerialPair, TcpModem, kiss_frames, slot_of
 from support import DATA, ROOT, Case, channel, fetch, free_port, ids, metrics, send
 
 NEAR = "--x 5000 --y 5000 --knn 4"
@@ -52,6 +52,12 @@ class Timing(Radio):
             self.assertIn(f"a packet of {bucket} bytes takes 1250.3 ms; at a duty of 10%, a slot takes 12.5 s", shown)
             self.assertRegex(shown, r"an answer is up to [\d.]+ s old")
 
+    def test_an_rnodes_own_preamble_and_optimisation_are_in_the_timing(self):
+        rnode = "--frequency 868 --to rnode:///dev/none"
+        for options, ms in ((f"--lora 7,125 {rnode}", 416.0), (f"--lora 7,500 {rnode}", 121.9), (f"--lora 11,125 {rnode}", 4345.9),
+                            (f"--lora 12,250 {rnode}", 4018.2), ("--lora 11,125", 5001.2), ("--lora 7,125 --preamble 32", 424.2)):
+            self.assertIn(f"a packet of 255 bytes takes {ms} ms", self.call("station", "a.csv --check --duty 10", options).stdout.decode())
+
     def test_what_cannot_go_on_air_is_refused_by_name(self):
         gateway = "--to gateway://127.0.0.1:1700"
         for options, named in (("--lora 7,125 --bucket 256", "255"), ("--lora 7,125 --bucket 255 --to kiss://127.0.0.1:9", "254"),
@@ -60,7 +66,8 @@ class Timing(Radio):
                                ("--lora 7,125 --rate 300", "excludes"), ("--duty 0", "--duty"), (f"{gateway} --lora 7,125", "--frequency"),
                                (f"{gateway} --frequency 868", "--lora"), (f"{gateway} --frequency 868 --lora 7,62.5", "125, 250 or 500"),
                                ("--to gateway://0.0.0.0:1700 --frequency 868 --lora 7,125", "--allow"), ("--frequency 868", "gateway:"),
-                               ("--callsign N0CALL", "kiss:"), ("--to kiss:///dev/x --callsign TOOLONGCALL", "six letters"),
+                               ("--callsign N0CALL", "kiss:"), ("--to rnode:///dev/x --lora 7,125", "--frequency"), ("--to rnode:///dev/x --frequency 868", "--lora"),
+                               ("--preamble 12", "--lora"), ("--to rnode:///dev/x --frequency 868 --lora 7,125 --gps-time", "gateway:"), ("--to kiss:///dev/x --callsign TOOLONGCALL", "six letters"),
                                ("--to kiss:///dev/x?baud=7", "baud"), ("--to serial://dev/ttyS0", "three slashes"), ("--unpaced", "capture"),
                                ("--to a.air --also-to a.air", "already"), ("--also-to a.csv", "overwrite"), ("--to lora://x", "gateway://")):
             self.assertIn(named, self.call("station", "a.csv --check", options, status=2).said, options)
@@ -93,6 +100,46 @@ class Modems(Radio):
                 self.until(lambda: "not taking buckets" in station.said(), 10)
                 station.kill()
                 self.assertLess(len(b"".join(iter(lambda: modem.recv(65536), b""))), 4096)
+
+    def test_nor_in_the_roomy_buffer_of_a_modem_on_this_machine(self):
+        with socket.create_server(("127.0.0.1", 0)) as server:
+            station = self.transmit("--rate 10240 --to", f"kiss://127.0.0.1:{server.getsockname()[1]}")
+            with server.accept()[0] as modem:
+                self.until(lambda: "not taking buckets" in station.said(), 10)
+                self.assertTrue(self.health(station).startswith("503"))
+                self.assertLessEqual(len(kiss_frames(modem.recv(65536))), 2)
+                self.until(lambda: modem.recv(65536) and self.health(station) == "ok\n")
+
+    def test_two_rnodes_are_set_up_and_carry_the_channel(self):
+        rnodes = RNodes(self)
+        radio = "--lora 5,500,6 --frequency 869.525 --power 20"
+        station = self.transmit(radio, "--to", f"rnode://{self.folder}/tx")
+        self.check_nearest(f"rnode://{self.folder}/rx", radio)
+        self.assertEqual(rnodes.settings[0], {1: (869525000).to_bytes(4, "big"), 2: (500000).to_bytes(4, "big"), 3: b"\x11", 4: b"\5", 5: b"\6", 6: b"\1", 14: b"\1"})
+        self.assertEqual([len(rnodes.sent[0]), self.health(station)], [255, "ok\n"])
+        self.assertEqual(station.said().count("sends with 17 dBm, and not the 20"), 1)
+        rnodes.is_broken = True
+        self.until(lambda: "radio is off" in self.health(station))
+        rnodes.is_broken = False
+        rnodes.settings[0].clear()
+        self.until(lambda: self.health(station) == "ok\n")
+        rnodes.say(0, b"\x90\6")
+        self.until(lambda: self.health(station).startswith("503") and "its radio timed out" in station.said())
+        self.assertEqual(metrics(station.http)[f'output_junk_total{{output="rnode://{self.folder}/tx"}}'], 0)
+
+    def test_an_rnode_whose_radio_is_off_fails_a_plain_kiss_output(self):
+        RNodes(self)
+        station = self.transmit("--rate 38400 --to", f"kiss://{self.folder}/tx")
+        self.until(lambda: "could not send" in self.health(station))
+        time.sleep(0.5)
+        self.assertEqual(station.said().count("could not send"), 1)
+
+    def test_a_port_without_an_rnode_is_named_at_both_ends(self):
+        SerialPair(self)
+        radio = "--lora 7,125 --frequency 868"
+        self.assertIn("no RNode answers", self.health(self.transmit(radio, "--to", f"rnode://{self.folder}/rx")))
+        self.assertIn("no RNode answers", self.call("listen", "--from", f"rnode://{self.folder}/rx", radio, NEAR, "--timeout 7", status=1).said)
+        self.assertIn("rnode:", self.call("listen", "--from a.air", radio, NEAR, status=2).said)
 
     def test_kiss_over_a_serial_port_bare_and_as_ax25(self):
         for callsign, header in (("", b""), ("--callsign N0CALL-7", bytes.fromhex("8292a4888ab0e0 9c60868298986f 03f0"))):
@@ -175,13 +222,31 @@ class Gateways(Radio):
         station = self.serve()
         gateway = Gateway(self, self.port, 0xAB)
         for verdict, name, healthy in (({"warn": "TX_POWER", "value": 12}, "TX_POWER", True), ({"error": "TX_FREQ"}, "TX_FREQ", False),
-                                       ({"error": "\x1b[2J"}, "UNKNOWN", False), ({"error": "NONE"}, "NONE", True)):
+                                       ({"error": ""}, "NONE", True), ({"error": "QUEUE_FULL"}, "QUEUE_FULL", False), ({"error": "TOO_EARLY"}, "TOO_EARLY", False),
+                                       ({"error": "DUTY_CYCLE_OVERFLOW"}, "DUTY_CYCLE_OVERFLOW", False), ({"error": "\x1b[2J"}, "UNKNOWN", False), ({"error": "NONE"}, "NONE", True)):
             gateway.verdict = verdict
             before = self.figure(station, "gateway_acks_total", f',outcome="{name}"')
             self.until(lambda: self.figure(station, "gateway_acks_total", f',outcome="{name}"') > before)
             self.assertEqual(self.health(station) == "ok\n", healthy, name)
         self.assertIn("gateway 00000000000000AB refused a packet with TX_FREQ", station.said())
-        self.assertIn("warns of TX_POWER", station.said())
+        self.assertRegex(station.said(), "warns of TX_POWER .* it sends with 12 dBm")
+        self.assertIn("behind, or far ahead", station.said())
+        gateway.verdict = "mute"
+        self.until(lambda: "tx_enable" in self.health(station))
+        gateway.verdict = None
+        self.until(lambda: self.health(station) == "ok\n")
+
+    def test_the_default_duty_leaves_a_gateway_its_gap_and_one_that_does_not_is_unhealthy(self):
+        for duty, gap_s, health in (("", 0.09, "ok"), ("--duty 70", 0.043, "too short a gap")):
+            port = free_port()
+            station = self.transmit("--lora 7,500 --jitter 20 --preamble 9 --frequency 868 --also-to a.air --to", f"gateway://127.0.0.1:{port}", duty)
+            gateway = Gateway(self, port, 1)
+            self.until(lambda: len(gateway.packets) > 8)
+            self.assertIn(health, self.health(station))
+            self.stop(station)
+            about = self.answer("--from a.air --inspect")
+            self.assertAlmostEqual(about["slot_seconds"] - about["packet_seconds"], gap_s, delta=0.001)
+            self.assertEqual(gateway.packets[0]["prea"], 9)
 
     def test_gps_times_are_ahead_and_whole_slots_apart(self):
         station = self.serve("--gps-time --allow 127.0.0.1/32")

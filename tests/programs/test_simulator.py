@@ -19,6 +19,13 @@ class Verbs(Case):
         for measure in ("tuning", "index_tuning", "latency", "energy_mj"):
             self.assertTrue(0 < figures[measure]["p50"] <= figures[measure]["p99"])
 
+    def test_clients_are_told_the_tolerance_and_have_no_more_memory_than_is_given(self):
+        def mean(measure, options):
+            return json.loads(self.call("sim", "run towns:20000 --knn 8 --clients 40 --json", options).stdout)[measure]["mean"]
+
+        self.assertGreater(mean("guard", "--rate 38400 --drift 10 --tolerance-ppm 20000"), mean("guard", "--rate 38400 --drift 10"))
+        self.assertGreater(mean("tuning", "--index motion --memory 0"), mean("tuning", "--index motion --memory 512"))
+
     def test_wrong_options_are_refused_by_name_before_any_work(self):
         for words, said in [("run skew:0 --knn 1", "skew:0"), ("run skew:9 --knn 1 --loss 1.5", "--loss"),
                             ("run skew:9 --knn 1 --recompute", "--cycles"), ("run skew:9 --knn 1 --radius 5", "--radius"),

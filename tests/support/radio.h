@@ -14,12 +14,14 @@ typedef struct {
 } transmitter;
 
 typedef struct {
+    uint8_t seal[AIRDEX_SUSPEND_SIZE];
     _Alignas(8) uint8_t client_memory[AIRDEX_CLIENT_SIZE(0)];
     uint8_t query_memory[AIRDEX_QUERY_SIZE(4, 32, true)];
     airdex_client *client;
     airdex_query *query;
     transmitter air;
     uint32_t tick_hz;
+    double fast_ppm, wander_ppm; /* Its clock runs so fast, and that goes up and down by so much in an hour. */
     uint64_t tick;
     double on_s, heard_s; /* How long the radio has been on, and when it last heard a packet. */
     uint32_t heard, answers, complete;
@@ -31,6 +33,8 @@ typedef struct {
 transmitter transmitter_new(const char *options, uint64_t run);
 /* Asks for the 4 nearest, with the query's other options as given. A `tick_hz` of 0 gives RADIO_HZ. */
 radio *radio_switch_on(airdex_client_options client, airdex_query_options query);
+uint32_t radio_clock(const radio *r);
+/* By its own clock. */
 double radio_seconds(const radio *r);
 /* Listens for one window, or until a packet has ended. False if no query is waiting. */
 bool radio_listen(radio *r);

@@ -164,7 +164,8 @@ static bool is_cautious(const trial *t)
 static double margin_m(const trial *t, adx_movement_kind kind, double speed_m_s, double age_s)
 {
     const double growing_s = 180;
-    adx_mover_traits traits = {kind, speed_m_s, t->unit_m, t->oracle->globe ? adx_parallel_scale(t->at.y) : -1};
+    adx_mover_traits traits = {kind, (uint32_t)lround(fmin(speed_m_s, 1e6) * 1e3), (uint32_t)lround(t->unit_m * 1e3),
+                               (uint32_t)(ADX_WHOLE_COSINE * (t->oracle->globe ? adx_parallel_scale(t->at.y) : 1))};
     return is_cautious(t) ? adx_uncertainty_m(&t->oracle->evidence->trust, &traits, fmin(age_s, growing_s)) : 0;
 }
 

@@ -110,6 +110,6 @@ int main(int argc, char **argv)
         perror(argv[1]);
         return 1;
     }
-    fprintf(stderr, "%s\n", airdex_status_name(follow_nearest(strtod(argv[2], NULL), strtod(argv[3], NULL))));
+    fprintf(stderr, "%s\n", airdex_status_name(receive(strtod(argv[2], NULL), strtod(argv[3], NULL))));
     return 1;
 }

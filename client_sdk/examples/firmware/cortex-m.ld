@@ -1,7 +1,7 @@
 /* The memory of QEMU's microbit: 256 KB of flash and 16 KB of RAM. Its mps2-an386 has more at the same addresses. */
 MEMORY {
     flash (rx) : ORIGIN = 0, LENGTH = 256K
-    ram (rw) : ORIGIN = 0x20000000, LENGTH = 16K
+    ram (rw) : ORIGIN = 0x20000000, LENGTH = DEFINED(ram_size) ? ram_size : 16K
 }
 
 ENTRY(reset)

@@ -1,6 +1,7 @@
 /* The objects that will come near the client. */
-#include "client_sdk/questions/approach.h"
 #include "client_sdk/listener/session.h"
+#include "client_sdk/questions/alarm.h"
+#include "index_formats/air/geometry/movement.h"
 
 #include <math.h>
 
@@ -23,13 +24,12 @@ static void shape(const adx_query_spec *spec, airdex_query_options *options)
 airdex_status adx_add_approach(const adx_query_spec *spec, adx_session *session)
 {
     session->approach = (airdex_approach){spec->ahead_s, fmax(spec->own_speed_m_s, 0), fmax(spec->own_course, 0)};
-    airdex_alarm alarm = {.position_is_current = session->position_is_current};
-    if (spec->kind == &adx_kind_approach) {
-        alarm.cautious = spec->as.approach.is_cautious;
-        alarm.soonest_first = spec->as.approach.is_soonest_first;
-    }
-    airdex_status status = airdex_query_approach(session->legs[0], &session->approach);
-    return status ? status : airdex_query_alarm(session->legs[0], &alarm);
+    if (spec->kind != &adx_kind_approach)
+        return airdex_query_timeline(session->legs[0], &session->approach, session->position_is_current);
+    airdex_alarm alarm = {.cautious = spec->as.approach.is_cautious,
+                          .soonest_first = spec->as.approach.is_soonest_first,
+                          .position_is_current = session->position_is_current};
+    return airdex_query_alarm(session->legs[0], &session->approach, &alarm);
 }
 
 void adx_approach_figures(const airdex_query *query, const airdex_result *result, const adx_figure_sink *figures)
@@ -46,7 +46,7 @@ static void add_figures(const airdex_query *query, const airdex_result *result, 
 {
     bool is_only_possible = airdex_query_is_only_possible(query, result);
     adx_approach_figures(query, result, figures);
-    if (adx_approach_of(query)->encounters.caution)
+    if (adx_alarm_is_cautious(query))
         adx_figure(figures, "possible", "%s", is_only_possible ? "true" : "false");
     if (is_only_possible)
         adx_figure_words(figures, "may come nearer");

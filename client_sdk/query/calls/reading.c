@@ -105,8 +105,8 @@ bool airdex_result_attribute(const airdex_result *result, uint32_t index, const 
 {
     const char *field = result->internal[FIELDS];
     const adx_link *link = result->internal[LINK];
-    const char *names_end = field ? link->names + link->names_heard : NULL;
-    *name = field ? next_text(link->names, names_end) : NULL;
+    const char *names_end = field ? adx_link_names(link) + link->names_heard : NULL;
+    *name = field ? next_text(adx_link_names(link), names_end) : NULL;
     for (; index > 0 && field; index--) {
         field = next_text(field, result->internal[FIELDS_END]);
         *name = next_text(*name, names_end);

@@ -18,6 +18,7 @@ const char *airdex_status_name(airdex_status status)
         NAME(AIRDEX_NO_SIGNAL),
         NAME(AIRDEX_WRONG_SPACE),
         NAME(AIRDEX_NOT_ON_AIR),
+        NAME(AIRDEX_BAD_STATE),
     };
     return (size_t)status < sizeof names / sizeof *names ? names[status] : "AIRDEX_UNNAMED";
 }

@@ -28,10 +28,8 @@ adx_point adx_point_beside(const adx_space *space, adx_point from, int64_t acros
 {
     adx_box all = adx_space_all(space);
     int64_t x = from.x + across;
-    if (adx_is_globe(space)) {
-        int64_t turn = 2 * (int64_t)space->half;
-        x = ((x - all.x0) % turn + turn) % turn + all.x0;
-    }
+    if (adx_is_globe(space))
+        x = (int64_t)adx_modulo(x - all.x0, 2 * (uint64_t)space->half) + all.x0;
     return (adx_point){within(x, all.x0, all.x1), within(from.y + up, all.y0, all.y1)};
 }
 

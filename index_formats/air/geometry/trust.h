@@ -14,6 +14,9 @@ enum {
     ADX_TRUST_AGES = 4, /* The radii are given at so many ages, each four times the one before. */
     ADX_TRUST_CODE_BITS = 6,
     ADX_TRUST_CODE_MAX = (1 << ADX_TRUST_CODE_BITS) - 1,
+    ADX_OUTSIDE_STEPS = 64,
+    ADX_COSINE_BITS = 30,
+    ADX_WHOLE_COSINE = 1 << ADX_COSINE_BITS,
     ADX_LEAST_OUTSIDE_M_S = 15, /* It also stands in where the station does not say. */
 };
 
@@ -24,7 +27,7 @@ enum {
 };
 
 /* A moving object's radius is a share of the distance that it would go at its own speed plus this. */
-#define ADX_SPEED_ALLOWANCE_M_S 1.0
+#define ADX_SPEED_ALLOWANCE_M_S 1
 
 /* Nine codes: at rest and then moving, for each age, and one for an unknown velocity. Then the two flags, and a byte
  * for the outside speed. All bytes are 0 if the station does not say. */
@@ -42,7 +45,7 @@ static inline bool adx_trust_has(const adx_trust *trust, unsigned flag)
     return (trust->bytes[ADX_TRUST_BYTES - 2] & flag) != 0;
 }
 
-static inline double adx_trust_age_s(unsigned number)
+static inline uint32_t adx_trust_age_s(unsigned number)
 {
     return 8U << 2 * number;
 }
@@ -51,18 +54,28 @@ static inline double adx_trust_age_s(unsigned number)
 double adx_trust_value(adx_movement_kind kind, unsigned code);
 /* The speed that the last byte stands for. */
 double adx_outside_value(unsigned code);
-/* How fast something may come out of unknown space. */
-double adx_trust_outside_m_s(const adx_trust *trust);
+/* How fast something may come out of unknown space, in 64ths of a metre a second. */
+uint32_t adx_trust_outside_speed(const adx_trust *trust);
 
-/* An object, or the worst of a cell's. */
+static inline double adx_trust_outside_m_s(const adx_trust *trust)
+{
+    return (double)adx_trust_outside_speed(trust) / ADX_OUTSIDE_STEPS;
+}
+
+/* An object, or the worst of a cell's. It is in integers, since a device's alarm weighs many objects by it. */
 typedef struct {
     adx_movement_kind kind;
-    double speed_m_s;
-    double unit_m; /* Positions are rounded to this. */
-    double cosine; /* Of its latitude; below 0 on the plane. */
+    uint32_t speed_mm_s;
+    uint32_t unit_mm; /* Positions are rounded to this. */
+    uint32_t cosine;  /* Of its latitude, in parts of ADX_WHOLE_COSINE. On the plane it is whole. */
 } adx_mover_traits;
 
-/* The radius so long after the object's last fix. It never shrinks as the age or the speed grows. */
-double adx_uncertainty_m(const adx_trust *trust, const adx_mover_traits *object, double age_s);
+/* The radius so long after the object's last fix. It never shrinks as the age or the speed grows, but for rounding. */
+uint64_t adx_uncertainty_mm(const adx_trust *trust, const adx_mover_traits *object, uint32_t age_ms);
+
+static inline double adx_uncertainty_m(const adx_trust *trust, const adx_mover_traits *object, double age_s)
+{
+    return (double)adx_uncertainty_mm(trust, object, (uint32_t)ADX_MIN(age_s * 1e3 + 0.5, INT32_MAX)) / 1e3;
+}
 
 #endif

@@ -109,3 +109,16 @@ uint64_t adx_divide(uint64_t a, uint64_t b)
     return quotient;
 #endif
 }
+
+uint64_t adx_scale(uint64_t value, uint32_t times, uint32_t over)
+{
+    uint64_t whole = adx_divide(value, over);
+    uint32_t rest = (uint32_t)value - (uint32_t)whole * over;
+    return whole * times + adx_divide((uint64_t)rest * times, over);
+}
+
+uint64_t adx_modulo(int64_t value, uint64_t divisor)
+{
+    uint64_t rest = adx_magnitude(value) - adx_divide(adx_magnitude(value), divisor) * divisor;
+    return value < 0 && rest > 0 ? divisor - rest : rest;
+}

@@ -84,6 +84,16 @@ static inline uint32_t adx_ceil_div(uint32_t a, uint32_t b)
 
 /* a / b. On a 32-bit machine, the compiler's routine would take 700 bytes.  */
 uint64_t adx_divide(uint64_t a, uint64_t b);
+/* Gives value * times / over, rounded down, where the product alone would overflow. */
+uint64_t adx_scale(uint64_t value, uint32_t times, uint32_t over);
+
+static inline uint64_t adx_magnitude(int64_t value)
+{
+    return value < 0 ? -(uint64_t)value : (uint64_t)value;
+}
+
+/* The remainder of a division that rounds down, which is never negative. */
+uint64_t adx_modulo(int64_t value, uint64_t divisor);
 
 /* The compiler may inline it where speed counts, and bytes.c has the one copy for where size does. */
 inline bool adx_bits_flag(adx_bits *bits)

@@ -55,7 +55,7 @@ int main(void)
 {
     static const airdex_format *const formats[] = {&airdex_format_motion, &airdex_format_pack, NULL};
     static uint8_t client_memory[AIRDEX_CLIENT_SIZE(0)];
-    static uint8_t query_memory[AIRDEX_QUERY_SIZE(K, RECORD_SIZE, true)];
+    static uint8_t query_memory[AIRDEX_QUERY_MEMORY(K, RECORD_SIZE, true, 0)];
     const struct device *modem = DEVICE_DT_GET(DT_NODELABEL(uart1));
     airdex_client_options clock = {.formats = formats, .tick_hz = 1000, .tolerance_ppm = 200, .jitter_ticks = 50};
     airdex_query_options nearest = {

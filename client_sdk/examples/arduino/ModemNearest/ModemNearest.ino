@@ -9,7 +9,7 @@ const size_t BUCKET_SIZE = 256;
 
 static const airdex_format *const formats[] = {&airdex_format_motion, &airdex_format_pack, NULL};
 static uint8_t client_memory[AIRDEX_CLIENT_SIZE(0)];
-static uint8_t query_memory[AIRDEX_QUERY_SIZE(K, RECORD_SIZE, true)];
+static uint8_t query_memory[AIRDEX_QUERY_MEMORY(K, RECORD_SIZE, true, 0)];
 static uint8_t frame[AIRDEX_KISS_SIZE(BUCKET_SIZE)];
 static airdex_kiss kiss = {frame, sizeof frame, 0, 0};
 static airdex_client *client;

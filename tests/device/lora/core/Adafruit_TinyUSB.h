@@ -1,0 +1,2 @@
+/* A board whose USB port is its own needs this header, and the model needs nothing of it. */
+#pragma once
