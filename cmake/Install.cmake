@@ -2,7 +2,7 @@ include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Airdex)
 
 install(TARGETS ${airdex_libraries} EXPORT Airdex)
-install(FILES client_sdk/include/airdex.h TYPE INCLUDE)
+install(FILES client_sdk/include/airdex.h client_sdk/include/airdex_sound.h TYPE INCLUDE)
 install(EXPORT Airdex NAMESPACE Airdex:: FILE AirdexConfig.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(AirdexConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/AirdexConfigVersion.cmake DESTINATION ${package_folder})

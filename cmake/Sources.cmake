@@ -17,4 +17,4 @@ list(TRANSFORM AIRDEX_FORMATS REPLACE ".+" "index_formats/\\0/read*.c" OUTPUT_VA
 list(TRANSFORM AIRDEX_FORMATS REPLACE ".+" "index_formats/\\0/build*.c" OUTPUT_VARIABLE AIRDEX_BUILDERS)
 airdex_glob(AIRDEX_SDK_SOURCES index_formats/air/*/*.c index_formats/search/*.c ${airdex_readers}
             client_sdk/link/*.c client_sdk/query/*/*.c client_sdk/features/*.c client_sdk/questions/*.c
-            client_sdk/stations/*.c)
+            client_sdk/stations/*.c client_sdk/ports/sound/*.c)

@@ -1,5 +1,6 @@
 #include "broadcaster/config/timing.h"
 
+#include "airdex_sound.h"
 #include "platform/radio/rnode.h"
 
 #include <math.h>
@@ -54,6 +55,16 @@ double adx_timing_gap_ms(const adx_timing_options *options)
     return options->needs.gap_ms > 0 ? options->needs.gap_ms + 2 * jitter_ms(options) : 0;
 }
 
+static bool find_sound_ns(const adx_timing_options *options, double *packet_ns, adx_fault *fault)
+{
+    if (options->lora || options->rate > 0 || options->overhead_ms >= 0)
+        return adx_fault_set(fault, "audio: gives the packet's time, so it excludes --lora, --rate and --overhead");
+    if (options->needs.has_rnode || options->needs.has_other_radio)
+        return adx_fault_set(fault, "audio: has its own timing, so it goes with no modem or gateway");
+    *packet_ns = airdex_sound_packet_bits(adx_timing_bucket(options)) * 1e9 / AIRDEX_SOUND_BAUD;
+    return true;
+}
+
 static bool find_packet_ns(const adx_timing_options *options, double *packet_ns, adx_fault *fault)
 {
     uint32_t bucket = adx_timing_bucket(options);
@@ -61,6 +72,8 @@ static bool find_packet_ns(const adx_timing_options *options, double *packet_ns,
     adx_lora lora = {0};
     if (!options->lora && options->preamble_symbols > 0)
         return adx_fault_set(fault, "--preamble is for --lora");
+    if (options->needs.has_sound)
+        return find_sound_ns(options, packet_ns, fault);
     if (!options->lora) {
         double rate = options->rate > 0 ? options->rate : ADX_DEFAULT_RATE;
         *packet_ns = bucket * 8e9 / rate + fmax(options->overhead_ms, 0) * 1e6;

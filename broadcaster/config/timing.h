@@ -15,7 +15,7 @@ enum {
 typedef struct {
     uint32_t added_bytes; /* The most that an output puts in a LoRa packet besides the bucket. */
     double gap_ms;        /* What a transmitter needs between two packets, besides the jitter. */
-    bool has_rnode, has_other_radio;
+    bool has_rnode, has_other_radio, has_sound;
 } adx_radio_needs;
 
 /* An overhead below 0, and any other number that is 0, is not set. */

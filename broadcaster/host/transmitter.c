@@ -81,8 +81,9 @@ static bool flush_outputs(adx_transmitter *t)
 /* Moves `*due_ns` on to the next slot, and waits for it. False if the station must stop. */
 static bool await_slot(adx_transmitter *t, int64_t *due_ns)
 {
+    bool is_quick = !t->host->options.timing.needs.has_sound;
     if (!t->paced)
-        return t->buckets % UNPACED_BATCH != 0 || (flush_outputs(t) && !adx_stopping());
+        return (is_quick && t->buckets % UNPACED_BATCH != 0) || (flush_outputs(t) && !adx_stopping());
     *due_ns += (int64_t)t->host->config->air.timing.slot_ns;
     if (*due_ns <= t->sent_ns && !t->keeps_slots)
         return true;
@@ -102,6 +103,19 @@ static bool is_too_late(const adx_transmitter *t, int64_t due_ns)
     return t->keeps_slots && adx_nanoseconds() - due_ns > (int64_t)allowed_ns;
 }
 
+/* A reader that holds a bucket up plays it by its own clock, and that may be a little faster than this machine's. So
+ * the next bucket is due at once, and the reader is never left waiting. */
+static void send_in_time(const adx_transmitter *t, adx_output *output, const uint8_t *bucket, size_t size,
+                         int64_t *due_ns)
+{
+    int64_t slot_ns = (int64_t)t->host->config->air.timing.slot_ns;
+    bool may_set_pace = t->paced && adx_output_may_set_pace(output);
+    int64_t start_ns = may_set_pace ? adx_nanoseconds() : 0;
+    adx_output_send(output, bucket, size, *due_ns);
+    if (may_set_pace && adx_nanoseconds() - start_ns > slot_ns / 4)
+        *due_ns = adx_nanoseconds() - slot_ns;
+}
+
 static bool send_cycle(adx_transmitter *t, int64_t *due_ns)
 {
     const adx_edition *edition = &t->cycle.shared->edition;
@@ -116,7 +130,7 @@ static bool send_cycle(adx_transmitter *t, int64_t *due_ns)
             if (is_late)
                 adx_output_send_late(t->outputs[i], bucket, size);
             else
-                adx_output_send(t->outputs[i], bucket, size, *due_ns);
+                send_in_time(t, t->outputs[i], bucket, size, due_ns);
         }
         t->late_buckets += is_late;
         t->buckets++;

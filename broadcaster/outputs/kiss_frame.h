@@ -8,8 +8,8 @@
 
 enum { ADX_KISS_FRAME_MAX = 2 * (ADX_AX25_HEADER_BYTES + ADX_BUCKET_MAX) + 3 };
 
-/* Writes the header of a UI frame from CALL or CALL-SSID to AIRDEX. False if that is no callsign. */
-bool adx_ax25_header(const char *callsign, uint8_t header[ADX_AX25_HEADER_BYTES], adx_fault *fault);
+/* Like adx_ax25_header, for the text of --callsign. */
+bool adx_callsign_header(const char *callsign, uint8_t header[ADX_AX25_HEADER_BYTES], adx_fault *fault);
 /* Returns the frame's size. Without an AX.25 header, the bucket is bare. */
 size_t adx_kiss_frame(const uint8_t *ax25_header, const uint8_t *bucket, size_t size,
                       uint8_t frame[ADX_KISS_FRAME_MAX]);

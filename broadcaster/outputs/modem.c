@@ -63,7 +63,7 @@ static bool check_modem(const char *destination, const adx_output_options *optio
     uint8_t header[ADX_AX25_HEADER_BYTES];
     if (!adx_port_parse(destination, may_be_tcp(destination), &port, fault))
         return false;
-    if (options->callsign && !adx_ax25_header(options->callsign, header, fault))
+    if (options->callsign && !adx_callsign_header(options->callsign, header, fault))
         return false;
     if (options->timing)
         warn_of_pace(destination, &port, options->timing);
@@ -123,7 +123,7 @@ static bool open_modem(adx_output *output, adx_fault *fault)
     m->fd = -1;
     if (!adx_port_parse(output->destination, may_be_tcp(output->destination), &m->port, fault))
         return false;
-    if (callsign && !adx_ax25_header(callsign, m->ax25_header, fault))
+    if (callsign && !adx_callsign_header(callsign, m->ax25_header, fault))
         return false;
     if (is_rnode(m) && !init_rnode(&m->rnode, output->destination, output->options, fault))
         return false;

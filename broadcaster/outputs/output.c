@@ -2,6 +2,7 @@
 #include "index_formats/air/wire/kiss.h"
 #include "platform/io/thread.h"
 #include "platform/net/udp.h"
+#include "platform/sound/wav.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -11,6 +12,8 @@ static const adx_output_kind *kind_of(const char *destination)
 {
     static const adx_output_kind *const kinds[] = {&adx_udp_output,   &adx_kiss_output,    &adx_serial_output,
                                                    &adx_rnode_output, &adx_gateway_output, NULL};
+    if (adx_sound_path(destination))
+        return &adx_sound_output;
     if (!adx_is_url(destination))
         return &adx_capture_output;
     const adx_output_kind *const *kind = kinds;
@@ -22,6 +25,7 @@ static const adx_output_kind *kind_of(const char *destination)
 void adx_output_add_needs(const char *destination, const adx_output_options *options, adx_radio_needs *needs)
 {
     const adx_output_kind *kind = kind_of(destination);
+    needs->has_sound |= kind == &adx_sound_output;
     if (!kind || !kind->is_radio)
         return;
     uint32_t added_bytes = kind->added_bytes + (kind->takes_callsign && options->callsign ? ADX_AX25_HEADER_BYTES : 0U);
@@ -42,7 +46,7 @@ bool adx_output_check(const char *destination, const adx_output_options *options
     if (!kind)
         return adx_usage_error(fault,
                                "--to: \"%s\" is not of the form osc.udp://HOST:PORT, kiss://HOST:PORT, kiss:///DEVICE, "
-                               "rnode:///DEVICE, serial:///DEVICE or gateway://HOST:PORT",
+                               "rnode:///DEVICE, serial:///DEVICE, gateway://HOST:PORT or audio:FILE",
                                destination);
     if (kind->check && !kind->check(destination, options, fault))
         return adx_fault_prefix(fault, "--to %s: ", destination) || adx_blame_usage(fault);
@@ -76,6 +80,11 @@ adx_output *adx_output_open(const char *destination, const adx_output_options *o
 void adx_output_send(adx_output *output, const uint8_t *bucket, size_t size, int64_t due_ns)
 {
     output->kind->send(output, bucket, size, due_ns);
+}
+
+bool adx_output_may_set_pace(const adx_output *output)
+{
+    return output->may_set_pace;
 }
 
 void adx_output_send_late(adx_output *output, const uint8_t *bucket, size_t size)

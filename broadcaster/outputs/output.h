@@ -33,6 +33,8 @@ bool adx_output_check(const char *destination, const adx_output_options *options
 adx_output *adx_output_open(const char *destination, const adx_output_options *options, adx_fault *fault);
 /* The bucket goes out by the next flush at the latest. `due_ns` is when its slot says, by adx_nanoseconds. */
 void adx_output_send(adx_output *output, const uint8_t *bucket, size_t size, int64_t due_ns);
+/* Whether a send that takes long means that the output has a clock of its own, as a sound card has. */
+bool adx_output_may_set_pace(const adx_output *output);
 /* The bucket is too late for its slot. Only a file, where time means nothing, still gets it. */
 void adx_output_send_late(adx_output *output, const uint8_t *bucket, size_t size);
 /* False once a capture cannot be written. The troubles of the other kinds pass, and are logged and counted. */

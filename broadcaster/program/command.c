@@ -1,9 +1,11 @@
 #include "broadcaster/program/command.h"
 
 #include "broadcaster/feeds/reader.h"
+#include "broadcaster/program/inputs.h"
 #include "platform/io/file.h"
 #include "platform/net/udp.h"
 #include "platform/net/url.h"
+#include "platform/sound/wav.h"
 
 #include <string.h>
 
@@ -14,13 +16,14 @@ static const adx_option output_options[] = {
     {"to", "DEST", ADX_TEXT, AT(to), 0, 0,
      "osc.udp://HOST:PORT; a KISS modem, as kiss:///DEVICE[?baud=N] or kiss://HOST:PORT; an RNode, as rnode:///DEVICE; "
      "a transparent modem, as "
-     "serial:///DEVICE[?baud=N]; gateway://HOST:PORT, at which to listen for LoRa gateways; or a capture: a file or - "
+     "serial:///DEVICE[?baud=N]; gateway://HOST:PORT, at which to listen for LoRa gateways; audio:FILE or audio:-, for "
+     "sound as WAV; or a capture: a file or - "
      "(default " ADX_DEFAULT_CHANNEL ")"},
     {"also-to", "DEST", ADX_LIST, AT(also_to), 0, 0, "a further output; repeatable"},
     {"unpaced", NULL, ADX_FLAG, AT(unpaced), 0, 0,
      "write a capture as fast as possible, with the timing that the other options give"},
     {"callsign", "CALL", ADX_TEXT, AT(output.callsign), 0, 0,
-     "KISS frames are AX.25 UI frames from CALL (default: bare buckets)"},
+     "KISS frames and sound are AX.25 UI frames from CALL (default: bare buckets, and for sound N0CALL)"},
     {"frequency", "MHZ", ADX_REAL, AT(output.frequency_mhz), 100, 3000, "at which gateways and RNodes send"},
     {"power", "DBM", ADX_REAL, AT(output.power_dbm), 0, 36, "with which they send (default 14)"},
     {"gps-time", NULL, ADX_FLAG, AT(output.gps_time), 0, 0,
@@ -123,15 +126,23 @@ static bool reads_file(const adx_station_command *c, const char *path)
     return false;
 }
 
+/* The file that a capture or sound goes to; any other destination stays as it is. */
+static const char *path_of(const char *destination)
+{
+    return adx_sound_path(destination) ? adx_sound_path(destination) : destination;
+}
+
 static bool check_destination(const adx_station_command *c, size_t index, adx_fault *fault)
 {
     const char *to = c->destinations.items[index];
-    if (reads_file(c, to))
+    if (reads_file(c, path_of(to)))
         return adx_usage_error(fault, "--to %s would overwrite a file that the station reads", to);
-    for (size_t i = 0; i < index; i++)
-        if (strcmp(c->destinations.items[i], to) == 0 || adx_same_file(c->destinations.items[i], to))
+    for (size_t i = 0; i < index; i++) {
+        const char *other = path_of(c->destinations.items[i]);
+        if (strcmp(other, path_of(to)) == 0 || adx_same_file(other, path_of(to)))
             return adx_usage_error(fault, "--also-to %s is already an output", to);
-    if (c->unpaced && adx_is_url(to))
+    }
+    if (c->unpaced && adx_is_url(path_of(to)))
         return adx_usage_error(fault, "--unpaced is for a capture, and not for %s", to);
     return adx_output_check(to, &c->output, fault);
 }
@@ -141,8 +152,9 @@ static bool check_outputs(const adx_station_command *c, adx_fault *fault)
     const adx_output_options *output = &c->output;
     if (c->destinations.count > ADX_OUTPUTS_MAX)
         return adx_usage_error(fault, "there are more outputs than the limit of %d", ADX_OUTPUTS_MAX);
-    if (output->callsign && !has_destination(c, "kiss") && !has_destination(c, "rnode"))
-        return adx_usage_error(fault, "--callsign needs a kiss: or rnode: output");
+    if (output->callsign && !has_destination(c, "kiss") && !has_destination(c, "rnode") &&
+        !c->station.timing.needs.has_sound)
+        return adx_usage_error(fault, "--callsign needs a kiss:, rnode: or audio: output");
     if ((output->frequency_mhz > 0 || output->power_dbm >= 0) && !has_destination(c, "gateway") &&
         !has_destination(c, "rnode"))
         return adx_usage_error(
@@ -172,12 +184,15 @@ static void settle_outputs(adx_station_command *c)
     for (size_t i = 0; i < c->destinations.count; i++) {
         const char *to = c->destinations.items[i];
         adx_output_add_needs(to, &c->output, &timing->needs);
-        has_url |= adx_is_url(to);
-        has_pipe |= strcmp(to, "-") == 0;
+        has_url |= adx_is_url(path_of(to));
+        has_pipe |= strcmp(path_of(to), "-") == 0 || (adx_sound_path(to) && adx_is_fifo(path_of(to)));
         has_radio |= adx_output_is_radio(to);
     }
-    c->paced = !c->unpaced && (has_url || adx_timing_is_given(timing));
-    c->keeps_slots = c->paced && has_radio;
+    /* Sound has no gaps, so its reader's pace is enough. Only live data must be held back for a reader that has none.
+     */
+    bool wants_pace = timing->needs.has_sound ? has_pipe && adx_command_is_live(c) : adx_timing_is_given(timing);
+    c->paced = !c->unpaced && (has_url || wants_pace);
+    c->keeps_slots = c->paced && has_radio && !timing->needs.has_sound;
     if (c->cycles == 0 && !has_url && !has_pipe)
         c->cycles = 1;
 }

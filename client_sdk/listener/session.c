@@ -75,7 +75,7 @@ static size_t feature_bytes(const adx_query_spec *query_spec, const adx_session_
         bytes += AIRDEX_FEATURE_SIZE;
     if (adx_query_spec_is_paced(query_spec))
         bytes += AIRDEX_FEATURE_SIZE;
-    if (query_spec->kind->add)
+    if (query_spec->kind != &adx_kind_plain || query_spec->ahead_s >= 0)
         bytes += AIRDEX_FEATURE_SIZE;
     if (query_spec->ignore.count > 0 || setup->leaves_out)
         bytes += AIRDEX_FEATURE_SIZE + AIRDEX_RECORD_MAX;

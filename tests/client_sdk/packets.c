@@ -110,7 +110,7 @@ TEST(kiss_bytes_may_come_in_any_pieces_among_other_frames)
     uint8_t buffer[AIRDEX_KISS_SIZE(256)];
     transmitter air = transmitter_new("", 1);
     tape_record(air.station, 2);
-    CHECK(adx_ax25_header("n0call-7", header, &(adx_fault){0}));
+    CHECK(adx_callsign_header("n0call-7", header, &(adx_fault){0}));
     CHECK(memcmp(header, "\x82\x92\xA4\x88\x8A\xB0\xE0\x9C\x60\x86\x82\x98\x98\x6F\x03\xF0", sizeof header) == 0);
     for (unsigned framed = 0; framed < 2; framed++) {
         airdex_status status = AIRDEX_NO_SIGNAL;

@@ -1,5 +1,6 @@
 """seeds.py BUILD TARGET FOLDER: writes a fuzz target's first inputs, with those in found/ that once failed."""
 import random
+import struct
 import subprocess
 import sys
 from pathlib import Path
@@ -38,6 +39,11 @@ INPUTS = {
     "cot": [(event("a", 1, 2, 1.7e9, detail='<track speed="1" course="2"/>') + event("b", 0, 0, 1.7e9, kind="t-x-d-d", detail='<link uid="a"/>') + "\n").encode()],
     "sumo": [b'<?xml version="1.0"?><fcd-export><timestep time="1.5"><vehicle id="a" x="1" y="2" kind="b"/></timestep></fcd-export>'],
 }
+
+
+INPUTS["sound"] = [b"RIFF\0\0\0\0WAVELIST\1\0\0\0x\0fmt " + struct.pack("<IHHIIHH", 16 + 24 * (coding > 3), coding, channels, hz, 0, 0, bits)
+                   + b"\x16\0\x18\0\3\0\0\0\1\0".ljust(24, b"\0") * (coding > 3) + b"data\xff\xff\xff\xff" + bytes(range(256)) * 2
+                   for coding, channels, hz, bits in ((1, 1, 8000, 16), (1, 2, 11025, 8), (3, 1, 8000, 32), (0xFFFE, 2, 96000, 24))]
 
 
 def captures(build, index, draw):

@@ -8,9 +8,10 @@ from support import ROOT
 
 # From the bottom up. A file may include from its own level or a lower one.
 LEVELS = ["index_formats", "platform", "client_sdk/include", "client_sdk/link", "client_sdk/query",
-          "client_sdk/features client_sdk/questions client_sdk/stations", "client_sdk/listener", "broadcaster", "channel_sim"]
-PUBLIC_HEADERS = {"airdex.h": "client_sdk/include/airdex.h", "airdex_broadcaster.h": "broadcaster/include/airdex_broadcaster.h"}
-DEVICE_CORE = ("client_sdk/link", "client_sdk/query", "client_sdk/features", "client_sdk/questions", "client_sdk/stations", "index_formats/air",
+          "client_sdk/features client_sdk/questions client_sdk/stations client_sdk/ports", "client_sdk/listener",
+          "client_sdk/web", "broadcaster", "channel_sim"]
+PUBLIC_HEADERS = {"airdex_sound.h": "client_sdk/include/airdex_sound.h", "airdex.h": "client_sdk/include/airdex.h", "airdex_broadcaster.h": "broadcaster/include/airdex_broadcaster.h"}
+DEVICE_CORE = ("client_sdk/link", "client_sdk/query", "client_sdk/features", "client_sdk/questions", "client_sdk/stations", "client_sdk/ports", "index_formats/air",
                "index_formats/search")
 HOST_ONLY = ("platform", "index_formats/build", "index_formats/memory")
 SDK_INSIDES = ("client_sdk/link", "client_sdk/query", "client_sdk/features", "client_sdk/questions", "client_sdk/stations")

@@ -153,7 +153,8 @@ void adx_listener_answered(void *context, airdex_query *query, const airdex_answ
     adx_asker *asker = context;
     adx_listener *l = asker->listener;
     const adx_listen_options *options = &l->options;
-    bool keeps_waiting = (l->live || options->inspect || options->follow) && asker->asked->spec.deadline_s < 0;
+    bool keeps_waiting =
+        (l->live || l->sound || options->inspect || options->follow) && asker->asked->spec.deadline_s < 0;
     bool has_fallen_silent = options->follow && asker->answers > 0 && !asker->was_silent && !l->is_ending;
     note_stations(asker);
     asker->was_silent = answer->status == AIRDEX_NO_SIGNAL;

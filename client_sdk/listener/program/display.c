@@ -42,7 +42,8 @@ bool adx_display_check(adx_listen_options *options, adx_fault *fault)
     }
     if (options->http && !adx_address_parse(options->http, &(adx_address){0}, fault))
         return adx_fault_prefix(fault, "--http: ");
-    if ((options->serve.count > 0 || options->http) && (!adx_is_url(options->from.items[0]) || options->inspect))
+    bool is_live = options->is_sound ? options->is_live_sound : adx_is_url(options->from.items[0]);
+    if ((options->serve.count > 0 || options->http) && (!is_live || options->inspect))
         return adx_fault_set(fault, "--serve and --http are for a query on a live channel; for a capture, use --print");
     return true;
 }
@@ -85,10 +86,10 @@ void adx_display_close(adx_display *display)
 }
 
 /* The host's clock at an answer's time. The station's own clock may be anything, as in a replay. */
-static int64_t host_time_ms(const airdex_query *query)
+static int64_t host_time_ms(const adx_listener *l, const airdex_query *query)
 {
     uint32_t tick;
-    return airdex_query_answer_tick(query, &tick) ? adx_wall_ms_at(adx_tick_ns(tick)) : adx_wall_ms();
+    return airdex_query_answer_tick(query, &tick) ? adx_wall_ms_at(adx_tick_ns(l, tick)) : adx_wall_ms();
 }
 
 void adx_display_answer(adx_asker *asker, const airdex_query *query, const airdex_answer *answer)
@@ -98,7 +99,7 @@ void adx_display_answer(adx_asker *asker, const airdex_query *query, const airde
     if (!l->display.is_open)
         return;
     if (l->live) {
-        news.time_ms = host_time_ms(query);
+        news.time_ms = host_time_ms(l, query);
         news.now_ms = adx_wall_ms();
     }
     for (uint32_t i = 0; i < l->count; i++) {

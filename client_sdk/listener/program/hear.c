@@ -1,6 +1,9 @@
-/* The receive loops: over captures, whose clock counts slots, and over live channels. */
+/* The receive loops: over captures, whose clock counts slots; over sound, whose clock counts samples; and over live
+ * channels. */
 #include "client_sdk/listener/program/listen.h"
 #include "platform/io/clock.h"
+
+#include <inttypes.h>
 
 enum {
     LATE_NS = 50000000, /* A sender may stall for far longer than it is worth waking early. */
@@ -63,8 +66,49 @@ bool adx_hear_captures(adx_listener *l, adx_fault *fault)
     return true;
 }
 
-int64_t adx_tick_ns(uint32_t tick)
+bool adx_hear_sound(adx_listener *l, adx_fault *fault)
 {
+    adx_session *session = &l->askers[0].session;
+    uint32_t station;
+    airdex_wake wake;
+    uint32_t lost = 0;
+    adx_session_keep_searching(session, 0);
+    while (!l->finished && !adx_stopping()) {
+        const uint8_t *bucket = NULL;
+        size_t size;
+        adx_frame frame;
+        if (!adx_session_next(session, &wake, &station)) {
+            ask(l, (uint32_t)adx_sound_now(l->sound));
+            continue;
+        }
+        if (!adx_sound_hear(l->sound, &wake, &bucket, &size))
+            break;
+        if (size > 0 && adx_frame_read(bucket, size, &frame))
+            note_heard(l->channels, frame.slot);
+        bool was_following = airdex_client_link(session->clients[0], NULL) == AIRDEX_LINK_FOLLOWING;
+        uint32_t lost_before = airdex_client_counters(session->clients[0]).lost;
+        if (!check_status(l, l->channels, adx_session_hear(session, bucket, size, (uint32_t)adx_sound_now(l->sound)),
+                          fault))
+            return false;
+        if (was_following)
+            lost += airdex_client_counters(session->clients[0]).lost - lost_before;
+        if (l->live && l->display.is_open)
+            adx_picture_note_link(&l->display.picture, session->clients[0], adx_wall_ms());
+        if (!l->finished && !adx_whereabouts_check(l, fault))
+            return false;
+    }
+    if (lost > 0)
+        adx_log("--from %s: %" PRIu32 " buckets that were listened for could not be decoded", l->channels[0].source,
+                lost);
+    return l->finished || !adx_sound_failed(l->sound, fault);
+}
+
+int64_t adx_tick_ns(const adx_listener *l, uint32_t tick)
+{
+    if (l->sound) {
+        int64_t samples = (int32_t)(tick - (uint32_t)adx_sound_now(l->sound));
+        return adx_nanoseconds() + samples * 1000000000 / adx_sound_rate(l->sound);
+    }
     int64_t now = adx_nanoseconds() / ADX_TICK_NS;
     return (now + (int32_t)(tick - (uint32_t)now)) * ADX_TICK_NS;
 }
@@ -109,19 +153,19 @@ bool adx_hear_live(adx_listener *l, adx_fault *fault)
         int64_t limit_ns = l->options.timeout_s > 0 && silent_since_ns
                                ? silent_since_ns + (int64_t)(l->options.timeout_s * 1e9)
                                : INT64_MAX;
-        adx_sleep_until(ADX_MIN(adx_tick_ns(wake.at), limit_ns));
+        adx_sleep_until(ADX_MIN(adx_tick_ns(l, wake.at), limit_ns));
         adx_receiver_switch(&channel->receiver, true);
         silent_since_ns = silent_since_ns ? silent_since_ns : adx_nanoseconds();
 
         uint8_t bucket[AIRDEX_BUCKET_MAX];
         int64_t at_ns;
         adx_frame frame;
-        int64_t until_ns = ADX_MIN(adx_tick_ns(wake.until) + lateness_ns(l, station), limit_ns);
+        int64_t until_ns = ADX_MIN(adx_tick_ns(l, wake.until) + lateness_ns(l, station), limit_ns);
         airdex_slot expected;
         /* A search may listen for minutes at a time, so it is broken off to say that nothing comes. */
         int64_t break_ns = adx_nanoseconds() + SEARCH_STEP_NS;
         bool is_broken_off = !airdex_client_next_slot(l->askers[0].session.clients[station], &expected) &&
-                             break_ns < ADX_MIN(until_ns, adx_tick_ns(wake.until));
+                             break_ns < ADX_MIN(until_ns, adx_tick_ns(l, wake.until));
         if (is_broken_off)
             until_ns = break_ns;
         size_t size = adx_receiver_hear(&channel->receiver, until_ns, bucket, &at_ns);

@@ -5,6 +5,7 @@
 #include "client_sdk/listener/inputs/capture.h"
 #include "client_sdk/listener/inputs/gpsd.h"
 #include "client_sdk/listener/inputs/receiver.h"
+#include "client_sdk/listener/inputs/sound.h"
 #include "client_sdk/listener/json.h"
 #include "client_sdk/listener/picture/monitor.h"
 #include "client_sdk/listener/picture/outlet.h"
@@ -51,6 +52,8 @@ typedef struct {
     double timeout_s, jitter_ms;
     adx_tuning tuning;
     uint32_t answers, start, bucket;
+    bool is_sound,
+        is_live_sound; /* Live sound is a pipe with --serve, --http or --gpsd, which must come in real time. */
     bool follow, json, trace, inspect, has_further_query;
     bool needs_globe; /* Some screen does. */
 } adx_listen_options;
@@ -100,6 +103,7 @@ struct adx_listener {
     adx_channel channels[AIRDEX_STATIONS_MAX];
     uint32_t count;
     bool live;
+    adx_sound *sound; /* It is not NULL if the only channel is sound. */
     adx_seal seal;
     adx_whereabouts whereabouts;
     adx_asker askers[ADX_QUERIES_MAX];
@@ -141,9 +145,10 @@ bool adx_having_leaves_out(void *context, const airdex_query *query, const airde
 /* Fails unless the station sends each attribute with the position. */
 bool adx_having_suits(const adx_asker *asker, adx_fault *fault);
 
-/* The time of adx_nanoseconds that is nearest to now, and at which the client's clock shows this tick. */
-int64_t adx_tick_ns(uint32_t tick);
-/* These hear until the listener is finished, a stop is asked for, or the captures end. */
+/* The time of adx_nanoseconds that is nearest to now, and at which a live client's clock shows this tick. */
+int64_t adx_tick_ns(const adx_listener *listener, uint32_t tick);
+/* These hear until the listener is finished, a stop is asked for, or the captures or the sound end. */
+bool adx_hear_sound(adx_listener *listener, adx_fault *fault);
 bool adx_hear_captures(adx_listener *listener, adx_fault *fault);
 bool adx_hear_live(adx_listener *listener, adx_fault *fault);
 

@@ -16,6 +16,7 @@ enum {
     DETAILS = 32768,
 
     TOLERANCE_PPM = 200,
+    SOUND_TOLERANCE_PPM = 2000, /* Each of two sound cards may be a part in a thousand off. */
 
     USUAL_BUCKET_NS = 1024000,
 };
@@ -44,6 +45,16 @@ static uint32_t details_wanted(const adx_listen_options *o)
     return ADX_MIN(wanted, DETAILS);
 }
 
+static airdex_client_options clock_of(const adx_listener *l)
+{
+    uint32_t tick_hz = l->live ? 1000000000 / ADX_TICK_NS : 0;
+    if (l->sound)
+        tick_hz = adx_sound_rate(l->sound);
+    return (airdex_client_options){.tick_hz = tick_hz,
+                                   .tolerance_ppm = l->sound ? SOUND_TOLERANCE_PPM : TOLERANCE_PPM,
+                                   .jitter_ticks = (uint32_t)(l->options.jitter_ms * tick_hz / 1e3)};
+}
+
 static void open_session(adx_listener *l, uint32_t number, void *unpacker)
 {
     const adx_listen_options *o = &l->options;
@@ -53,14 +64,7 @@ static void open_session(adx_listener *l, uint32_t number, void *unpacker)
     bool globe = adx_listen_space(o) == AIRDEX_GLOBE;
     bool placed = !isnan(o->lon) || !isnan(o->x);
     adx_session_options setup = {
-        .client = {.formats = airdex_format_list(),
-                   .tick_hz = l->live ? 1000000000 / ADX_TICK_NS : 0,
-                   .tolerance_ppm = TOLERANCE_PPM,
-                   .jitter_ticks = (uint32_t)(o->jitter_ms * 1e6 / ADX_TICK_NS),
-                   .siphash = l->seal.hash,
-                   .key = l->seal.key,
-                   .unpack = adx_unpack,
-                   .unpacker = unpacker},
+        .client = clock_of(l),
         .query = {.x = !placed ? 0
                        : globe ? o->lon
                                : o->x,
@@ -85,6 +89,11 @@ static void open_session(adx_listener *l, uint32_t number, void *unpacker)
         .shared_client = number > 0 ? l->askers[0].session.clients[0] : NULL,
         .leaves_out = asker->asked->having.count > 0 ? adx_having_leaves_out : NULL,
     };
+    setup.client.formats = airdex_format_list();
+    setup.client.siphash = l->seal.hash;
+    setup.client.key = l->seal.key;
+    setup.client.unpack = adx_unpack;
+    setup.client.unpacker = unpacker;
     if (o->inspect) {
         /* Any query waits for the header, and one for nothing waits for little else. */
         query_spec = adx_query_spec_defaults();
@@ -107,7 +116,12 @@ static bool open_channels(adx_listener *l, adx_fault *fault)
 {
     const adx_listen_options *o = &l->options;
     l->count = (uint32_t)o->from.count;
-    l->live = adx_is_url(o->from.items[0]);
+    l->live = o->is_sound ? o->is_live_sound : adx_is_url(o->from.items[0]);
+    if (o->is_sound) {
+        l->channels[0].source = o->from.items[0];
+        l->sound = adx_sound_open(o->from.items[0], o->timeout_s, fault);
+        return l->sound != NULL;
+    }
     for (uint32_t i = 0; i < l->count; i++) {
         adx_channel *channel = &l->channels[i];
         channel->source = o->from.items[i];
@@ -123,7 +137,9 @@ static bool open_channels(adx_listener *l, adx_fault *fault)
 static void close_channels(adx_listener *l)
 {
     for (uint32_t i = 0; i < l->count; i++) {
-        if (l->live)
+        if (l->sound)
+            adx_sound_close(l->sound);
+        else if (l->live)
             adx_receiver_close(&l->channels[i].receiver);
         else
             adx_capture_close(l->channels[i].capture);
@@ -133,7 +149,8 @@ static void close_channels(adx_listener *l)
 
 static bool hear_to_the_end(adx_listener *l, adx_fault *fault)
 {
-    if (!(l->live ? adx_hear_live(l, fault) : adx_hear_captures(l, fault)))
+    bool (*hear)(adx_listener *, adx_fault *) = l->live ? adx_hear_live : adx_hear_captures;
+    if (!(l->sound ? adx_hear_sound : hear)(l, fault))
         return false;
     if (adx_stopping() && l->options.follow)
         l->finished = true;
@@ -147,8 +164,8 @@ static bool hear_to_the_end(adx_listener *l, adx_fault *fault)
     if (lacks_answer && l->whereabouts.is_unknown && !adx_stopping())
         return adx_fault_set(fault, "--gpsd %s has no fix, so there is no answer", l->options.gpsd);
     if (lacks_answer && !adx_stopping())
-        return adx_fault_set(fault, "%s ends before there is an answer; capture more --cycles, or --start earlier",
-                             l->channels[0].source);
+        return adx_fault_set(fault, "%s ends before there is an answer; capture more --cycles%s", l->channels[0].source,
+                             l->sound ? "" : ", or --start earlier");
     return true;
 }
 

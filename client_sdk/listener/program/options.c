@@ -1,5 +1,7 @@
 #include "client_sdk/listener/program/listen.h"
+#include "platform/io/file.h"
 #include "platform/net/udp.h"
+#include "platform/sound/wav.h"
 
 #include <math.h>
 #include <string.h>
@@ -9,8 +11,8 @@
 static const adx_option channel_options[] = {
     {"from", "SRC", ADX_LIST, AT(from), 0, 0,
      "osc.udp://HOST:PORT; a modem, as kiss://HOST:PORT, kiss:///DEVICE[?baud=N], rnode:///DEVICE or "
-     "serial:///DEVICE[?baud=N]; a "
-     "capture; or -; repeat it for several stations (default " ADX_DEFAULT_CHANNEL ")"},
+     "serial:///DEVICE[?baud=N]; sound, as audio:FILE or audio:-[?rate=HZ]; a capture; or -; repeat it for several "
+     "stations (default " ADX_DEFAULT_CHANNEL ")"},
     {"join", "SRC", ADX_LIST, AT(join), 0, 0,
      "keep the objects that have a partner on this channel, --within M; repeatable"},
     {"key", "FILE", ADX_TEXT, AT(key), 0, 0, "the station's key"},
@@ -137,6 +139,8 @@ static const char *fault_in_channels(const adx_listen_options *o)
         return "--join goes with one --from";
     if ((o->join.count > 0) != adx_query_spec_joins(&o->queries[0].spec))
         return "--join and --within go together";
+    if (o->is_sound && (o->from.count > 1 || o->start > 0 || o->bucket > 0))
+        return "audio: is for one channel, and goes with neither --start nor --bucket";
     if (urls > 0 && urls < o->from.count)
         return "the channels must be all live or all captures, since they share one clock";
     if (rnodes == 0 && (o->tuning.lora || o->tuning.frequency_mhz > 0 || o->tuning.power_dbm >= 0))
@@ -226,8 +230,13 @@ bool adx_listen_options_read(int argc, char **argv, adx_listen_options *read, ad
         adx_list_add(&o->from, ADX_DEFAULT_CHANNEL);
     for (size_t i = 0; i < o->join.count; i++)
         adx_list_add(&o->from, o->join.items[i]);
-    for (size_t i = 0; i < o->from.count; i++)
-        if (!adx_check_not_bare_address("--from", o->from.items[i], fault))
+    for (size_t i = 0; i < o->from.count; i++) {
+        const char *path = adx_sound_path(o->from.items[i]);
+        if (!path && !adx_check_not_bare_address("--from", o->from.items[i], fault))
             return false;
+        bool is_pipe = path && (strcspn(path, "?") == 1 ? path[0] == '-' : adx_is_fifo(path));
+        o->is_sound |= path != NULL;
+        o->is_live_sound = is_pipe && (o->serve.count > 0 || o->http || o->gpsd);
+    }
     return check(o, fault) || adx_blame_usage(fault);
 }

@@ -112,6 +112,8 @@ uint64_t adx_divide(uint64_t a, uint64_t b)
 
 uint64_t adx_scale(uint64_t value, uint32_t times, uint32_t over)
 {
+    if (value <= UINT32_MAX)
+        return adx_divide(value * times, over);
     uint64_t whole = adx_divide(value, over);
     uint32_t rest = (uint32_t)value - (uint32_t)whole * over;
     return whole * times + adx_divide((uint64_t)rest * times, over);

@@ -1,7 +1,5 @@
 #include "index_formats/air/wire/kiss.h"
 
-#include "index_formats/air/wire/frame.h"
-
 enum {
     BEFORE_FRAME, /* The stream may have been joined in mid-frame. */
     IN_FRAME,
@@ -10,21 +8,10 @@ enum {
 };
 
 enum {
-    AX25_POLL_BIT = 0x10,
+
     RNODE_ERROR = 0x90, /* To plain KISS, it would be data for the ninth port. */
 };
 
-/* Where a UI frame's information starts, or else its size. Its last address, after any repeaters', ends in an odd byte.
- */
-static size_t skip_ax25_header(const uint8_t *frame, size_t size)
-{
-    size_t at = 2 * (size_t)ADX_AX25_ADDRESS_BYTES;
-    while (at + 2 <= size && frame[at - 1] % 2 == 0)
-        at += ADX_AX25_ADDRESS_BYTES;
-    return at + 2 <= size && (frame[at] & ~AX25_POLL_BIT) == ADX_AX25_UI ? at + 2 : size;
-}
-
-/* A bucket's first byte is odd, and so cannot be that of an AX.25 address. */
 static adx_kiss_event unwrap(const uint8_t *frame, size_t frame_size, const uint8_t **bucket, size_t *size)
 {
     if (frame_size == 0)
@@ -34,12 +21,8 @@ static adx_kiss_event unwrap(const uint8_t *frame, size_t frame_size, const uint
         *size = frame_size;
         return ADX_KISS_REPORT;
     }
-    size_t at = 1;
-    if (frame_size > 1 && frame[1] != ADX_SYNC)
-        at += skip_ax25_header(frame + 1, frame_size - 1);
-    *bucket = frame + at;
-    *size = frame_size - at;
-    return *size >= ADX_BUCKET_MIN && *size <= ADX_BUCKET_MAX && **bucket == ADX_SYNC ? ADX_KISS_BUCKET : ADX_KISS_JUNK;
+    *size = adx_ax25_bucket(frame + 1, frame_size - 1, bucket);
+    return *size > 0 ? ADX_KISS_BUCKET : ADX_KISS_JUNK;
 }
 
 static adx_kiss_event end_frame(adx_kiss_reader *reader, const uint8_t **bucket, size_t *size)

@@ -1,8 +1,8 @@
-/* KISS, the framing between a host and a packet-radio modem, and the AX.25 UI frames that may be inside it. */
+/* KISS, the framing between a host and a packet-radio modem. */
 #ifndef ADX_KISS_H
 #define ADX_KISS_H
 
-#include "index_formats/air/numbers/bytes.h"
+#include "index_formats/air/wire/ax25.h"
 
 enum {
     ADX_KISS_END = 0xC0,
@@ -10,10 +10,6 @@ enum {
     ADX_KISS_ESCAPED_END = 0xDC,
     ADX_KISS_ESCAPED_ESCAPE = 0xDD,
     ADX_KISS_DATA = 0, /* The command in the low half of a frame's first byte. The high half is the modem's port. */
-    ADX_AX25_ADDRESS_BYTES = 7,
-    ADX_AX25_HEADER_BYTES = 2 * ADX_AX25_ADDRESS_BYTES + 2,
-    ADX_AX25_UI = 0x03,
-    ADX_AX25_NO_LAYER_3 = 0xF0,
 };
 
 /* A zeroed `used` and `state` wait for the start of a frame. */
