@@ -167,8 +167,8 @@ static size_t slice(airdex_demodulator *d, slicer *s, int32_t lead)
     s->lead = lead;
     s->clock += step;
     if ((lead > 0) != (before > 0)) {
-        uint32_t since =
-            (uint32_t)adx_scale(adx_magnitude(lead), step, (uint32_t)(adx_magnitude(lead) + adx_magnitude(before)));
+        uint32_t since = (uint32_t)adx_scale(adx_magnitude(lead), (uint32_t)step,
+                                             (uint32_t)(adx_magnitude(lead) + adx_magnitude(before)));
         int32_t error = s->clock - (int32_t)since;
         if (error > WHOLE_BIT / 2)
             error -= WHOLE_BIT;

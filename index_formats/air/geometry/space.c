@@ -112,7 +112,7 @@ static uint32_t apart(int32_t a, int32_t b)
 }
 
 /* The sine of half the angle of so many units. Bounds make do with a rough one. */
-static uint64_t half_sine(const adx_space *space, uint32_t units, adx_key_kind kind)
+ADX_NO_FRAME uint64_t half_sine(const adx_space *space, uint32_t units, adx_key_kind kind)
 {
     uint64_t angle = units * space->turn;
     return kind == ADX_EXACT ? adx_fixed_sine(angle) : adx_fixed_rough_sine(angle);

@@ -44,13 +44,22 @@ uint64_t adx_fixed_multiply(uint64_t a, uint64_t b)
 #endif
 }
 
+/* It gives the bits of adx_fixed_multiply in half the work, which tells on a device. */
+ADX_OWN_FRAME static uint64_t multiply_by_small(uint64_t a, uint32_t small)
+{
+    return (widening_multiply((uint32_t)(a >> 32), small) + (widening_multiply((uint32_t)a, small) >> 32)) >> 30;
+}
+
 uint64_t adx_fixed_sine(uint64_t angle)
 {
     uint64_t square = adx_fixed_multiply(angle, angle);
     unsigned term = angle < ADX_ONE / 256 ? SMALL_ANGLE_TERMS : ALL_TERMS;
     uint64_t sum = terms[--term];
+    while (sum <= UINT32_MAX)
+        sum = terms[--term] - multiply_by_small(square, (uint32_t)sum);
     while (term-- > 0)
-        sum = terms[term] - adx_fixed_multiply(sum, square);
+        sum = terms[term] -
+              (square <= UINT32_MAX ? multiply_by_small(sum, (uint32_t)square) : adx_fixed_multiply(sum, square));
     uint64_t sine = adx_fixed_multiply(sum, angle);
     return ADX_MIN(sine, ADX_ONE);
 }
