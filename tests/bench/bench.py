@@ -6,10 +6,11 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "programs"))
 import fresh  # noqa: E402
 import on_air  # noqa: E402
 import questions  # noqa: E402
+import sound  # noqa: E402
 import speed  # noqa: E402
 
 BENCHMARKS = {f.__name__: f for f in (on_air.pack, fresh.motion, fresh.trust, questions.questions, on_air.published, on_air.features, on_air.radios, on_air.clocks,
-                                      speed.build, speed.intake, speed.ais, speed.simulator, speed.soak)}
+                                      sound.sound, speed.build, speed.intake, speed.ais, speed.simulator, speed.soak)}
 names = sys.argv[1:] or list(BENCHMARKS)[:-1]
 if unknown := set(names) - set(BENCHMARKS):
     sys.exit(f"bench: there is no {unknown.pop()}; there are {', '.join(BENCHMARKS)}")
