@@ -10,7 +10,12 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { HEAP_MAX = 1 << 20 };
+/* More than this is mapped. WebAssembly cannot map memory, and its heap is untouched until it is used. */
+#ifdef __wasi__
+#define HEAP_MAX SIZE_MAX
+#else
+#define HEAP_MAX (1U << 20)
+#endif
 
 static size_t rounded(size_t size)
 {

@@ -37,8 +37,10 @@ void *adx_or_out_of_memory(void *memory)
 {
     if (memory)
         return memory;
+#ifndef __wasi__
     if (entered)
         longjmp(entered->escape, 1);
+#endif
     end_program_for_memory();
     __builtin_unreachable();
 }

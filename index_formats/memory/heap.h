@@ -7,11 +7,16 @@
 
 #include "index_formats/air/numbers/bytes.h"
 
+/* WebAssembly cannot jump back, so nothing enters a heap there. */
+#ifndef __wasi__
 #include <setjmp.h>
+#endif
 
 /* A zeroed heap is empty. */
 typedef struct adx_heap {
+#ifndef __wasi__
     jmp_buf escape; /* Its owner sets this before each entry. */
+#endif
     struct adx_heap *outer;
     void **blocks; /* A hash table with NULL in its free slots. */
     size_t block_count, slot_count;

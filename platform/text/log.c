@@ -7,6 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* WebAssembly has one thread, and no locks. */
+#ifdef __wasi__
+#define flockfile(file) (void)(file)
+#define funlockfile(file) (void)(file)
+#endif
+
 static void end_for_memory(void)
 {
     fputs("airdex: out of memory\n", stderr);

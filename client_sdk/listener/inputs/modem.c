@@ -70,20 +70,6 @@ adx_modem *adx_modem_open(const char *url, const adx_tuning *tuning, const adx_s
     return NULL;
 }
 
-size_t adx_find_bucket(const uint8_t *bytes, size_t size, const adx_seal *seal, size_t *at)
-{
-    size_t first_unfinished = size - ADX_MIN(size, ADX_BUCKET_MIN - 1);
-    for (*at = 0; *at + ADX_BUCKET_MIN <= size; ++*at) {
-        size_t claimed = adx_frame_size(bytes + *at);
-        if (*at + claimed > size)
-            first_unfinished = ADX_MIN(first_unfinished, *at);
-        else if (claimed > 0 && adx_frame_intact(bytes + *at, claimed, seal->hash, seal->key))
-            return claimed;
-    }
-    *at = first_unfinished;
-    return 0;
-}
-
 static void consume(adx_modem *modem, size_t size)
 {
     modem->used -= size;

@@ -22,8 +22,4 @@ size_t adx_modem_hear(adx_modem *modem, int64_t until_ns, uint8_t bucket[ADX_BUC
 /* It logs how much was skipped, if anything was. */
 void adx_modem_close(adx_modem *modem);
 
-/* Finds the first whole bucket in bare bytes, and returns its size or 0. `*at` is where it starts, or else how many of
- * the bytes can never be part of one. Junk that looks like the start of a long bucket does not hold a later one up. */
-size_t adx_find_bucket(const uint8_t *bytes, size_t size, const adx_seal *seal, size_t *at);
-
 #endif

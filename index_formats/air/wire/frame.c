@@ -42,3 +42,17 @@ uint32_t adx_frame_tag(const uint8_t *bucket, size_t size, adx_hash_fn hash, con
     adx_store(bound + 10, 8, own);
     return (uint32_t)(uint16_t)own << 16 | (uint16_t)hash(key, bound, sizeof bound);
 }
+
+size_t adx_find_bucket(const uint8_t *bytes, size_t size, const adx_seal *seal, size_t *at)
+{
+    size_t first_unfinished = size - ADX_MIN(size, ADX_BUCKET_MIN - 1);
+    for (*at = 0; *at + ADX_BUCKET_MIN <= size; ++*at) {
+        size_t claimed = adx_frame_size(bytes + *at);
+        if (*at + claimed > size)
+            first_unfinished = ADX_MIN(first_unfinished, *at);
+        else if (claimed > 0 && adx_frame_intact(bytes + *at, claimed, seal->hash, seal->key))
+            return claimed;
+    }
+    *at = first_unfinished;
+    return 0;
+}

@@ -61,4 +61,8 @@ bool adx_frame_intact(const uint8_t *bucket, size_t size, adx_hash_fn hash, cons
 uint32_t adx_frame_tag(const uint8_t *bucket, size_t size, adx_hash_fn hash, const void *key, uint64_t run,
                        uint32_t cycle);
 
+/* Finds the first whole bucket in bare bytes, and returns its size or 0. `*at` is where it starts, or else how many of
+ * the bytes can never be part of one. Junk that looks like the start of a long bucket does not hold a later one up. */
+size_t adx_find_bucket(const uint8_t *bytes, size_t size, const adx_seal *seal, size_t *at);
+
 #endif
