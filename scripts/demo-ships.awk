@@ -1,4 +1,4 @@
-# The demo's feed: invented ships in a bay, from two minutes before `now` to eleven minutes after. Cargo ships and
+# The demo's feed: so many invented `ships` in a bay, from two minutes before `now` to eleven minutes after. Cargo ships and
 # ferries follow curved lanes, yachts and fishing boats wander, and some lie at anchor. Each reports every 10 to 20 s.
 function spread() {
     return rand() + rand() + rand() - 1.5
@@ -45,7 +45,7 @@ BEGIN {
     split("cargo ferry yacht fishing", kinds)
     split("Kiel Oslo Gdynia Riga Aarhus", ports)
     print "id,time,lon,lat,sog,cog,kind,destination"
-    for (ship = 0; ship < 300; ship++) {
+    for (ship = 0; ship < ships; ship++) {
         launch(ship)
         interval = 10 + int(11 * rand())
         for (time = now - 120 + int(interval * rand()); time < now + 660; time += interval) {

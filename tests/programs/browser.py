@@ -2,6 +2,7 @@
 import base64
 import json
 import os
+import time
 import urllib.request
 from pathlib import Path
 
@@ -12,16 +13,16 @@ PHONE = {"deviceMetrics": {"width": 390, "height": 844, "pixelRatio": 2, "touch"
 
 
 class Browser:
-    def __init__(self, case, port, is_phone=False):
+    def __init__(self, case, port, is_phone=False, path="", flags=""):
         self.case, self.address, self.is_phone = case, f"http://127.0.0.1:{free_port()}", is_phone
         case.start(case.need("chromedriver"), "--port=" + self.address.rpartition(":")[2])
         case.until(lambda: self.drive("/status")["ready"])
-        flags = [*FLAGS.split(), "--window-size=1280,900", f"--user-data-dir={case.folder}/browser", *["--no-sandbox"] * (os.geteuid() == 0)]
+        flags = [*FLAGS.split(), *flags.split(), "--window-size=1280,900", f"--user-data-dir={case.folder}/browser", *["--no-sandbox"] * (os.geteuid() == 0)]
         options = {"binary": case.need("chromium"), "args": flags, **({"mobileEmulation": PHONE} if is_phone else {})}
         wishes = {"goog:chromeOptions": options, "goog:loggingPrefs": {"browser": "SEVERE"}}
         self.address += "/session/" + self.drive("/session", {"capabilities": {"alwaysMatch": wishes}})["sessionId"]
         case.addCleanup(self.drive, "", method="DELETE")
-        self.drive("/url", {"url": f"http://127.0.0.1:{port}/"})
+        self.drive("/url", {"url": f"http://127.0.0.1:{port}/{path}"})
 
     def drive(self, path, body=None, method=None):
         request = urllib.request.Request(self.address + path, body and json.dumps(body).encode(), method=method)
@@ -34,8 +35,25 @@ class Browser:
     def text(self, name):
         return self.value(f"document.getElementById('{name}').textContent")
 
-    def shows(self, name, text):
-        self.case.until(lambda: text in self.text(name))
+    def shows(self, name, text, patience_s=30):
+        try:
+            self.case.until(lambda: text in self.text(name) or time.sleep(0.05), patience_s)
+        except AssertionError:
+            self.case.fail(f"{name} never showed {text!r}; the page has {self.value('document.body.innerText')!r} and {self.errors()}")
+
+    def element(self, name):
+        (key,) = self.value(f"document.getElementById('{name}')").values()
+        return f"/element/{key}"
+
+    def press(self, name):
+        self.drive(self.element(name) + "/click", {"button": 0})
+
+    def type(self, name, text):
+        self.value(f"document.getElementById('{name}').value = ''")
+        self.drive(self.element(name) + "/value", {"text": text})
+
+    def devtools(self, command, **parameters):
+        return self.drive("/goog/cdp/execute", {"cmd": command, "params": parameters})
 
     def middle(self, name):
         box = self.value(f"document.getElementById('{name}').getBoundingClientRect().toJSON()")
@@ -51,8 +69,7 @@ class Browser:
                                             for i, stroke in enumerate(strokes)]})
 
     def search(self, text):
-        (field,) = self.value("(field => (field.value = '', field))(document.getElementById('sought'))").values()
-        self.drive(f"/element/{field}/value", {"text": text + "\ue007"})
+        self.type("sought", text + "\ue007")
 
     def pixels(self, test):
         """How many of the map's pixels pass a test of r, g, b and a."""
