@@ -90,6 +90,8 @@ airdex_part(airdex-sim PROGRAM SOURCES channel_sim/main.c USES airdex_simulator)
 foreach(name index.html script.js map.js panels.js)
     airdex_embed(broadcaster/web/page/${name})
 endforeach()
+airdex_embed(client_sdk/web/page/common.js)
+airdex_embed(client_sdk/web/page/common.css)
 set(AIRDEX_LEAFLET_DIR /usr/share/javascript/leaflet CACHE PATH "Where the station finds leaflet.js and leaflet.css when it runs")
 target_compile_definitions(airdex_operation PRIVATE ADX_LEAFLET_DIR="${AIRDEX_LEAFLET_DIR}")
 

@@ -13,7 +13,8 @@ typedef struct {
     adx_buffer rows, records, names;
     adx_buffer estimates; /* A search has one for each row. */
     adx_space space;
-    bool categorised, has_velocities;
+    bool categorised, has_velocities, is_search;
+    uint32_t matches; /* Of a search, of which only the first are copied. */
 } copy;
 
 static void copy_row(copy *c, const adx_table *table, adx_row row)
@@ -63,25 +64,37 @@ static void copy_match(copy *c, const adx_station *station, const adx_row *row)
     adx_buffer_append(&c->estimates, &shown, sizeof shown);
 }
 
-/* The object with this id, or else the first few whose ids hold it, in either case. */
-static copy copy_matches(adx_host *host, const char *sought)
+/* Whether the id, a category or an attribute holds the text, in either case. */
+static bool holds_text(const adx_table *table, const adx_row *row, const char *sought)
+{
+    char record[ADX_RECORD_MAX + 1];
+    size_t size = ADX_MIN(row->size, sizeof record);
+    memcpy(record, adx_table_record(table, row), size);
+    record[size - 1] = 0;
+    for (const char *field = record; field < record + size; field += strlen(field) + 1)
+        if (strcasestr(field, sought))
+            return true;
+    return false;
+}
+
+/* The object with this id; or else, unless only that is wanted, the first few that hold the text. */
+static copy copy_matches(adx_host *host, const char *sought, bool is_exact)
 {
     const adx_station *station = adx_host_lock(host);
     const adx_table *table = &adx_station_store(station)->table;
-    copy c = {0};
+    copy c = {.is_search = true};
     const adx_row *exact = strlen(sought) <= ADX_ID_MAX ? adx_table_find(table, sought, strlen(sought)) : NULL;
-    bool has_exact = exact && adx_is_on_air(exact);
-    if (has_exact)
+    if (exact && adx_is_on_air(exact)) {
         copy_match(&c, station, exact);
-    for (const adx_row *row = table->rows;
-         row < adx_table_end(table) && !has_exact && c.rows.size < MATCHES_MAX * sizeof *row; row++) {
-        char id[ADX_ID_MAX + 1];
-        if (!adx_is_on_air(row))
+        c.matches = 1;
+        is_exact = true;
+    }
+    for (const adx_row *row = table->rows; row < adx_table_end(table) && !is_exact; row++) {
+        if (!adx_is_on_air(row) || !holds_text(table, row, sought))
             continue;
-        memcpy(id, adx_table_record(table, row), row->id_size);
-        id[row->id_size] = 0;
-        if (strcasestr(id, sought))
+        if (c.matches < MATCHES_MAX)
             copy_match(&c, station, row);
+        c.matches++;
     }
     copy_schema(&c, station);
     adx_host_unlock(host);
@@ -107,30 +120,40 @@ static void write_categories(FILE *out, char *list)
     fputc(']', out);
 }
 
-static void write_feature(FILE *out, const copy *c, const adx_row *row)
+void adx_write_attributes(FILE *out, const uint8_t *record, size_t size, bool is_categorised, const adx_buffer *names)
 {
-    uint8_t *record = c->records.bytes + row->record;
     adx_field fields[ADX_ATTRIBUTES_MAX + 2];
-    size_t count = adx_record_split(record, row->size, fields);
-    record[row->size - 1] = 0;
-    fputs("{\"type\":\"Feature\",\"id\":", out);
-    adx_write_json(out, (const char *)record);
-    fprintf(out, ",\"geometry\":{\"type\":\"Point\",\"coordinates\":[%.12g,%.12g]},\"properties\":{",
-            adx_space_real(&c->space, row->at.x), adx_space_real(&c->space, row->at.y));
+    size_t count = adx_record_split(record, size, fields);
     const char *separator = "";
-    for (size_t i = 1U + c->categorised, at = 0; i < count && at < c->names.size;
-         i++, at += strlen((char *)c->names.bytes + at) + 1) {
+    fputc('{', out);
+    for (size_t i = 1U + is_categorised, at = 0; i < count && at < names->size;
+         i++, at += strlen((char *)names->bytes + at) + 1) {
+        char text[ADX_RECORD_MAX + 1];
         if (!fields[i].text)
             continue;
+        snprintf(text, sizeof text, "%.*s", (int)fields[i].size, (const char *)fields[i].text);
         fputs(separator, out);
-        adx_write_json(out, (char *)c->names.bytes + at);
+        adx_write_json(out, (char *)names->bytes + at);
         fputc(':', out);
-        adx_write_json(out, (const char *)fields[i].text);
+        adx_write_json(out, text);
         separator = ",";
     }
     fputc('}', out);
+}
+
+static void write_feature(FILE *out, const copy *c, const adx_row *row)
+{
+    uint8_t *record = c->records.bytes + row->record;
+    char id[ADX_ID_MAX + 1];
+    snprintf(id, sizeof id, "%.*s", row->id_size, (const char *)record);
+    fputs("{\"type\":\"Feature\",\"id\":", out);
+    adx_write_json(out, id);
+    fprintf(out, ",\"geometry\":{\"type\":\"Point\",\"coordinates\":[%.12g,%.12g]},\"properties\":",
+            adx_space_real(&c->space, row->at.x), adx_space_real(&c->space, row->at.y));
+    adx_write_attributes(out, record, row->size, c->categorised, &c->names);
+    record[row->size - 1] = 0;
     if (c->categorised)
-        write_categories(out, count > 1 ? (char *)record + row->id_size + 1 : NULL);
+        write_categories(out, row->size > row->id_size + 1 ? (char *)record + row->id_size + 1 : NULL);
     if (c->estimates.size > 0)
         write_estimate(out, c,
                        (const adx_shown_object *)(void *)c->estimates.bytes +
@@ -140,7 +163,10 @@ static void write_feature(FILE *out, const copy *c, const adx_row *row)
 
 static void write_and_free(FILE *out, copy *c)
 {
-    fputs("{\"type\":\"FeatureCollection\",\"features\":[", out);
+    fputs("{\"type\":\"FeatureCollection\",", out);
+    if (c->is_search)
+        fprintf(out, "\"matches\":%u,", c->matches);
+    fputs("\"features\":[", out);
     for (size_t at = 0; at < c->rows.size; at += sizeof(adx_row)) {
         fputs(at ? ",\n" : "\n", out);
         write_feature(out, c, (const adx_row *)(void *)(c->rows.bytes + at));
@@ -156,10 +182,10 @@ unsigned adx_serve_find(adx_request *request)
 {
     const char *sought = adx_request_text(request, "id");
     if (!sought || !*sought) {
-        fputs("give an id, or a part of one\n", request->out);
+        fputs("give an id, or a part of one or of an attribute\n", request->out);
         return 400;
     }
-    copy c = copy_matches(request->web->live->host, sought);
+    copy c = copy_matches(request->web->live->host, sought, adx_request_text(request, "exact") != NULL);
     write_and_free(request->out, &c);
     return 200;
 }

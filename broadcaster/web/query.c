@@ -44,7 +44,8 @@ unsigned adx_serve_query(adx_request *request)
     bool valid = start >= 0 && start < 1 && airdex_query_init(&query, memory, size, &asked) == AIRDEX_OK &&
                  airdex_client_init(&client, memory + size, AIRDEX_CLIENT_SIZE(NAMES), &options) == AIRDEX_OK;
     if (valid) {
-        fprintf(r.out, "{\"cycle_buckets\":%" PRIu32 ",\"heard\":[", slots);
+        fprintf(r.out, "{\"cycle_buckets\":%" PRIu32 ",\"slot_seconds\":%.9f,\"heard\":[", slots,
+                (double)edition->header.slot_ns / 1e9);
         airdex_client_ask(client, query, (uint32_t)(start * slots));
         const char *separator = "";
         for (airdex_wake wake; airdex_client_next(client, &wake); separator = ",") {

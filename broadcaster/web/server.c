@@ -11,16 +11,9 @@ typedef struct {
     bool is_heavy;
 } route;
 
-#define SCRIPT "text/javascript; charset=utf-8"
 #define JSON "application/json"
 
 static const route routes[] = {
-    {"/", "text/html; charset=utf-8", adx_serve_page},
-    {"/page/script.js", SCRIPT, adx_serve_script},
-    {"/page/map.js", SCRIPT, adx_serve_map_script},
-    {"/page/panels.js", SCRIPT, adx_serve_panels_script},
-    {"/page/leaflet.js", SCRIPT, adx_serve_leaflet_script},
-    {"/page/leaflet.css", "text/css; charset=utf-8", adx_serve_leaflet_style},
     {"/page/status.json", JSON, adx_serve_status},
     {"/page/view.json", JSON, adx_serve_view, .is_heavy = true},
     {"/page/find.json", JSON, adx_serve_find, .is_heavy = true},
@@ -48,6 +41,9 @@ static unsigned serve(void *context, adx_http_request *http)
 {
     adx_request *request = &(adx_request){.web = context, .out = http->out, .http = http};
     const route *found = routes;
+    unsigned status;
+    if (adx_serve_file(http, &status))
+        return status;
     while (found->path && strcmp(found->path, http->path) != 0)
         found++;
     if (!found->path) {
@@ -61,7 +57,7 @@ static unsigned serve(void *context, adx_http_request *http)
     adx_host *host = request->web->live->host;
     request->tally = *adx_station_tally(adx_host_lock(host));
     adx_host_unlock(host);
-    unsigned status = found->serve(request);
+    status = found->serve(request);
     adx_edition_release(request->cycle.shared);
     if (found->is_heavy)
         pthread_mutex_unlock(&request->web->heavy_work);

@@ -133,7 +133,8 @@ static void write_member(FILE *out, const adx_source *source, int64_t now_ms)
             ",\"stale\":%s,\"age\":%.3f,\"fault\":", adx_health_is_stale(&source->health, now_ms) ? "true" : "false",
             adx_health_age_s(&source->health, now_ms));
     adx_write_json(out, *source->health.fault ? source->health.fault : NULL);
-    fputs("},", out);
+    fprintf(out, ",\"failing\":%s,\"has_data\":%s},", source->health.failing_since_ms ? "true" : "false",
+            source->health.good_ms ? "true" : "false");
 }
 
 /* Takes back the comma after a list's last item, if there is one. */

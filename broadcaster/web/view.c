@@ -7,12 +7,13 @@
 #include <math.h>
 #include <string.h>
 
-enum { MARKERS_MAX = 5000, OK = 200, BAD_REQUEST = 400 };
+enum { MARKERS_MAX = 5000, LABELS_MAX = 40, OK = 200, BAD_REQUEST = 400 };
 
 /* The bounds of objects, with longitudes counted both from -180 and from 0, since either may be the narrower. */
 typedef struct {
     airdex_box plain;
     double least_eastward, most_eastward;
+    uint32_t objects;
 } extent;
 
 typedef struct {
@@ -25,6 +26,7 @@ static void grow(extent *e, double x, double y)
 {
     double eastward = x < 0 ? x + 360 : x;
     e->plain = (airdex_box){fmin(e->plain.x0, x), fmin(e->plain.y0, y), fmax(e->plain.x1, x), fmax(e->plain.y1, y)};
+    e->objects++;
     e->least_eastward = fmin(e->least_eastward, eastward);
     e->most_eastward = fmax(e->most_eastward, eastward);
 }
@@ -68,8 +70,10 @@ static uint32_t survey(const view *v, extent *all)
     return within;
 }
 
-static void write_marker(FILE *out, const view *v, const adx_row *row, const adx_shown_object *shown)
+/* A marker with a label has the attributes, of which the page picks the name. */
+static void write_marker(FILE *out, const view *v, const adx_row *row, const adx_shown_object *shown, bool has_label)
 {
+    const adx_object_store *store = adx_station_store(v->station);
     const adx_space *space = &adx_station_store(v->station)->space;
     char id[ADX_ID_MAX + 1];
     snprintf(id, sizeof id, "%.*s", row->id_size,
@@ -78,9 +82,15 @@ static void write_marker(FILE *out, const view *v, const adx_row *row, const adx
     adx_write_json(out, id);
     fprintf(out, ",%.10g,%.10g,", adx_space_real(space, shown->at.x), adx_space_real(space, shown->at.y));
     if (shown->velocity)
-        fprintf(out, "%.0f]", adx_heading_of(space, shown).course_degrees);
+        fprintf(out, "%.0f", adx_heading_of(space, shown).course_degrees);
     else
-        fputs("null]", out);
+        fputs("null", out);
+    if (has_label) {
+        fputc(',', out);
+        adx_write_attributes(out, adx_table_record(&store->table, row), row->size, store->table.categorised,
+                             &store->attributes.text);
+    }
+    fputc(']', out);
 }
 
 /* A row's number decides whether it is in the sample, so the same objects are shown from one second to the next. */
@@ -98,7 +108,7 @@ static void write_markers(FILE *out, const view *v, uint32_t within)
         if (!is_in_view(v, shown.at))
             continue;
         fputs(separator, out);
-        write_marker(out, v, row, &shown);
+        write_marker(out, v, row, &shown, within <= LABELS_MAX);
         separator = ",";
     }
 }
@@ -119,7 +129,7 @@ unsigned adx_serve_view(adx_request *request)
     v.station = station;
     v.now_ms = adx_station_data_ms(station);
     uint32_t within = survey(&v, &all);
-    fprintf(out, "{\"within\":%" PRIu32 ",\"estimates\":%s,\"extent\":", within,
+    fprintf(out, "{\"within\":%" PRIu32 ",\"total\":%" PRIu32 ",\"estimates\":%s,\"extent\":", within, all.objects,
             adx_config_estimates(adx_station_config_of(station)) ? "true" : "false");
     write_extent(out, &all, adx_is_globe(&adx_station_store(station)->space));
     fputs(",\"objects\":[", out);
@@ -139,6 +149,10 @@ void adx_write_map_json(const adx_request *request)
     fputs(",\"tiles_credit\":", out);
     adx_write_json(out, request->web->tiles_credit);
     const adx_station *station = adx_host_lock(host);
+    const adx_playback *playback = adx_station_playback(station);
+    if (adx_has_replay(playback))
+        fprintf(out, ",\"replay\":{\"time\":%.3f,\"ended\":%s}", (double)adx_station_data_ms(station) / 1e3,
+                adx_has_more_to_play(playback) ? "false" : "true");
     fprintf(out, ",\"blind\":%s,\"area\":", adx_station_status_of(station).is_blind ? "true" : "false");
     if (host->options.area && adx_parse_box(host->options.area, edges))
         adx_json_box(out, &(airdex_box){edges[0], edges[1], edges[2], edges[3]});

@@ -49,7 +49,10 @@ typedef struct {
 adx_shown_object adx_show_object(const adx_station *station, const adx_row *row, int64_t now_ms);
 adx_heading adx_heading_of(const adx_space *space, const adx_shown_object *shown);
 
-/* view.c: writes the members about coverage and tiles, each after a comma. */
+/* objects.c: writes a record's attributes as a JSON object. */
+void adx_write_attributes(FILE *out, const uint8_t *record, size_t size, bool is_categorised, const adx_buffer *names);
+
+/* view.c: writes the members about coverage, tiles and the replay, each after a comma. */
 void adx_write_map_json(const adx_request *request);
 
 /* sources.c: the health of the live sources. */
@@ -68,11 +71,7 @@ unsigned adx_serve_objects(adx_request *request);
 unsigned adx_serve_query(adx_request *request);
 unsigned adx_serve_view(adx_request *request);
 unsigned adx_serve_find(adx_request *request);
-unsigned adx_serve_page(adx_request *request);
-unsigned adx_serve_script(adx_request *request);
-unsigned adx_serve_map_script(adx_request *request);
-unsigned adx_serve_panels_script(adx_request *request);
-unsigned adx_serve_leaflet_script(adx_request *request);
-unsigned adx_serve_leaflet_style(adx_request *request);
+/* The page's own files, and Leaflet's. False if the path is none of them. */
+bool adx_serve_file(adx_http_request *http, unsigned *status);
 
 #endif

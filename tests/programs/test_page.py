@@ -1,4 +1,5 @@
 """The station's page, in Chromium at the sizes of a desktop and of a phone."""
+import functools
 import http.server
 import json
 import re
@@ -7,7 +8,7 @@ import time
 import urllib.error
 
 from browser import Browser
-from support import LOCAL, Case, fetch, free_port, ids, on_air
+from support import LOCAL, Case, fetch, free_port, ids, on_air, osc, send
 
 EVIL = "<img src=x onerror=document.title='x'><b>"
 
@@ -47,7 +48,7 @@ class Page(Case):
         page.shows("cost", "The client woke for")
         page.picture("desktop")
         page.search("nobody")
-        page.shows("found-title", "No id has")
+        page.shows("found-title", "No object has")
         page.search("BUS39")
         page.shows("details", "bus399")
         page.search("bus39")
@@ -91,6 +92,82 @@ class Page(Case):
         page.shows("legend", "Shaded: unknown")
         self.stop(station)
         page.shows("health", "does not answer")
+        page.touch([page.middle("map")])
+        page.shows("cost", "The station does not answer")
+        self.assertNotIn("sending", page.text("links"))
+
+    def test_names_are_found_and_counted(self):
+        self.write("a.csv", "id,lon,lat,name\n" + "".join(f"{i},{13 + i / 1000},52,{'Star' if i else 'Ærø'} {i}\n" for i in range(118)))
+        page = Browser(self, self.station("a.csv").http)
+        page.shows("shown", "118 in view")
+        page.search("star")
+        page.shows("found-title", "12 of 117 objects")
+        page.search("Ærø")
+        page.shows("details", "Ærø 0")
+        page.press("close-found")
+        self.assertTrue(page.value("document.getElementById('found').hidden"))
+
+    def test_an_answer_follows_the_station_and_says_what_it_lacks(self):
+        port = free_port()
+        station = self.station(f"--listen {port} --space globe --area 13,52,13.2,52.1 --unknown 13.09,52.04,13.11,52.06")
+        page = Browser(self, station.http)
+        page.shows("links", "no data yet")
+        page.type("map", "\ue007")
+        page.shows("cost", "does not know of all")
+        self.assertRegex(page.text("cost"), r"waited [\d.]+ s")
+        page.touch([page.middle("map")])
+        self.assertRegex(page.text("place"), r"lon 13\.(09|10)\d+, lat 52\.0[45]")  # It began with the area in view.
+        for i in range(3):
+            send(port, osc("/airdex/set", f"tug{i}", 13.05 - i / 100, 52.05))
+        page.shows("results", "tug2")
+        page.type("k", "1")
+        self.until(lambda: page.value("document.querySelectorAll('#results tr').length") == 1)
+        self.until(lambda: page.pixels("r < 60 && g < 70 && b < 80 && a > 150") > 100)  # The labels.
+        page.shows("figures", "Objects now3")
+        page.picture("area")
+        page.press("close-asked")
+        page.shows("cost", "Click on the map")
+
+    def test_a_double_click_zooms_and_asks_nothing(self):
+        page = Browser(self, self.fleet().http)
+        page.shows("shown", "400 in view")
+        x, y = page.middle("map")
+        for kind, count in (("mousePressed", 1), ("mouseReleased", 1), ("mousePressed", 2), ("mouseReleased", 2)):
+            page.devtools("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=count)
+        self.until(lambda: self.in_view(page) < 400)
+        self.assertIn("Click on the map", page.text("cost"))
+
+    def test_the_map_follows_a_chosen_object(self):
+        port = free_port()
+        page = Browser(self, self.station(f"--listen {port} --space globe").http)
+        send(port, osc("/airdex/set", "tug", 13, 52))
+        page.shows("shown", "1 in view")
+        page.search("tug")
+        page.shows("details", "lon 13.0")
+        send(port, osc("/airdex/set", "tug", 14, 52))
+        page.shows("details", "lon 14.0")
+        page.type("map", "\ue007")
+        page.shows("results", "tug0 m")
+
+    def test_a_failing_feed_and_an_ended_replay_show_at_once(self):
+        page = Browser(self, self.station(f"http://127.0.0.1:{free_port()}/a.csv --space globe").http)
+        page.shows("links", "failing: ")
+        self.assertIn("no data yet", page.text("links"))
+        self.write("a.csv", "id,lon,lat\ntug,13,52\n")
+        server = http.server.HTTPServer(("127.0.0.1", 0), functools.partial(http.server.SimpleHTTPRequestHandler, directory=self.folder))
+        threading.Thread(target=server.serve_forever).start()
+        self.addCleanup(lambda: (server.shutdown(), server.server_close()))
+        page.drive("/url", {"url": f"http://127.0.0.1:{self.station(f'http://127.0.0.1:{server.server_port}/a.csv --poll 1').http}/"})
+        page.shows("shown", "1 in view")
+        (self.folder / "a.csv").rename(self.folder / "b.csv")
+        page.shows("health", "is failing")
+        (self.folder / "b.csv").rename(self.folder / "a.csv")
+        page.shows("links", "recovered from")
+        self.write("a.csv", "id,lon,lat,time\ntug,13,52,1000000000\ntug,13.001,52,1000000001\n")
+        page.drive("/url", {"url": f"http://127.0.0.1:{self.station('a.csv').http}/"})
+        page.shows("links", "ended, at 2001-09-09 01:46:4")
+        page.search("tug")
+        page.shows("details", "before the replay ended")
 
     def test_tiles_come_from_their_host_alone(self):
         asked = []
@@ -109,6 +186,7 @@ class Page(Case):
         origin = f"http://127.0.0.1:{server.server_port}"
         page = Browser(self, self.fleet(f"--tiles {origin}/{{z}}/{{x}}/{{y}}.png --tiles-credit <b>makers").http)
         self.until(lambda: any(re.fullmatch(r"/1[01]/\d+/\d+\.png", path) for path in asked))
+        self.until(lambda:  page.pixels("r > 200 && b > r && a > 0") > 1000)  # The graticule.
         self.assertEqual(page.text("credit"), "<b>makers")
         self.assertEqual([name for name in page.strangers() if not name.startswith(origin)], [])
         for wrong in ("ftp://h/{z}/{x}/{y}", "http://h/tiles", "http://h;script-src/{z}/{x}/{y}"):

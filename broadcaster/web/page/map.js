@@ -1,13 +1,12 @@
 // @ts-check
 // The map. Leaflet pans and zooms, and one canvas over it shows the graticule, the coverage and the objects.
-import {HEARD, INDEX, cleared, element} from "./panels.js";
+import {HEARD, INK, OBJECT, UNKNOWN, cleared, drawLabels, drawObject, element, nameOf, ring} from "./common.js";
 
 const GRATICULE_PIXELS = 130;
 const LABEL_ROWS_PIXELS = 30;
 const TOUCH_PIXELS = 14;
 const CROWD = 1500;
 const AREA = "#1b7a4b";
-const UNKNOWN = "rgba(184, 134, 11, 0.25)";
 
 export class Chart {
     /** @param {Status} status */
@@ -29,8 +28,12 @@ export class Chart {
         this.map.setView([0, 0], this.globe ? 1 : -6);
         L.control.zoom({position: "topright"}).addTo(this.map);
         L.control.scale({imperial: false, position: "bottomright"}).addTo(this.map);
-        if (this.hasTiles)
-            L.tileLayer(status.tiles ?? "", {maxZoom: 22, maxNativeZoom: 19}).addTo(this.map);
+        this.showsTiles = false;
+        if (this.hasTiles) {
+            const tiles = L.tileLayer(status.tiles ?? "", {maxZoom: 22, maxNativeZoom: 19});
+            tiles.on("tileload tileerror", event => this.showsTiles = event.type === "tileload");
+            tiles.addTo(this.map);
+        }
         new ResizeObserver(() => this.map.invalidateSize()).observe(element("map"));
     }
 
@@ -60,12 +63,23 @@ export class Chart {
 
     /** @param {Box} box @returns {void} */
     fit([west, south, east, north]) {
-        this.map.fitBounds([[south, west], [north, east]], {padding: [24, 24], maxZoom: this.nearZoom + 2, animate: false});
+        this.map.fitBounds([[south, west], [north, east < west ? east + 360 : east]], {padding: [24, 24], maxZoom: this.nearZoom + 2, animate: false});
     }
 
     /** @param {Spot} spot @returns {void} */
     goTo([x, y]) {
         this.map.setView([y, x], Math.max(this.map.getZoom(), this.nearZoom));
+    }
+
+    /**
+     * Pans only once the spot nears the edge, so that the map does not creep.
+     * @param {Spot} spot @returns {void}
+     */
+    keepInView([x, y]) {
+        const [west, south, east, north] = this.bounds();
+        const near = this.beside(x, (west + east) / 2);
+        if (Math.abs(near - (west + east) / 2) > (east - west) / 3 || Math.abs(y - (south + north) / 2) > (north - south) / 3)
+            this.map.panTo([y, near], {animate: false});
     }
 
     /** @param {Spot} spot @returns {L.Point} */
@@ -93,13 +107,13 @@ export class Chart {
     /** @param {Scene} scene @returns {void} */
     draw(scene) {
         const pen = cleared("drawing");
-        if (!this.hasTiles)
+        if (!this.showsTiles)
             this.drawGraticule(pen);
         this.drawCoverage(pen, scene.status);
         this.drawMarkers(pen, scene.markers);
         this.drawAnswer(pen, scene);
         if (scene.chosen)
-            ring(pen, this.toScreen(scene.chosen), 11, "#1c2733");
+            ring(pen, this.toScreen(scene.chosen), 11, INK);
     }
 
     /** @param {CanvasRenderingContext2D} pen @returns {void} */
@@ -107,7 +121,6 @@ export class Chart {
         const [west, south, east, north] = this.bounds();
         const {clientWidth: width, clientHeight: height} = pen.canvas;
         const unit = this.globe ? "°" : "";
-        pen.font = "11px system-ui, sans-serif";
         for (const x of roundSteps(west, east, width)) {
             const across = this.map.latLngToContainerPoint([south, x]).x;
             pen.fillStyle = "#dfe5ea";
@@ -153,26 +166,12 @@ export class Chart {
         pen.setLineDash([]);
     }
 
-    /**
-     * An object that moves is an arrowhead.
-     * @param {CanvasRenderingContext2D} pen @param {Marker[]} markers @returns {void}
-     */
+    /** @param {CanvasRenderingContext2D} pen @param {Marker[]} markers @returns {void} */
     drawMarkers(pen, markers) {
-        const size = markers.length > CROWD ? 3.5 : 7;
-        pen.fillStyle = INDEX;
-        for (const [, x, y, course] of markers) {
-            const at = this.toScreen([x, y]);
-            pen.beginPath();
-            if (course === null) {
-                pen.arc(at.x, at.y, size / 2, 0, 2 * Math.PI);
-            } else {
-                for (const [turn, length] of [[0, 1], [140, 0.9], [180, 0.35], [220, 0.9]]) {
-                    const angle = (course + turn) * Math.PI / 180;
-                    pen.lineTo(at.x + size * length * Math.sin(angle), at.y - size * length * Math.cos(angle));
-                }
-            }
-            pen.fill();
-        }
+        pen.fillStyle = OBJECT;
+        for (const [, x, y, course] of markers)
+            drawObject(pen, this.toScreen([x, y]), course, markers.length > CROWD ? 3.5 : 7);
+        drawLabels(pen, markers.filter(marker => marker[4]).map(([id, x, y, , attributes]) => [nameOf(id, attributes ?? {}), this.toScreen([x, y])]));
     }
 
     /** @param {CanvasRenderingContext2D} pen @param {Scene} scene @returns {void} */
@@ -180,6 +179,12 @@ export class Chart {
         if (!asked || !answer)
             return;
         const client = this.toScreen(asked);
+        pen.fillStyle = UNKNOWN;
+        pen.strokeStyle = HEARD;
+        for (const box of answer.unknown) {
+            pen.fillRect(...this.rectangleOf(box));
+            pen.strokeRect(...this.rectangleOf(box));
+        }
         ring(pen, client, 2, HEARD);
         for (const result of answer.results) {
             const at = this.toScreen([result.lon ?? result.x ?? 0, result.lat ?? result.y ?? 0]);
@@ -190,15 +195,6 @@ export class Chart {
             pen.stroke();
         }
     }
-}
-
-/** @param {CanvasRenderingContext2D} pen @param {L.Point} at @param {number} radius @param {string} colour @returns {void} */
-function ring(pen, at, radius, colour) {
-    pen.strokeStyle = colour;
-    pen.lineWidth = 1.5;
-    pen.beginPath();
-    pen.arc(at.x, at.y, radius, 0, 2 * Math.PI);
-    pen.stroke();
 }
 
 /**

@@ -1,61 +1,28 @@
 // @ts-check
-// The tables beside the map, and the strip of the cycle. Text from a feed only ever goes into textContent.
+// The tables beside the map, and the strip of the cycle.
+import {HEARD, OBJECT, cleared, duration, element, fill, lackOf, length, movement, say, showHealth, whole} from "./common.js";
 
-export const INDEX = "#2166ac";
-export const HEARD = "#d6402b";
 const DATA = "#dbe3ea";
 
-/** @param {string} id @returns {HTMLElement} */
-export const element = id => /** @type {HTMLElement} */ (document.getElementById(id));
-
-/** @param {number} value @returns {string} */
-export const whole = value => Math.round(value).toLocaleString("en");
-
-/** @param {number} seconds @returns {string} */
-function duration(seconds) {
-    if (seconds < 120)
-        return `${whole(seconds)} s`;
-    if (seconds < 7200)
-        return `${whole(seconds / 60)} min`;
-    return seconds < 172800 ? `${whole(seconds / 3600)} h` : `${whole(seconds / 86400)} days`;
-}
-
-/** @param {string} id @returns {CanvasRenderingContext2D} */
-export function cleared(id) {
-    const canvas = /** @type {HTMLCanvasElement} */ (element(id));
-    canvas.width = canvas.clientWidth * devicePixelRatio;
-    canvas.height = canvas.clientHeight * devicePixelRatio;
-    const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    return pen;
-}
-
-/**
- * It changes only the cells that differ, so that selected text stays selected.
- * @param {string} id @param {string[][]} rows @returns {HTMLTableRowElement[]}
- */
-function fill(id, rows) {
-    const table = /** @type {HTMLTableElement} */ (element(id));
-    while (table.rows.length > rows.length)
-        table.deleteRow(-1);
-    return rows.map((texts, i) => {
-        const row = table.rows[i] ?? table.insertRow();
-        texts.forEach((text, j) => {
-            const cell = row.cells[j] ?? row.insertCell();
-            if (cell.textContent !== text)
-                cell.textContent = text;
-        });
-        return row;
-    });
-}
+/** @type {Record<string, string>} */
+const LOSSES = {
+    late_builds_total: "Cycles repeated, since the next was late",
+    late_buckets_total: "Buckets too late for their slots",
+    unsent_buckets_total: "Buckets that an output did not take",
+    failed_polls_total: "Fetches that failed",
+    failed_mqtt_messages_total: "Messages without a report",
+    forbidden_datagrams_total: "Datagrams from outside --allow",
+    overflowed_datagrams_total: "Datagrams lost to a full socket",
+};
 
 /**
  * Each row begins with an id, which can be chosen.
  * @param {string} id @param {string[][]} rows @param {(id: string) => void} choose @returns {void}
  */
 function fillChoices(id, rows, choose) {
-    fill(id, []);
     fill(id, rows).forEach((row, i) => {
+        if (row.cells[0].firstElementChild)
+            return;
         const button = document.createElement("button");
         button.textContent = rows[i][0];
         button.onclick = () => choose(rows[i][0]);
@@ -66,73 +33,109 @@ function fillChoices(id, rows, choose) {
 /** @param {Record<string, string>} attributes @returns {string} */
 const listed = attributes => Object.entries(attributes).filter(([, text]) => text).map(pair => pair.join(": ")).join(", ");
 
-/** @param {?string} fault @returns {void} */
-export function showHealth(fault) {
-    element("health").textContent = fault ?? "on air";
-    element("health").className = fault ? "bad" : "";
+/** @param {Status["sources"][number]} source @returns {string} */
+function describeSource({stale, failing, has_data: hasData, age, fault}) {
+    const data = hasData ? `data ${duration(Math.round(age))} ago` : "no data yet";
+    if (failing)
+        return `${stale ? "stale, and " : ""}failing: ${fault}; ${data}`;
+    return `${stale ? "stale: " : ""}${data}${fault ? `; recovered from: ${fault}` : ""}`;
 }
 
 /** @param {Status} status @returns {void} */
-export function showLinks({sources, outputs}) {
-    const rows = fill("links", [
-        ...sources.map(({name, stale, age, fault}) =>
-            [`from ${name}`, `${stale ? "stale: " : ""}data ${duration(age)} ago${fault ? `; last fault: ${fault}` : ""}`]),
-        ...outputs.map(({name, fault}) => [`to ${name}`, fault ?? "sending"]),
-    ]);
-    const areBad = [...sources.map(source => source.stale), ...outputs.map(output => output.fault !== null)];
-    rows.forEach((row, i) => row.classList.toggle("bad", areBad[i]));
+export function showLinks({health_fault: healthFault, sources, outputs, replay}) {
+    const failing = sources.find(source => source.failing);
+    if (healthFault)
+        showHealth(healthFault, "bad");
+    else if (failing || replay?.ended)
+        showHealth(failing ? `on air, but ${failing.name} is failing` : "on air, but the replay has ended", "unsure");
+    else
+        showHealth("on air", "good");
+    const time = new Date(1e3 * (replay?.time ?? 0)).toISOString().replace(/T(.*)\..*/, " $1 UTC");
+    const rows = [
+        ...(replay ? [["a replay", `${replay.ended ? "ended" : "playing"}, at ${time}`, replay.ended ? "unsure" : ""]] : []),
+        ...sources.map(source => [`from ${source.name}`, describeSource(source), source.stale || source.failing ? "bad" : source.has_data ? "" : "unsure"]),
+        ...outputs.map(({name, fault}) => [`to ${name}`, fault ?? "sending", fault ? "bad" : ""]),
+    ];
+    fill("links", rows.map(row => row.slice(0, 2))).forEach((row, i) => row.className = rows[i][2]);
+    document.body.classList.remove("old");
 }
 
-/** @param {Status} now @param {Status} before @returns {void} */
-export function showFigures(now, before) {
+/** @returns {void} */
+export function showSilence() {
+    showHealth("the station does not answer, so this is old", "bad");
+    document.body.classList.add("old");
+    for (const row of /** @type {HTMLTableElement} */ (element("links")).rows) {
+        say(row.cells[1], "unknown");
+        row.className = "unsure";
+    }
+}
+
+/**
+ * The station's objects may have changed since the cycle on air was built.
+ * @param {Status} now @param {Status} before @param {?number} objects Those that the map has.
+ * @returns {void}
+ */
+export function showFigures(now, before, objects) {
     const figures = now.figures;
     const seconds = now.clock - before.clock;
-    /** @param {number} growth @returns {string} */
-    const rate = growth => seconds > 0 && growth >= 0 ? whole(growth / seconds) : "…";
-    const drops = [...Object.entries(now.reports).filter(([name]) => name !== "applied"),
-                   ...Object.entries(figures).filter(([name]) => /^(failed|forbidden|overflowed|unsent|late)_/.test(name))]
-        .filter(([, count]) => count > 0)
-        .map(([name, count]) => [`Dropped: ${name.replace("_total", "").replaceAll("_", " ")}`, whole(count)]);
+    const updates = now.reports.applied - before.reports.applied;
+    /** @type {[string, number][]} */
+    const losses = Object.entries(LOSSES).map(([name, words]) => [words, figures[name]]);
+    for (const [name, count] of Object.entries(now.reports))
+        if (name !== "applied")
+            losses.push([`Reports not applied: ${name.replaceAll("_", " ")}`, count]);
+    const rows = losses.filter(([, count]) => count > 0).map(([words, count]) => [words, whole(count)]);
     fill("figures", [
         ["Index", now.index],
-        ["Objects", whole(figures.objects)],
+        ...(objects === null ? [] : [["Objects now", whole(objects)]]),
+        ["Objects in the cycle on air", whole(figures.objects)],
         ["Cycle", `${whole(figures.cycle_buckets)} buckets, ${Number(figures.cycle_seconds.toPrecision(3))} s`],
         ["Cycles sent", whole(figures.cycles_total - 1)],
-        ["Bits a second", rate((figures.buckets_total - before.figures.buckets_total) * now.bucket * 8)],
-        ["Updates a second", rate(now.reports.applied - before.reports.applied)],
-        ...(drops.length ? drops : [["Errors", "none"]]),
+        ["Bits a second, by the timing", whole(8 * now.bucket * figures.cycle_buckets / figures.cycle_seconds)],
+        ["Updates a second", seconds > 0 && updates >= 0 ? whole(updates / seconds) : "…"],
+        ...(rows.length ? rows : [["Errors", "none"]]),
     ]);
 }
 
 /** @param {Answer} answer @param {(id: string) => void} choose @returns {void} */
 export function showAnswer(answer, choose) {
-    element("cost").textContent = `The client woke for ${answer.tuning} of ${whole(answer.cycle_buckets)} buckets, and ` +
-                                  `waited ${whole(answer.latency)}.${answer.complete ? "" : " The answer is incomplete."}`;
-    fillChoices("results", answer.results.map(r => [r.id ?? "?", `${whole(r.distance)} m`, listed(r.data)]), choose);
+    const lack = answer.complete ? "" : ` There may be nearer ones: ${lackOf(answer.status)}.`;
+    say(element("cost"), `The client woke for ${answer.tuning} of ${whole(answer.cycle_buckets)} buckets, and waited ` +
+                         `${duration(answer.latency * answer.slot_seconds)}.${lack}`);
+    fillChoices("results", answer.results.map(r => [r.id ?? "?", length(r.distance), listed(r.data)]), choose);
+    element("close-asked").hidden = false;
 }
 
-/** @param {string} title @returns {void} */
-function openFound(title) {
+/** @param {string} text @returns {void} */
+export function showNoAnswer(text = "Click on the map, or press Enter on it, to run a client there.") {
+    say(element("cost"), text);
+    fill("results", []);
+    element("close-asked").hidden = true;
+}
+
+/** @param {string} title @param {boolean} isObject @returns {void} */
+function openFound(title, isObject) {
     if (element("found-title").textContent !== title)
         fill("details", []);
     element("found").hidden = false;
-    element("found-title").textContent = title;
+    element("following").hidden = !isObject;
+    say(element("found-title"), title);
 }
 
 /** @param {string} title @param {Feature[]} features @param {(id: string) => void} choose @returns {void} */
 export function showMatches(title, features, choose) {
-    openFound(title);
+    openFound(title, false);
     fillChoices("details", features.map(feature => [feature.id, listed(feature.properties)]), choose);
 }
 
-/** @param {Feature} feature @param {string} place @returns {void} */
-export function showObject({id, age, speed, course, categories, properties}, place) {
-    const movement = speed ? `${speed.toFixed(1)} m/s, course ${whole(course ?? 0)}°` : "at rest";
-    openFound(id);
+/** @param {Feature} feature @param {string} place @param {Status} status @returns {void} */
+export function showObject(feature, place, {replay}) {
+    const {id, age, speed, categories, properties} = feature;
+    openFound(id, true);
     fill("details", [
-        ["Last report", `${duration(age)} ago`],
+        ["Last report", `${duration(Math.round(age))} ${replay?.ended ? "before the replay ended" : "ago"}`],
         ["Position", place],
-        ...(speed === undefined ? [] : [["Movement", movement]]),
+        ...(speed === undefined ? [] : [["Movement", movement(feature)]]),
         ...(categories?.length ? [["Categories", categories.join(", ")]] : []),
         ...Object.entries(properties),
     ]);
@@ -145,7 +148,7 @@ export function drawStrip({status: {strip}, answer}) {
     const part = width / strip.length;
     pen.fillStyle = DATA;
     pen.fillRect(0, 16, width, 24);
-    pen.fillStyle = INDEX;
+    pen.fillStyle = OBJECT;
     strip.forEach((share, i) => pen.fillRect(i * part, 16, share ? Math.max(share * part, 1) : 0, 24));
     pen.fillStyle = HEARD;
     const slots = answer?.cycle_buckets ?? 1;

@@ -1,10 +1,12 @@
 // @ts-check
 // The station's page: it asks the station once a second, and answers the operator's clicks and searches.
+import {element, field, say, whole} from "./common.js";
 import {Chart} from "./map.js";
-import {drawStrip, element, showAnswer, showFigures, showHealth, showLinks, showMatches, showObject, whole} from "./panels.js";
+import {drawStrip, showAnswer, showFigures, showLinks, showMatches, showNoAnswer, showObject, showSilence} from "./panels.js";
 
 const REFRESH_MS = 1000;
 const PATIENCE_MS = 10000;
+const DOUBLE_CLICK_MS = 300;
 
 /** @param {string} path @param {Record<string, string|number>} [query] @returns {Promise<any>} */
 async function get(path, query = {}) {
@@ -17,11 +19,8 @@ async function get(path, query = {}) {
     return response.json();
 }
 
-/** @param {string} id @returns {string} */
-const typed = id => /** @type {HTMLInputElement} */ (element(id)).value;
-
-/** @returns {void} */
-const showSilence = () => showHealth("the station does not answer, so this is old");
+/** @param {string} id @returns {void} */
+const reveal = id => element(id).scrollIntoView({block: "nearest"});
 
 class Page {
     /** @param {Status} status */
@@ -32,21 +31,53 @@ class Page {
         this.chosenId = null;
         /** @type {?Box} */
         this.extent = null;
-        this.viewsAsked = 0;
+        /** @type {?number} */
+        this.objects = null;
+        this.viewsAsked = this.queriesAsked = this.clickTimer = 0;
+        this.start = 0;
         this.isDrawingDue = false;
         this.chart = new Chart(status);
-        this.chart.map.on("move zoom resize", () => this.redraw());
-        this.chart.map.on("moveend", () => this.loadView().catch(showSilence));
-        this.chart.map.on("mousemove click", ({latlng}) => {
-            element("place").textContent = this.chart.describe(this.chart.spotOf(latlng));
-        });
-        this.chart.map.on("click", ({latlng}) => this.ask(this.chart.spotOf(latlng)));
+        this.watchMap();
         element("fit").onclick = () => this.extent && this.chart.fit(this.extent);
         element("search").onsubmit = event => {
             event.preventDefault();
-            this.search(typed("sought").trim()).catch(showSilence);
+            this.search(field("sought").value.trim()).catch(showSilence);
         };
+        element("k").oninput = () => this.loadAnswer();
+        element("close-found").onclick = () => this.closeFound();
+        element("close-asked").onclick = () => {
+            this.scene.asked = null;
+            this.loadAnswer();
+        };
+        if (status.area)
+            this.chart.fit(this.extent = status.area);
+        showNoAnswer();
         element("credit").textContent = this.chart.hasTiles ? status.tiles_credit : "";
+    }
+
+    /**
+     * A click waits to see whether it is half of a double click, which zooms.
+     * @returns {void}
+     */
+    watchMap() {
+        const {chart} = this;
+        chart.map.on("move zoom resize", () => this.redraw());
+        chart.map.on("moveend", () => this.loadView().catch(showSilence));
+        chart.map.on("dragstart", () => field("follow").checked = false);
+        chart.map.on("mousemove click", ({latlng}) => say(element("place"), chart.describe(chart.spotOf(latlng))));
+        chart.map.on("click dblclick", () => clearTimeout(this.clickTimer));
+        chart.map.on("click", ({latlng}) => this.clickTimer = setTimeout(() => this.ask(chart.spotOf(latlng)), DOUBLE_CLICK_MS));
+        element("map").addEventListener("keydown", event => {
+            if (event.key === "Enter" && event.target === element("map"))
+                this.ask(chart.spotOf(chart.map.getCenter()));
+        });
+    }
+
+    /** @returns {void} */
+    closeFound() {
+        this.chosenId = this.scene.chosen = null;
+        element("found").hidden = true;
+        this.redraw();
     }
 
     /** @returns {void} */
@@ -83,7 +114,8 @@ class Page {
         const view = await get("view.json", {west, south, east, north});
         if (number !== this.viewsAsked)
             return;
-        const isFirst = !this.extent;
+        const isFirst = this.objects === null ? Boolean(view.extent) : !this.extent;
+        this.objects = view.total;
         this.extent = view.extent ?? this.extent;
         if (!view.estimates)
             this.addCourses(view.objects);
@@ -102,12 +134,14 @@ class Page {
         if (id === null)
             return;
         /** @type {Feature[]} */
-        const [feature] = (await get("find.json", {id})).features;
+        const [feature] = (await get("find.json", {id, exact: 1})).features;
         if (id !== this.chosenId)
             return;
         this.scene.chosen = feature?.id === id ? feature.geometry.coordinates : null;
+        if (this.scene.chosen && field("follow").checked)
+            this.chart.keepInView(this.scene.chosen);
         if (this.scene.chosen)
-            showObject(feature, this.chart.describe(this.scene.chosen));
+            showObject(feature, this.chart.describe(this.scene.chosen), this.scene.status);
         else
             showMatches(`${id} is no longer on air`, [], () => {});
         this.redraw();
@@ -116,51 +150,74 @@ class Page {
     /** @param {string} id @returns {Promise<void>} */
     async goTo(id) {
         this.chosenId = id;
+        field("follow").checked = true;
         await this.loadChosen().catch(showSilence);
         if (this.scene.chosen)
             this.chart.goTo(this.scene.chosen);
+        reveal("found");
     }
 
-    /** @param {string} id @returns {Promise<void>} */
-    async search(id) {
-        this.chosenId = this.scene.chosen = null;
-        element("found").hidden = true;
-        this.redraw();
-        if (!id)
+    /** @param {string} text @returns {Promise<void>} */
+    async search(text) {
+        this.closeFound();
+        if (!text)
             return;
-        /** @type {Feature[]} */
-        const features = (await get("find.json", {id})).features;
-        if (features.length === 1)
-            await this.goTo(features[0].id);
+        /** @type {{matches: number, features: Feature[]}} */
+        const {matches, features} = await get("find.json", {id: text});
+        if (matches === 1)
+            return this.goTo(features[0].id);
+        const count = matches > features.length ? `${features.length} of ${whole(matches)}` : matches;
+        showMatches(matches ? `${count} objects with “${text}”` : `No object has “${text}”`, features, other => this.goTo(other));
+        reveal("found");
+    }
+
+    /**
+     * The answer follows the station. Its client always tunes in at the same point of the cycle, so that its cost is steady.
+     * @returns {Promise<void>}
+     */
+    async loadAnswer() {
+        const number = ++this.queriesAsked;
+        const spot = this.scene.asked;
+        const isValid = field("k").value !== "" && field("k").checkValidity();
+        /** @type {?Answer} */
+        const answer = spot && isValid ? await get("query.json", {x: spot[0], y: spot[1], k: field("k").value, start: this.start}).catch(() => null) : null;
+        if (number !== this.queriesAsked)
+            return;
+        this.scene.answer = answer;
+        if (answer)
+            showAnswer(answer, id => this.goTo(id));
+        else if (spot)
+            showNoAnswer(isValid ? "The station does not answer." : "The number is from 1 to 100.");
         else
-            showMatches(features.length ? `Some ids with “${id}”` : `No id has “${id}”`, features, other => this.goTo(other));
+            showNoAnswer();
+        this.redraw();
     }
 
     /** @param {Spot} spot @returns {Promise<void>} */
     async ask(spot) {
-        this.chosenId = this.chart.touched(this.scene.markers, spot) ?? this.chosenId;
-        try {
-            /** @type {Answer} */
-            const answer = await get("query.json", {x: spot[0], y: spot[1], k: typed("k"), start: Math.random()});
-            this.scene.asked = spot;
-            this.scene.answer = answer;
-            showAnswer(answer, id => this.goTo(id));
-            await this.loadChosen();
-        } catch (error) {
-            element("cost").textContent = `${error}`;
+        const touched = this.chart.touched(this.scene.markers, spot);
+        if (touched !== null) {
+            this.chosenId = touched;
+            field("follow").checked = true;
+        } else {
+            this.closeFound();
         }
-        this.redraw();
+        this.scene.asked = spot;
+        this.start = Math.random();
+        await Promise.all([this.loadAnswer(), this.loadChosen().catch(showSilence)]);
+        reveal(touched === null ? "asked" : "found");
     }
 
     /** @param {Status} status @returns {Promise<void>} */
     async update(status) {
         if (status.globe !== this.chart.globe)
             location.reload();
-        showFigures(status, this.scene.status);
+        const before = this.scene.status;
         this.scene.status = status;
         element("legend").textContent = [status.area && "Dashed: the station's area.",
                                          (status.blind || status.unknown.length) && "Shaded: unknown."].filter(Boolean).join(" ");
-        await Promise.all([this.loadView(), this.loadChosen()]);
+        await Promise.all([this.loadView(), this.loadChosen(), this.loadAnswer()]);
+        showFigures(status, before, this.objects);
     }
 }
 
@@ -173,11 +230,10 @@ async function refresh() {
         /** @type {Status} */
         const status = await get("status.json");
         element("name").textContent = document.title = status.name;
-        showHealth(status.health_fault);
         showLinks(status);
         if (typeof L === "undefined") {
             element("shown").textContent = "The map needs Leaflet on the station's machine: install libjs-leaflet.";
-            showFigures(status, status);
+            showFigures(status, status, null);
         } else {
             page ??= new Page(status);
             await page.update(status);

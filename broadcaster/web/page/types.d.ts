@@ -13,7 +13,8 @@ interface Status {
     figures: Record<string, number>;
     reports: Record<string, number>;
     strip: number[];
-    sources: {name: string, stale: boolean, age: number, fault: string | null}[];
+    sources: {name: string, stale: boolean, age: number, fault: string | null, failing: boolean, has_data: boolean}[];
+    replay?: {time: number, ended: boolean};
     outputs: {name: string, fault: string | null}[];
     area: Box | null;
     unknown: Box[];
@@ -22,11 +23,12 @@ interface Status {
     tiles_credit: string | null;
 }
 
-type Marker = [id: string, x: number, y: number, course: number | null];
+type Marker = [id: string, x: number, y: number, course: number | null, attributes?: Record<string, string>];
 
 interface View {
     extent: Box | null;
     within: number;
+    total: number;
     estimates: boolean;
     objects: Marker[];
 }
@@ -47,6 +49,9 @@ interface Answer {
     tuning: number;
     latency: number;
     complete: boolean;
+    status: string;
+    slot_seconds: number;
+    unknown: Box[];
     results: {id: string | null, x?: number, y?: number, lon?: number, lat?: number, distance: number,
               data: Record<string, string>}[];
 }
@@ -63,10 +68,11 @@ interface Scene {
 declare namespace L {
     interface LatLng { lat: number; lng: number }
     interface Point { x: number; y: number }
-    interface Layer { addTo(map: Map): void }
+    interface Layer { addTo(map: Map): void; on(names: string, handler: (event: {type: string}) => void): void }
     interface Map {
         on(names: string, handler: (event: {latlng: LatLng}) => void): void;
         setView(centre: [number, number], zoom: number): void;
+        panTo(centre: [number, number], options: object): void;
         fitBounds(corners: [number, number][], options: object): void;
         getBounds(): {getWest(): number, getSouth(): number, getEast(): number, getNorth(): number};
         getCenter(): LatLng;
