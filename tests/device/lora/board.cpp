@@ -2,8 +2,8 @@
  *
  *     sketch CAPTURE [NAME=NUMBER]...
  *
- * Each start of the program is a new process, so that a deep sleep forgets all but the retained memory. An ESP32's clock
- * is off only while it sleeps, and any other's always. */
+ * Each start of the program is a new process, so that a deep sleep forgets all but the retained memory. An ESP32's
+ * clock is off only while it sleeps, and any other's always. */
 #include "world.h"
 
 #include <Arduino.h>
@@ -207,7 +207,8 @@ void esp_deep_sleep_start()
 /* The station writes each bucket at the end of its slot. */
 int SerialPort::available()
 {
-    double due_s = static_cast<double>(world->serial_slot + 1) * world->air.slot_s + static_cast<double>(world->serial_at) * SERIAL_BYTE_S;
+    double due_s = static_cast<double>(world->serial_slot + 1) * world->air.slot_s +
+                   static_cast<double>(world->serial_at) * SERIAL_BYTE_S;
     if (world->now_s >= due_s)
         return 1;
     pass(std::min(due_s - world->now_s + CALL_S, 0.01));
@@ -255,9 +256,19 @@ int main(int, char **argv)
     FILE *file = std::fopen(argv[1], "rb");
     size_t size = file ? std::fread(capture, 1, sizeof capture, file) : 0;
     auto whole = [argv](const char *name, int otherwise) { return static_cast<int>(option(argv, name, otherwise)); };
-    world = static_cast<World *>(mmap(nullptr, sizeof *world, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
+    world =
+        static_cast<World *>(mmap(nullptr, sizeof *world, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
     Air &air = world->air;
-    air.sent = {869.525, option(argv, "khz", 125), whole("sf", 7), 5, whole("preamble", 8), whole("sync", 0x12), whole("low_rate", 0) != 0, true, false, false};
+    air.sent = {869.525,
+                option(argv, "khz", 125),
+                whole("sf", 7),
+                5,
+                whole("preamble", 8),
+                whole("sync", 0x12),
+                whole("low_rate", 0) != 0,
+                true,
+                false,
+                false};
     air.capture = capture;
     air.bucket_size = static_cast<size_t>(whole("bucket", 255));
     air.buckets = size / air.bucket_size;
@@ -279,5 +290,6 @@ int main(int, char **argv)
         if (waitpid(child, &status, 0) != child || status != 0)
             return 1;
     }
-    std::printf("end: %.1f s, radio %.3f s, starts %u, boots %u\n", world->now_s, world->chip.on_s, world->chip.starts, world->boots);
+    std::printf("end: %.1f s, radio %.3f s, starts %u, boots %u\n", world->now_s, world->chip.on_s, world->chip.starts,
+                world->boots);
 }

@@ -240,7 +240,8 @@ void Chip::handle_event()
         raise(HEADER_VALID);
     } else if (can_hear(next_slot)) {
         buffer[0] = 0x70;
-        std::memcpy(buffer + air.has_rnode_byte, air.capture + next_slot % air.buckets * air.bucket_size, air.bucket_size);
+        std::memcpy(buffer + air.has_rnode_byte, air.capture + next_slot % air.buckets * air.bucket_size,
+                    air.bucket_size);
         received_size = air.packet_size();
         next_slot++;
         mode = is_continuous ? RECEIVING : STANDBY;
