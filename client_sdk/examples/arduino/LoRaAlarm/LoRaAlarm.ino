@@ -110,8 +110,8 @@ void setup()
 
 void loop()
 {
-    uint32_t doze_ms = Receiver::doze_ms(client);
-    if (Board::RESTARTS && doze_ms > LEAST_DEEP_SLEEP_MS) {
+    uint32_t doze_ms = Board::RESTARTS ? Receiver::doze_ms(client) : 0;
+    if (doze_ms > LEAST_DEEP_SLEEP_MS) {
         report(receiver->switch_off());
         airdex_client_suspend(client, &kept, sizeof kept, FIRMWARE);
         Board::sleep_deeply(doze_ms - Board::START_MS);
