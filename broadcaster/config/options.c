@@ -56,6 +56,8 @@ const adx_option adx_air_option_table[] = {
      "an edition stands for N cycles, so that a client can hear again what it lost (default 1)"},
     {"predict", NULL, ADX_FLAG, AT(motion.predict), 0, 0,
      "send each object where it will be while the cycle's answers are in use; motion does not need it"},
+    {"ways", NULL, ADX_FLAG, AT(motion.learns_ways), 0, 0,
+     "motion and --predict: learn where objects go, and use that where it beats a straight line"},
     {"fast", "A,B", ADX_TEXT, AT(motion.fast), 0, 0,
      "motion: attributes that travel with the position; the rest are details"},
     {"details", "SHARE", ADX_REAL, AT(motion.details_share), 0, 0.95,
@@ -113,6 +115,7 @@ const adx_option adx_reading_option_table[] = {
      "its comma-separated values are the object's categories"},
     {"speed-column", "NAME", ADX_TEXT, IN_FEED(speed_column), 0, 0, "for motion and --predict"},
     {"course-column", "NAME", ADX_TEXT, IN_FEED(course_column), 0, 0, "in degrees clockwise from north"},
+    {"line-column", "NAME", ADX_TEXT, IN_FEED(line_column), 0, 0, "for --ways: the route that an object is on"},
     {"speed-unit", "auto|m/s|km/h|kn|mph", ADX_CHOICE, IN_FEED(speed_unit), 0, 0,
      "where the column's name does not tell (default m/s)"},
     {"list", "PATH", ADX_TEXT, IN_FEED(list), 0, 0,
@@ -186,6 +189,8 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
                              : options->record ? "--record"
                                                : "--compress",
                              format->name);
+    if (motion->learns_ways && !format->moving && !motion->predict)
+        return adx_fault_set(fault, "--ways goes with --index motion or --predict");
     if (!adx_fast_list_fits(motion->fast))
         return adx_fault_set(fault, "--fast is past the limit of %d attributes or %d bytes", ADX_FAST_MAX,
                              ADX_FAST_BYTES_MAX);
@@ -218,6 +223,8 @@ bool adx_feed_options_check(const adx_feed_options *feed, const adx_station_opti
     if (!format->moving && !options->motion.predict && (feed->speed_column || feed->course_column || feed->speed_unit))
         return adx_fault_set(fault,
                              "--speed-column, --course-column and --speed-unit go with --index motion or --predict");
+    if (feed->line_column && !options->motion.learns_ways)
+        return adx_fault_set(fault, "--line-column goes with --ways");
     if ((columns[ADX_LON] || columns[ADX_LAT]) && (columns[ADX_X] || columns[ADX_Y]))
         return adx_fault_set(fault, "--lon-column and --lat-column exclude --x-column and --y-column");
     return true;

@@ -104,6 +104,38 @@ bool adx_advise_on_movement(adx_host *host, const adx_header *header)
     return distance_m >= FAR_M;
 }
 
+static void print_contests(const adx_feed_model *model, const char *feed)
+{
+    bool has_any = false;
+    for (unsigned age = 0; age < ADX_TRUST_AGES; age++) {
+        const adx_contest *contest = &model->contests[adx_contest_number(ADX_MOVING, adx_trust_age_s(age))];
+        if (!adx_contest_is_decided(contest))
+            continue;
+        has_any = true;
+        adx_log("--ways, %s: about %u s after a fix, a moving object is typically %.0f m off, against %.0f m on a "
+                "straight line, so %s",
+                feed, adx_trust_age_s(age), adx_contest_metres(contest->forecast),
+                adx_contest_metres(contest->straight),
+                adx_forecast_wins(contest) ? "the ways are used" : "the line is used");
+    }
+    if (!has_any)
+        adx_log("--ways, %s: too few objects have gone where others went before, so it gains nothing yet", feed);
+}
+
+void adx_advise_on_ways(adx_host *host)
+{
+    const adx_station *station = adx_host_lock(host);
+    const adx_estimator *estimator = &adx_station_store(station)->table.estimator;
+    for (size_t i = 0; estimator->ways && i < estimator->model_count; i++) {
+        const adx_source *source = adx_station_sources(station);
+        while (source && adx_feed_of_owner(source->owner) != estimator->models[i].feed)
+            source = source->next;
+        if (source)
+            print_contests(&estimator->models[i], source->feed_name ? source->feed_name : "the main feed");
+    }
+    adx_host_unlock(host);
+}
+
 void adx_warn_of_columns(adx_host *host)
 {
     const adx_station *station = adx_host_lock(host);

@@ -14,5 +14,7 @@ bool adx_advise_on_movement(adx_host *host, const adx_header *header);
 
 /* Warns of names in --fast, --speed-column and --course-column that a file does not have. */
 void adx_warn_of_columns(adx_host *host);
+/* Says what --ways gains for each feed. */
+void adx_advise_on_ways(adx_host *host);
 
 #endif

@@ -136,7 +136,10 @@ static bool check(program *p, adx_fault *fault)
     if (!adx_flush_stdout(fault))
         return false;
     bool has_advised = adx_advise_on_movement(&p->host, adx_cycle_header(&p->transmitter.cycle));
-    return check_replays_end(&p->transmitter, has_advised, fault);
+    if (!check_replays_end(&p->transmitter, has_advised, fault))
+        return false;
+    adx_advise_on_ways(&p->host);
+    return true;
 }
 
 static bool open_outputs(const adx_station_command *command, adx_transmitter *transmitter, adx_fault *fault)

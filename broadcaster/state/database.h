@@ -23,7 +23,9 @@ struct adx_state {
     bool started;
     atomic_bool closing, failing;
     _Atomic double worst_lag_s;
-    adx_buffer batch; /* each a `saved`, then its record */
+    adx_buffer batch;   /* each a `saved`, then its record */
+    adx_buffer moments; /* Of the ways: those after `saved_moment`, up to `collected_moment`. */
+    uint64_t saved_moment, collected_moment;
 };
 
 /* A feed's counts of errors are stored as big-endian numbers of four bytes. */
@@ -41,6 +43,13 @@ static inline sqlite3_stmt *prepare(const adx_state *state, const char *sql)
     return statement;
 }
 
+static inline bool run_once(sqlite3_stmt *statement)
+{
+    bool done = sqlite3_step(statement) == SQLITE_DONE;
+    sqlite3_reset(statement);
+    return done;
+}
+
 /* SQLite notices damage to its structure, and this notices damage to a row. */
 static inline uint32_t row_check(double x, double y, int64_t time_ms, const uint8_t *record, size_t size)
 {
@@ -52,5 +61,11 @@ static inline uint32_t row_check(double x, double y, int64_t time_ms, const uint
     adx_store(bytes + 16, 8, (uint64_t)time_ms);
     return adx_crc32c(bytes, sizeof bytes) ^ adx_crc32c(record, size);
 }
+
+/* The learned ways. Collecting needs the host's lock, and each loader returns NULL or what is wrong with its row. */
+void adx_state_collect_ways(adx_state *state, const adx_object_store *store);
+bool adx_state_write_ways(const adx_state *state, const adx_buffer *models);
+const char *adx_state_load_moment(adx_state *state, sqlite3_stmt *row);
+const char *adx_state_load_contest(adx_state *state, sqlite3_stmt *row);
 
 #endif

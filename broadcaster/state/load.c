@@ -198,6 +198,24 @@ static const char *load_id_kinds(adx_state *state, sqlite3_stmt *row)
     return NULL;
 }
 
+/* Errors that were learned with ways are too small for straight lines, so a station without ways learns them afresh. */
+static const char *load_ways(adx_state *state)
+{
+    adx_estimator *estimator = &store_of(state)->table.estimator;
+    if (!has_table(state, "contests"))
+        return NULL;
+    const char *flaw =
+        each_row(state, "SELECT feed, number, straight, forecast, cases FROM contests", adx_state_load_contest);
+    if (flaw)
+        return flaw;
+    if (estimator->ways)
+        return each_row(state, "SELECT number, x, y, east, north, line, before, since FROM moments ORDER BY number",
+                        adx_state_load_moment);
+    for (size_t i = 0; i < estimator->model_count; i++)
+        adx_feed_model_forget_ways(&estimator->models[i]);
+    return NULL;
+}
+
 static const char *load_estimates(adx_state *state)
 {
     const char *flaw = each_row(state, "SELECT number, time_ms, east, north, basis FROM tracks", load_track);
@@ -205,7 +223,8 @@ static const char *load_estimates(adx_state *state)
         flaw = each_row(state, "SELECT name, value, samples FROM lessons", load_common_model);
     if (flaw || !has_table(state, "models"))
         return flaw;
-    return each_row(state, "SELECT feed, factor, steps, wrapped, errors FROM models", load_model);
+    flaw = each_row(state, "SELECT feed, factor, steps, wrapped, errors FROM models", load_model);
+    return flaw ? flaw : load_ways(state);
 }
 
 /* Without room on the disk, SQLite cannot make the file through which it shares its log. It needs none if it has the

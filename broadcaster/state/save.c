@@ -37,15 +37,13 @@ static const char schema[] =
     "CREATE TABLE IF NOT EXISTS models (feed INTEGER PRIMARY KEY, factor REAL, steps INTEGER, wrapped INTEGER,"
     " errors BLOB);"
     "CREATE TABLE IF NOT EXISTS deletes (until_ms INTEGER, id TEXT, time_ms INTEGER, PRIMARY KEY (until_ms, id))"
-    " WITHOUT ROWID;";
+    " WITHOUT ROWID;"
+    /* These are for --ways. Earlier releases ignore them. */
+    "CREATE TABLE IF NOT EXISTS moments (number INTEGER PRIMARY KEY, x REAL, y REAL, east REAL, north REAL,"
+    " line INTEGER, before INTEGER, since REAL);"
+    "CREATE TABLE IF NOT EXISTS contests (feed INTEGER, number INTEGER, straight REAL, forecast REAL, cases INTEGER,"
+    " PRIMARY KEY (feed, number));";
 // clang-format on
-
-static bool run_once(sqlite3_stmt *statement)
-{
-    bool done = sqlite3_step(statement) == SQLITE_DONE;
-    sqlite3_reset(statement);
-    return done;
-}
 
 typedef struct {
     adx_buffer attributes, unknown, deletes;
@@ -93,6 +91,7 @@ static void collect(adx_state *state, settings *s)
                     .own_unknown = store->coverage_edited};
     adx_buffer_append(&s->attributes, store->attributes.text.bytes, store->attributes.text.size);
     adx_buffer_append(&s->models, table->estimator.models, table->estimator.model_count * sizeof(adx_feed_model));
+    adx_state_collect_ways(state, store);
     if (s->due && s->own_unknown)
         adx_buffer_append(&s->unknown, store->unknown.bytes, store->unknown.size);
     store->deletes.unsaved = (adx_buffer){0};
@@ -202,7 +201,9 @@ static bool write_tracks(const adx_state *state)
 
 static bool write_estimates(const adx_state *state, const settings *s)
 {
-    return !adx_config_estimates(state->host->config) || (write_models(state, &s->models) && write_tracks(state));
+    if (!adx_config_estimates(state->host->config))
+        return true;
+    return write_models(state, &s->models) && write_tracks(state) && adx_state_write_ways(state, &s->models);
 }
 
 static bool write_deletes(const adx_state *state, const adx_buffer *deletes)
@@ -247,7 +248,7 @@ static bool save(adx_state *state, bool first)
     collect(state, &s);
     bool fine =
         !first || execute(state, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -16000");
-    if (first || s.due || state->batch.size > 0 || s.deletes.size > 0)
+    if (first || s.due || state->batch.size > 0 || s.deletes.size > 0 || state->moments.size > 0)
         fine = fine && execute(state, "BEGIN") && (!first || execute(state, schema)) && write_settings(state, &s) &&
                write_rows(state) && write_estimates(state, &s) && write_deletes(state, &s.deletes) &&
                execute(state, "COMMIT");
@@ -261,6 +262,8 @@ static bool save(adx_state *state, bool first)
         execute(state, "ROLLBACK");
         put_back(state, &s);
     }
+    if (fine)
+        state->saved_moment = state->collected_moment;
     state->failing = !fine;
     adx_buffer_free(&s.attributes);
     adx_buffer_free(&s.unknown);
@@ -318,6 +321,7 @@ bool adx_state_close(adx_state *state)
     if (state->lock >= 0)
         close(state->lock);
     adx_buffer_free(&state->batch);
+    adx_buffer_free(&state->moments);
     free(state->path);
     free(state);
     return whole;

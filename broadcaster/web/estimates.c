@@ -10,7 +10,7 @@ adx_shown_object adx_show_object(const adx_station *station, const adx_row *row,
     const adx_table *table = &adx_station_store(station)->table;
     adx_shown_object shown = {.at = row->at, .age_ms = ADX_MAX(now_ms - row->time_ms, 0)};
     if (adx_config_estimates(adx_station_config_of(station))) {
-        adx_estimate estimate = adx_table_estimate(table, row, shown.age_ms);
+        adx_estimate estimate = adx_table_estimate(table, row, shown.age_ms, (adx_use){0});
         shown.at = estimate.at;
         shown.velocity = estimate.kind == ADX_MOVING ? estimate.velocity : 0;
     }

@@ -129,6 +129,20 @@ def motion():
     yield "Options | Complete | Tuning"
     yield from map(held_window, ("--loss 0", "--loss 0.05", "--loss 0.05 --hold 4"))
 
+def ways():
+    yield "Trace, bit/s | Straight | `--ways` | and `--line-column`"
+    for name, rate in (("buses", 1200), ("buses", 163), ("buses", 51), ("ships", 163), ("aircraft", 163)):
+        trace = (*TRACES[name][:4], rate)
+        if not (DATA / trace[0]).exists():
+            print("skipped: the sample data is absent; AIRDEX_DATA names its folder")
+            return
+        moments = [epoch(trace[2]) + after for after in range(LENGTH_S // 4, LENGTH_S, GLANCE_S)]
+        world = truths(DATA / trace[0], trace[1], moments)
+        options = ["", "--ways", *["--ways --line-column route_id"] * (name == "buses")]
+        figures = [measure(trace, moments, world, "--index motion " + more, 0, "").split(" | ") for more in options]
+        yield [f"{name}, {rate:,}", *(f"{found}, {error} m" for found, error, *_ in figures)]
+
+
 def trust():
     def simulate(name, *query):
         file, _, begin, ttl, rate = TRACES[name]

@@ -16,7 +16,7 @@ typedef enum { ADX_ANY_TIME_UNIT, ADX_IN_SECONDS, ADX_IN_DAYS } adx_time_unit;
 /* How one feed is read. */
 typedef struct {
     const char *columns[ADX_ROLES];
-    const char *speed_column, *course_column, *confidence_column, *list;
+    const char *speed_column, *course_column, *confidence_column, *line_column, *list;
     const char *keep, *encoding, *format;
     const char *time_zone;   /* Of times that name none; NULL is UTC. */
     adx_list where;          /* A report that fails one of these tests is ignored. */
@@ -35,7 +35,7 @@ typedef struct {
     double outside_m_s;   /* How fast something may come out of unknown space. Below 0, it is left to the data. */
     uint32_t trail_s;
     uint32_t hold; /* 0 if it is not given. */
-    bool short_ids, predict;
+    bool short_ids, predict, learns_ways;
 } adx_motion_options;
 
 /* Where the station knows of all objects. */

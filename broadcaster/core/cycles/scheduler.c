@@ -36,11 +36,37 @@ static uint32_t flags_of(const adx_station_config *config, const adx_object_stor
     return flags;
 }
 
+double adx_scheduler_step_ms(const adx_scheduler *scheduler)
+{
+    if (scheduler->config->step_s >= 0)
+        return scheduler->config->step_s * 1e3;
+    return (double)scheduler->header.slot_ns * scheduler->header.layout.slots / 1e6;
+}
+
+static uint32_t hold_of(const adx_scheduler *scheduler)
+{
+    return ADX_MAX(scheduler->config->motion.hold, 1);
+}
+
+/* An answer is in use from when it is given until the next edition's replaces it. */
+static adx_use use_of_answers(const adx_scheduler *scheduler)
+{
+    double step_s = adx_scheduler_step_ms(scheduler) / 1e3;
+    return (adx_use){step_s * (ANSWER_SHARE_OF_CYCLE + hold_of(scheduler) / 2.0), step_s * hold_of(scheduler)};
+}
+
+static int64_t prediction_ms(const adx_scheduler *scheduler)
+{
+    return scheduler->config->motion.predict ? (int64_t)(1e3 * use_of_answers(scheduler).lead_s) : 0;
+}
+
 static void take_world(adx_scheduler *scheduler, adx_object_store *store, const adx_next_cycle *next_cycle)
 {
     const adx_station_config *config = scheduler->config;
     adx_world *world = &scheduler->world;
     adx_view view = {next_cycle->time_ms, adx_config_estimates(config), adx_config_moves(config)};
+    if (view.has_movements)
+        view.use = use_of_answers(scheduler);
     ADX_ASSERT(store->space.step > 0);
     adx_table_take_world(&store->table, &view, world);
     scheduler->has_movers = store->table.has_movers;
@@ -66,26 +92,6 @@ static void take_world(adx_scheduler *scheduler, adx_object_store *store, const 
     if (world->space.half != store->space.half)
         scheduler->is_comparable = false;
     world->space = store->space;
-}
-
-double adx_scheduler_step_ms(const adx_scheduler *scheduler)
-{
-    if (scheduler->config->step_s >= 0)
-        return scheduler->config->step_s * 1e3;
-    return (double)scheduler->header.slot_ns * scheduler->header.layout.slots / 1e6;
-}
-
-static uint32_t hold_of(const adx_scheduler *scheduler)
-{
-    return ADX_MAX(scheduler->config->motion.hold, 1);
-}
-
-/* An answer is in use from when it is given until the next edition's replaces it. This is the middle of that time. */
-static int64_t prediction_ms(const adx_scheduler *scheduler)
-{
-    if (!scheduler->config->motion.predict)
-        return 0;
-    return (int64_t)(adx_scheduler_step_ms(scheduler) * (ANSWER_SHARE_OF_CYCLE + hold_of(scheduler) / 2.0));
 }
 
 /* Whether the latest edition is out of date once it has had so many cycles, even if no report comes. */

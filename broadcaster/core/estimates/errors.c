@@ -47,7 +47,14 @@ static void add(adx_errors *errors, unsigned place, unsigned code)
     }
 }
 
-/* A sample counts for the age on air that is nearest to its own, which is within a factor of two. */
+unsigned adx_errors_age_number(double age_s)
+{
+    unsigned age = 0;
+    while (age + 1 < ADX_TRUST_AGES && age_s > 2 * adx_trust_age_s(age))
+        age++;
+    return age;
+}
+
 static void add_by_age(adx_errors *errors, const adx_error_sample *sample)
 {
     const double oldest_s = adx_trust_age_s(ADX_TRUST_AGES - 1);
@@ -57,10 +64,7 @@ static void add_by_age(adx_errors *errors, const adx_error_sample *sample)
         value /= (sample->speed_m_s + ADX_SPEED_ALLOWANCE_M_S) * age_s;
     else if (age_s > oldest_s)
         value *= oldest_s / age_s;
-    unsigned age = 0;
-    while (age + 1 < ADX_TRUST_AGES && age_s > 2 * adx_trust_age_s(age))
-        age++;
-    add(errors, sample->kind * ADX_TRUST_AGES + age, code_of(sample->kind, value));
+    add(errors, sample->kind * ADX_TRUST_AGES + adx_errors_age_number(age_s), code_of(sample->kind, value));
 }
 
 void adx_errors_add(adx_errors *errors, const adx_error_sample *sample)

@@ -26,6 +26,8 @@ typedef struct {
     bool is_latest; /* It was made from the fix before this one. */
 } adx_error_sample;
 
+/* A sample counts for the age on air that is nearest to its own, which is within a factor of two. */
+unsigned adx_errors_age_number(double age_s);
 void adx_errors_add(adx_errors *errors, const adx_error_sample *sample);
 /* The metres within which so large a share of the moving objects' next fixes came. NaN until one has. */
 double adx_errors_quantile_m(const adx_errors *errors, double share);

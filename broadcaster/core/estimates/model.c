@@ -25,9 +25,20 @@ adx_feed_model *adx_estimator_model(adx_estimator *estimator, uint32_t feed)
 
 void adx_estimator_free(adx_estimator *estimator)
 {
+    adx_ways_free(estimator->ways);
+    estimator->ways = NULL;
     adx_free(estimator->models);
     estimator->models = NULL;
     estimator->model_count = 0;
+}
+
+void adx_feed_model_forget_ways(adx_feed_model *model)
+{
+    for (unsigned i = 0; i < ADX_CONTESTS; i++) {
+        if (adx_forecast_wins(&model->contests[i]))
+            model->errors = (adx_errors){0};
+        model->contests[i] = (adx_contest){0};
+    }
 }
 
 void adx_estimator_codes(const adx_estimator *estimator, double fastest_m_s, uint8_t codes[ADX_TRUST_CODES])

@@ -3,6 +3,7 @@
 #define ADX_MODEL_H
 
 #include "broadcaster/core/estimates/errors.h"
+#include "broadcaster/core/estimates/ways.h"
 #include "index_formats/air/geometry/space.h"
 
 typedef enum {
@@ -15,7 +16,8 @@ typedef struct {
     double factor;         /* The median share of a predicted step that the feed's erratic objects make. */
     uint32_t factor_steps; /* How many steps that is from. */
     int32_t wrapped_votes; /* Above 0, negative courses have wrapped at 409.6 degrees, as in some AIS archives. */
-    adx_errors errors;
+    adx_errors errors;     /* Of what went on air, be it a straight line or a forecast. */
+    adx_contest contests[ADX_CONTESTS];
 
     uint8_t flaws; /* Each adx_report_flaw that has been found. */
 
@@ -26,6 +28,7 @@ typedef struct {
     adx_space space;
     adx_feed_model *models;
     size_t model_count;
+    adx_ways *ways; /* NULL unless it learns them. */
     uint32_t serials;
     bool ids_are_row_numbers; /* Two fixes with one id may then be of different objects. */
 } adx_estimator;
@@ -35,6 +38,8 @@ adx_feed_model *adx_estimator_model(adx_estimator *estimator, uint32_t feed);
 /* NULL if the feed has none. */
 const adx_feed_model *adx_estimator_find(const adx_estimator *estimator, uint32_t feed);
 void adx_estimator_free(adx_estimator *estimator);
+/* Forgets its contests, and its errors too if forecasts had won any. */
+void adx_feed_model_forget_ways(adx_feed_model *model);
 
 /* A leaf does not name an object's feed, so each radius is the largest of the feeds that have such objects on air. */
 void adx_estimator_codes(const adx_estimator *estimator, double fastest_m_s, uint8_t codes[ADX_TRUST_CODES]);

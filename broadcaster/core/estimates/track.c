@@ -1,6 +1,8 @@
 /* docs/motion.md gives the reasons for these rules. */
 #include "broadcaster/core/estimates/track.h"
 
+#include "index_formats/air/geometry/trail.h"
+
 #include <string.h>
 
 #define REST_M_S 0.2        /* A slower speed is the noise of a fix. */
@@ -9,6 +11,7 @@
 #define FIRST_STEP_M_S 1000 /* Without a velocity to compare it with, only a faster step is a jump. */
 #define WRAPPED_DEGREES 409.6
 #define STEADY_SHARE 0.25 /* A step that differs from the one before by more than this share of it is a miss. */
+#define LEAST_WAY_M 25.0  /* A forecast that leads less far leaves an object at rest. */
 #define LEAST_FACTOR 0.05
 #define LEAST_NUDGE 0.002
 #define NO_VECTOR ((adx_small_vector){NAN, NAN})
@@ -72,32 +75,61 @@ static void age_estimate(adx_old_estimate *estimate, adx_vector way, double seco
     estimate->age_s += (float)seconds;
 }
 
-static void count_error(adx_feed_model *model, const adx_old_estimate *estimate, bool is_latest)
+static bool has_forecast(const adx_forecast *forecast, adx_movement_kind kind, double age_s)
 {
-    adx_errors_add(&model->errors, &(adx_error_sample){estimate->kind, length_of(estimate->velocity), estimate->age_s,
-                                                       length_of(estimate->error), is_latest});
+    return forecast && kind != ADX_UNKNOWN_MOVEMENT && age_s <= adx_forecast_reach_s(forecast);
+}
+
+static bool sets_off(adx_movement_kind kind, const adx_line *line)
+{
+    return kind == ADX_MOVING || adx_vector_length(line->way) >= LEAST_WAY_M;
+}
+
+/* The sample is of whichever of the two would have gone on air. The forecast may be NULL. */
+static void count_error(adx_feed_model *model, const adx_old_estimate *estimate, const adx_forecast *forecast,
+                        bool is_latest)
+{
+    double age_s = estimate->age_s;
+    adx_error_sample sample = {estimate->kind, length_of(estimate->velocity), age_s, length_of(estimate->error),
+                               is_latest};
+    if (has_forecast(forecast, sample.kind, age_s)) {
+        adx_contest *contest = &model->contests[adx_contest_number(sample.kind, age_s)];
+        adx_line line = adx_forecast_line(forecast, age_s, 0);
+        double straight_m = sample.error_m;
+        double forecast_m =
+            hypot((double)estimate->error.east + (double)estimate->velocity.east * age_s - line.way.east,
+                  (double)estimate->error.north + (double)estimate->velocity.north * age_s - line.way.north);
+        if (!sets_off(sample.kind, &line))
+            forecast_m = straight_m;
+        else if (adx_forecast_wins(contest))
+            sample = (adx_error_sample){ADX_MOVING, adx_vector_length(line.velocity), age_s, forecast_m, is_latest};
+        adx_contest_add(contest, straight_m, forecast_m);
+    }
+    adx_errors_add(&model->errors, &sample);
 }
 
 /* The next fix shows only how wrong an estimate is after one interval, so two older ones are judged too. Each serves
  * its own range of ages. An object's first estimate is its worst, and would count for far more than its share if kept.
  */
-static void learn_errors(const adx_space *space, adx_feed_model *model, adx_track *track, adx_vector way,
-                         double seconds)
+static void learn_errors(const adx_space *space, adx_feed_model *model, adx_track *track, adx_traveller *traveller,
+                         adx_vector way, double seconds)
 {
     static const float ages_s[ADX_OLD_ESTIMATES + 1] = {0, 64, 640};
     adx_vector velocity;
     adx_old_estimate latest = {.kind = (uint8_t)movement_of(space, model, track, &velocity)};
     latest.velocity = adx_small_vector_of(velocity);
     age_estimate(&latest, way, seconds);
-    count_error(model, &latest, true);
+    count_error(model, &latest, traveller ? &traveller->forecast : NULL, true);
     for (unsigned i = 0; i < ADX_OLD_ESTIMATES; i++) {
         adx_old_estimate *old = &track->old[i];
         if (old->age_s > 0 && old->age_s + (float)seconds <= ages_s[i + 1]) {
             age_estimate(old, way, seconds);
             if (old->age_s > ages_s[i])
-                count_error(model, old, false);
+                count_error(model, old, traveller ? &traveller->old[i] : NULL, false);
         } else if (is_known(track->made)) {
             *old = latest;
+            if (traveller)
+                traveller->old[i] = traveller->forecast;
         }
     }
 }
@@ -181,8 +213,8 @@ static void forget_steps(adx_track *track)
     memset(track->old, 0, sizeof track->old);
 }
 
-static void take_step(const adx_space *space, adx_feed_model *model, adx_track *track, const adx_fix *fix,
-                      double seconds)
+static void take_step(const adx_space *space, adx_feed_model *model, adx_track *track, adx_traveller *traveller,
+                      const adx_fix *fix, double seconds)
 {
     adx_vector way = adx_way_between(space, track->anchor, fix->at);
     adx_vector made = {way.east / seconds, way.north / seconds};
@@ -193,7 +225,7 @@ static void take_step(const adx_space *space, adx_feed_model *model, adx_track *
     }
     track->jumps = 0;
     if (track->basis != ADX_FIXED_PLACE && seconds <= MOST_HORIZON_S)
-        learn_errors(space, model, track, way, seconds);
+        learn_errors(space, model, track, traveller, way, seconds);
     bool is_gap = seconds > fmax(GAP_S, fmin(HORIZON_INTERVALS * (double)track->interval_s, MOST_HORIZON_S));
     track->interval_s = (float)(track->interval_s > 0 ? (3 * (double)track->interval_s + seconds) / 4 : seconds);
     if (is_gap && adx_vector_length(made) >= REST_M_S) {
@@ -230,7 +262,20 @@ static bool makes_step(const adx_space *space, const adx_track *track, const adx
     return ms >= STEP_MS || way_m >= STEP_UNITS * adx_space_unit_m(space);
 }
 
-void adx_track_follow(const adx_estimator *estimator, adx_feed_model *model, adx_track *track, const adx_fix *fix)
+/* A jump or a gap ends the way that the object has been leaving. */
+static void travel(const adx_estimator *estimator, const adx_feed_model *model, const adx_track *track,
+                   adx_traveller *traveller, const adx_fix *fix, double seconds)
+{
+    if (track->jumps > 0 || !is_known(track->made)) {
+        *traveller = (adx_traveller){0};
+        return;
+    }
+    adx_moment moment = {fix->at, track->velocity, model->feed ^ fix->reported.line};
+    adx_traveller_step(traveller, estimator->ways, &estimator->space, moment, seconds);
+}
+
+void adx_track_follow(const adx_estimator *estimator, adx_feed_model *model, adx_track *track, adx_traveller *traveller,
+                      const adx_fix *fix)
 {
     int64_t ms = track->anchor_ms + ADX_MAX(fix->after_ms, 0);
     bool starts_anew = estimator->ids_are_row_numbers || fix->reported.is_coarse || fix->reported.is_place;
@@ -238,9 +283,11 @@ void adx_track_follow(const adx_estimator *estimator, adx_feed_model *model, adx
     if (starts_anew)
         forget_steps(track);
     if (is_step)
-        take_step(&estimator->space, model, track, fix, (double)ms / 1e3);
+        take_step(&estimator->space, model, track, traveller, fix, (double)ms / 1e3);
     adx_small_vector reported = reported_velocity(model, track, fix->reported);
     choose_basis(track, reported, fix->reported);
+    if (traveller && (starts_anew || is_step))
+        travel(estimator, model, track, traveller, fix, (double)ms / 1e3);
     if (starts_anew || is_step || ms == 0) {
         track->anchor = fix->at;
         track->reported = reported;
@@ -294,4 +341,28 @@ adx_estimate adx_track_estimate(const adx_space *space, const adx_feed_model *mo
     if (estimate.kind == ADX_UNKNOWN_MOVEMENT)
         estimate.velocity = ADX_UNKNOWN_VELOCITY;
     return estimate;
+}
+
+void adx_track_bend(const adx_space *space, const adx_feed_model *model, const adx_track *track,
+                    const adx_traveller *traveller, adx_point fix, int64_t after_ms, adx_use use,
+                    adx_estimate *estimate)
+{
+    adx_vector straight;
+    adx_movement_kind kind = movement_of(space, model, track, &straight);
+    double age_s = fmax((double)after_ms / 1e3, 0) + use.lead_s;
+    if (!has_forecast(&traveller->forecast, kind, age_s) ||
+        !adx_forecast_wins(&model->contests[adx_contest_number(kind, age_s)]))
+        return;
+    adx_line line = adx_forecast_line(&traveller->forecast, age_s, use.length_s);
+    if (!sets_off(kind, &line))
+        return;
+    /* An object that is expected to have come to a stop is not as sure as one at rest, so it must still move. */
+    if (adx_vector_length(line.velocity) < REST_M_S)
+        line.velocity = adx_vector_along(REST_M_S, adx_vector_course(line.way));
+    adx_vector unit = adx_unit_metres(space, fix);
+    estimate->kind = ADX_MOVING;
+    estimate->speed_m_s = adx_vector_length(line.velocity);
+    estimate->velocity = velocity_of(line.velocity.east / unit.east / 1e3, line.velocity.north / unit.north / 1e3);
+    estimate->at = adx_point_beside(space, fix, llround((line.way.east - line.velocity.east * use.lead_s) / unit.east),
+                                    llround((line.way.north - line.velocity.north * use.lead_s) / unit.north));
 }

@@ -4,14 +4,16 @@
 
 #include "broadcaster/core/estimates/model.h"
 #include "broadcaster/core/estimates/report_check.h"
+#include "broadcaster/core/estimates/traveller.h"
 #include "index_formats/air/geometry/movement.h"
 
 /* What a report says of its own movement, in metres a second and in degrees. NaN is unknown. */
 typedef struct {
     float speed, course;
-    bool is_heading; /* The course is only where the object points. */
-    bool is_coarse;  /* The position is rounded to hundreds of metres. */
-    bool is_place;   /* It is an undated row of a file, so without a speed it is taken to stay where it is. */
+    uint16_t line;       /* A hash of the route that it is on, or 0. */
+    bool is_heading : 1; /* The course is only where the object points. */
+    bool is_coarse : 1;  /* The position is rounded to hundreds of metres. */
+    bool is_place : 1;   /* It is an undated row of a file, so without a speed it is taken to stay where it is. */
 } adx_reported;
 
 #define ADX_NOTHING_REPORTED ((adx_reported){NAN, NAN})
@@ -19,15 +21,13 @@ typedef struct {
 /* The first two are stored in the state. */
 typedef enum { ADX_FROM_FIXES, ADX_FROM_REPORT, ADX_NO_BASIS, ADX_FIXED_PLACE } adx_basis;
 
-/* An estimate that is kept for some minutes, to learn how wrong estimates get with age. */
+/* See ADX_OLD_ESTIMATES. */
 typedef struct {
     adx_small_vector velocity;
     adx_small_vector error; /* In metres, as of the anchor. */
     float age_s;
     uint8_t kind; /* An adx_movement_kind. */
 } adx_old_estimate;
-
-enum { ADX_OLD_ESTIMATES = 2 };
 
 /* What is kept of one object's past, besides its latest fix. */
 typedef struct {
@@ -64,9 +64,21 @@ typedef struct {
 
 /* Starts the track of a new object. */
 void adx_track_begin(adx_estimator *estimator, const adx_feed_model *model, adx_track *track, const adx_fix *fix);
-void adx_track_follow(const adx_estimator *estimator, adx_feed_model *model, adx_track *track, const adx_fix *fix);
+/* The traveller is NULL unless the estimator learns ways. */
+void adx_track_follow(const adx_estimator *estimator, adx_feed_model *model, adx_track *track, adx_traveller *traveller,
+                      const adx_fix *fix);
 /* Where the object is so long after its latest fix. */
 adx_estimate adx_track_estimate(const adx_space *space, const adx_feed_model *model, const adx_track *track,
                                 adx_point fix, int64_t after_ms);
+
+/* When an estimate will be in use: for so long, round a moment that is so much after its own. */
+typedef struct {
+    double lead_s, length_s;
+} adx_use;
+
+/* Puts the line that best fits the forecast in place of a straight estimate, where forecasts have done better. */
+void adx_track_bend(const adx_space *space, const adx_feed_model *model, const adx_track *track,
+                    const adx_traveller *traveller, adx_point fix, int64_t after_ms, adx_use use,
+                    adx_estimate *estimate);
 
 #endif

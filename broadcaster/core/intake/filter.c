@@ -93,6 +93,8 @@ const adx_names *adx_source_asked_names(adx_source *source)
         ask_for(notes, options->speed_column, strlen(options->speed_column));
     if (options->course_column)
         ask_for(notes, options->course_column, strlen(options->course_column));
+    if (options->line_column)
+        ask_for(notes, options->line_column, strlen(options->line_column));
     if (options->confidence_column)
         ask_for(notes, options->confidence_column, strlen(options->confidence_column));
     for (size_t i = 0; i < options->where.count; i++)

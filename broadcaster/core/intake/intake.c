@@ -101,6 +101,7 @@ static adx_outcome take_update(adx_batch *batch, const adx_report *report, bool 
     if (station->store.table.keeps_tracks)
         update.reported = adx_reported_velocity(batch, report);
     bool is_dated = report->time_ms != ADX_NO_TIME && !adx_source_has_no_times(batch->source);
+    update.reported.line = adx_reported_line(batch->source, report);
     update.reported.is_coarse = report->is_coarse;
     update.reported.is_place = batch->carrier == ADX_IN_FILE && !is_dated;
     if (batch->carrier != ADX_IN_FILE || (!is_dated && !batch->is_resumed))

@@ -35,6 +35,8 @@ void adx_forget_attributes(adx_station *station, uint32_t kept);
 
 /* velocity.c */
 adx_reported adx_reported_velocity(adx_batch *batch, const adx_report *report);
+/* A hash of its line, or 0. */
+uint16_t adx_reported_line(const adx_source *source, const adx_report *report);
 
 /* live_times.c: sets the update's time, and whether others may be late by it. */
 void adx_date_update(adx_batch *batch, const adx_report *report, const adx_row *row, adx_update *update);

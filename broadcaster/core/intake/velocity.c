@@ -1,4 +1,4 @@
-/* Finds the speed and the course among a report's attributes, whatever feed it is from. */
+/* Finds the speed, the course and the line among a report's attributes, whatever feed it is from. */
 #include "broadcaster/core/intake/rules.h"
 
 #include <math.h>
@@ -126,4 +126,15 @@ adx_reported adx_reported_velocity(adx_batch *batch, const adx_report *report)
     if (guessed && reported.speed > 0)
         adx_batch_notify(batch, (adx_notice){ADX_NOTICE_GUESSED_SPEED_UNIT, .text = guessed});
     return reported;
+}
+
+uint16_t adx_reported_line(const adx_source *source, const adx_report *report)
+{
+    const char *column = source->options.line_column;
+    for (size_t i = 0; column && i < report->pair_count; i++) {
+        const adx_pair *pair = &report->pairs[i];
+        if (*pair->value && adx_same_name(column, pair->name))
+            return (uint16_t)(adx_text_hash(pair->value, strlen(pair->value)) % UINT16_MAX + 1);
+    }
+    return 0;
 }

@@ -18,6 +18,8 @@ void adx_store_init(adx_object_store *store, const adx_station_config *config)
     store->table.trails.length_ms = 1000 * (int64_t)config->motion.trail_s;
     if (adx_config_estimates(config))
         adx_table_keep_tracks(&store->table);
+    if (adx_config_estimates(config) && config->motion.learns_ways)
+        store->table.estimator.ways = adx_ways_new();
 }
 
 void adx_store_free(adx_object_store *store)

@@ -204,8 +204,23 @@ static adx_track *track_of(adx_table *table, const adx_row *row)
     if (table->track_capacity < table->row_capacity) {
         table->track_capacity = table->row_capacity;
         table->tracks = adx_realloc(table->tracks, table->track_capacity, sizeof *table->tracks);
+        if (table->estimator.ways)
+            table->travellers = adx_realloc(table->travellers, table->track_capacity, sizeof *table->travellers);
     }
     return &table->tracks[row - table->rows];
+}
+
+static adx_traveller *traveller_of(const adx_table *table, const adx_row *row)
+{
+    return table->travellers ? &table->travellers[row - table->rows] : NULL;
+}
+
+static void begin_track(adx_table *table, const adx_row *row, adx_owner owner, const adx_fix *fix)
+{
+    adx_feed_model *model = adx_estimator_model(&table->estimator, adx_feed_of_owner(owner));
+    adx_track_begin(&table->estimator, model, track_of(table, row), fix);
+    if (table->travellers)
+        *traveller_of(table, row) = (adx_traveller){0};
 }
 
 static void end_trail(adx_table *table, const adx_row *row)
@@ -232,9 +247,9 @@ static void follow(adx_table *table, const adx_row *row, bool is_new, const adx_
     adx_feed_model *model = adx_estimator_model(&table->estimator, adx_feed_of_owner(update->owner));
     adx_fix fix = {update->at, update->time_ms - row->time_ms, update->reported, update->dated};
     if (is_new)
-        adx_track_begin(&table->estimator, model, track, &fix);
+        begin_track(table, row, update->owner, &fix);
     else
-        adx_track_follow(&table->estimator, model, track, &fix);
+        adx_track_follow(&table->estimator, model, track, traveller_of(table, row), &fix);
     table->has_new_fixes = true;
 }
 
@@ -462,8 +477,7 @@ bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, ad
     enter(table, &table->rows[number]);
     set_owner(table, &table->rows[number], owner);
     if (table->keeps_tracks)
-        adx_track_begin(&table->estimator, adx_estimator_model(&table->estimator, adx_feed_of_owner(owner)),
-                        track_of(table, &table->rows[number]), &(adx_fix){row->at, 0, ADX_NOTHING_REPORTED});
+        begin_track(table, &table->rows[number], owner, &(adx_fix){row->at, 0, ADX_NOTHING_REPORTED});
     if (!(row->flags & ADX_ROW_HIDDEN))
         extend_trail(table, &table->rows[number]);
     return table->changed = true;
@@ -486,6 +500,7 @@ void adx_table_free(adx_table *table)
         adx_free(table->lent);
     adx_free(table->rows);
     adx_free(table->slots);
+    adx_free(table->travellers);
     adx_free(table->owners);
     adx_free(table->lifetimes_s);
     adx_free(table->tracks);

@@ -83,7 +83,8 @@ typedef struct {
     adx_buffer listed; /* the world's objects, then its vacated points */
     adx_track *tracks; /* One for each row, if `keeps_tracks`. */
     size_t track_capacity;
-    adx_owner *owners; /* One for each row, from when a named feed or a topic first owns one. */
+    adx_traveller *travellers; /* Likewise, if the estimator learns ways. */
+    adx_owner *owners;         /* One for each row, from when a named feed or a topic first owns one. */
     size_t owner_capacity;
     uint32_t *lifetimes_s; /* One for each row, from when a report first has one. */
     size_t lifetime_capacity;
@@ -106,6 +107,7 @@ typedef struct {
     int64_t time_ms;
     bool is_estimated; /* Otherwise each object is at its last fix. */
     bool has_movements;
+    adx_use use;
 } adx_view;
 
 /* Makes an empty table follow how its objects move. */
@@ -131,7 +133,7 @@ void adx_table_drop_unused_fields(adx_table *table, size_t attribute_count, bool
 bool adx_table_restore(adx_table *table, uint32_t number, const adx_row *row, adx_owner owner, const uint8_t *record);
 
 /* Where a row's object is so long after its fix. The table must keep tracks. */
-adx_estimate adx_table_estimate(const adx_table *table, const adx_row *row, int64_t after_ms);
+adx_estimate adx_table_estimate(const adx_table *table, const adx_row *row, int64_t after_ms, adx_use use);
 /* The clock has stepped back to `now_ms`. This moves the times that are now in the future back with it. */
 void adx_table_step_back(adx_table *table, int64_t now_ms, int64_t step_ms);
 

@@ -1,12 +1,17 @@
 /* The table's objects at one moment, as a format's builder takes them. */
 #include "broadcaster/core/objects/table.h"
 
-adx_estimate adx_table_estimate(const adx_table *table, const adx_row *row, int64_t after_ms)
+adx_estimate adx_table_estimate(const adx_table *table, const adx_row *row, int64_t after_ms, adx_use use)
 {
     const adx_estimator *estimator = &table->estimator;
     const adx_feed_model *model = adx_estimator_find(estimator, adx_feed_of_owner(adx_table_owner(table, row)));
     ADX_ASSERT(table->keeps_tracks && model);
-    return adx_track_estimate(&estimator->space, model, &table->tracks[row - table->rows], row->at, after_ms);
+    const adx_track *track = &table->tracks[row - table->rows];
+    adx_estimate estimate = adx_track_estimate(&estimator->space, model, track, row->at, after_ms);
+    if (table->travellers)
+        adx_track_bend(&estimator->space, model, track, &table->travellers[row - table->rows], row->at, after_ms, use,
+                       &estimate);
+    return estimate;
 }
 
 static void forget_counts(adx_table *table)
@@ -39,7 +44,7 @@ static adx_point place_in_view(adx_table *table, const adx_view *view, const adx
         return row->at;
     uint32_t number = (uint32_t)(row - table->rows);
     const adx_track *track = &table->tracks[number];
-    adx_estimate estimate = adx_table_estimate(table, row, view->time_ms - row->time_ms);
+    adx_estimate estimate = adx_table_estimate(table, row, view->time_ms - row->time_ms, view->use);
     adx_movement movement = {estimate.velocity & 0xFFFFFF, estimate.age, track->serial, number};
     if (view->has_movements)
         adx_buffer_append(&table->movements, &movement, sizeof movement);
