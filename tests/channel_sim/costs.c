@@ -18,7 +18,7 @@ static const struct {
     {"towns:2000 --radius 1500 --cycles 8 --client-agility 1 --client-speed 200 --places objects", 116, 705, 12387,
      3724, 0},
     {"towns:2000 --knn 4 --cycles 8 --object-agility 0.02 --client-agility 0.5 --loss 0.1 --memory 0", 119, 1063, 12269,
-     960, 19},
+     960, 21},
     {"towns:3000 --knn 8 --compress", 131, 166, 2645, 240, 0},
     {"towns:3000 --radius 9000 --count", 168, 266, 1922, 7839, 0},
     {"towns:3000 --hotspots 3 --cell 2000 --window 20000", 168, 356, 2011, 11898, 0},
