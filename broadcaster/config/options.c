@@ -15,10 +15,9 @@
 
 const adx_station_options adx_station_defaults = {.name = "airdex",
                                                   .timing = {.overhead_ms = -1},
-                                                  .motion = {.details_share = -1, .outside_m_s = -1},
+                                                  .motion = {.details_share = -1, .outside_m_s = -1, .rest_m = -1},
                                                   .step_s = -1,
                                                   .ttl_s = -1,
-                                                  .resolution_m = 1,
                                                   .objects_max = ADX_DEFAULT_OBJECTS_MAX};
 
 const adx_option adx_air_option_table[] = {
@@ -58,6 +57,8 @@ const adx_option adx_air_option_table[] = {
      "send each object where it will be while the cycle's answers are in use; motion does not need it"},
     {"ways", NULL, ADX_FLAG, AT(motion.learns_ways), 0, 0,
      "motion and --predict: learn where objects go, and use that where it beats a straight line"},
+    {"rest", "METRES", ADX_REAL, AT(motion.rest_m), 0, 10000,
+     "lanes: an object is at rest while it stays so near its position on air (default 25)"},
     {"fast", "A,B", ADX_TEXT, AT(motion.fast), 0, 0,
      "motion: attributes that travel with the position; the rest are details"},
     {"details", "SHARE", ADX_REAL, AT(motion.details_share), 0, 0.95,
@@ -189,6 +190,8 @@ static bool check_motion(const adx_station_options *options, adx_fault *fault)
                              : options->record ? "--record"
                                                : "--compress",
                              format->name);
+    if (motion->rest_m >= 0 && !adx_has_slow_lane(format))
+        return adx_fault_set(fault, "--rest is for --index lanes");
     if (motion->learns_ways && !format->moving && !motion->predict)
         return adx_fault_set(fault, "--ways goes with --index motion or --predict");
     if (!adx_fast_list_fits(motion->fast))

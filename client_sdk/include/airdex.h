@@ -65,6 +65,8 @@ typedef enum {
     AIRDEX_NOT_ON_AIR,  /* the query's feature needs another format, or trails or confidences that the station lacks */
                         /* Why airdex_client_resume fails. */
     AIRDEX_BAD_STATE,   /* the memory was not suspended, or is damaged, moved, or another firmware's */
+    /* Why an answer on `lanes` is incomplete, although it has every object that moves. */
+    AIRDEX_SLOW_LANE, /* objects at rest have yet to go by, or there is no room to keep them */
 } airdex_status;
 
 /* The name of the constant, such as "AIRDEX_OK". */
@@ -88,6 +90,7 @@ extern const airdex_format airdex_format_hci;
 extern const airdex_format airdex_format_dsi;
 extern const airdex_format airdex_format_flat;
 extern const airdex_format airdex_format_motion; /* positions for the time of the answer; see "Motion" below */
+extern const airdex_format airdex_format_lanes;  /* like motion, but objects at rest take turns; see AIRDEX_SLOW_LANE */
 
 /* Every format, ending in NULL. */
 const airdex_format *const *airdex_format_list(void);

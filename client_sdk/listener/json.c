@@ -151,7 +151,8 @@ void adx_json_answer(FILE *out, const airdex_query *query, const airdex_answer *
             write_partners(out, query, cursor.given - 1, style);
         fputc('}', out);
     }
-    fputc(']', out);
+    fprintf(out, "], \"movers_complete\": %s",
+            answer->status == AIRDEX_OK || answer->status == AIRDEX_SLOW_LANE ? "true" : "false");
     if (style->kind->gives == ADX_GIVES_ESTIMATES)
         fputs(", \"approximate\": true", out);
     if (adx_is_counted(style))

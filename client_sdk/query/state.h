@@ -171,6 +171,8 @@ static inline adx_link *adx_link_of(const airdex_query *query)
 /* ask.c */
 /* Cancels the query, shares out its working memory, and forgets any earlier answer. */
 void adx_query_reset(airdex_query *query, airdex_client *client);
+/* Shares the working memory out as the search's format needs it, and empties the cache. */
+void adx_query_share_work(airdex_query *query);
 /* Puts a query that is not asked on its client's list. */
 void adx_query_enlist(airdex_query *query, adx_query_event event);
 /* Makes the link want a new query's first bucket. It calls nobody back. */

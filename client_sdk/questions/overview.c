@@ -326,7 +326,10 @@ static bool aim(adx_search *search)
     overview_state *o = state_of(search);
     const adx_header *header = search->header;
     adx_box seen = header->extent;
-    o->phase = search->categories ? WEIGHING_OBJECTS : SURVEYING;
+    /* A slow lane is in use only while something moves. Its cells cannot be followed down, since they are absent. */
+    bool has_absent_cells =
+        adx_has_slow_lane(search->format) && adx_moving_traits_of(search->format, header).speed_bound > 0;
+    o->phase = search->categories || has_absent_cells ? WEIGHING_OBJECTS : SURVEYING;
     o->has_reduced = false;
     o->groups.count = 0;
     o->groups.space = &header->space;

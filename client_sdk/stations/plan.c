@@ -126,7 +126,8 @@ static void merge(adx_member *member)
             adx_boxes_add(&adx_query_findings(query)->unknown, &still_open->boxes[i]);
     if (member->status != AIRDEX_OK &&
         (adx_query_findings(query)->status == AIRDEX_OK || adx_query_findings(query)->status == AIRDEX_UNCOVERED))
-        adx_query_findings(query)->status = (airdex_status)member->status;
+        adx_query_findings(query)->status =
+            member->status == AIRDEX_SLOW_LANE ? AIRDEX_UNHEARD : (airdex_status)member->status;
     member->unmerged = false;
 }
 

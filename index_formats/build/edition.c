@@ -248,6 +248,13 @@ void adx_edition_free(adx_edition *edition)
         adx_buffer_free(&edition->parts[i]);
 }
 
+void adx_lasting_free(adx_lasting *lasting)
+{
+    adx_buffer_free(&lasting->whole);
+    adx_buffer_free(&lasting->rows);
+    adx_buffer_free(&lasting->leaves);
+}
+
 int64_t adx_cycle_ms(const adx_header *header)
 {
     return (int64_t)(header->slot_ns * header->layout.slots / 1000000);

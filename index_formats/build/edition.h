@@ -52,10 +52,22 @@ typedef struct {
     uint32_t known_s; /* For so much of the length, the station was watching. */
 } adx_past;
 
+/* For a format whose editions build on each other. */
+typedef struct {
+    adx_buffer whole, rows, leaves; /* The builder's own, which it keeps from one edition to the next. */
+    /* These are the world's. The builder changes them to what is on air, where it holds an object still. */
+    adx_object *objects;
+    adx_movement *movements;
+    double rest_m; /* It may hold an object that is so near. */
+} adx_lasting;
+
+void adx_lasting_free(adx_lasting *lasting);
+
 /* The part of a world that only a format that moves uses. */
 typedef struct {
     const adx_movement *movements; /* One for each object. */
     const uint8_t *confidences;    /* Likewise, in parts of ADX_CERTAIN; NULL if objects have none. */
+    adx_lasting *lasting;          /* NULL if each edition must stand alone. */
     const adx_past *past;          /* NULL unless this edition has trails. */
     double details_share;          /* Of the air; below 0 it is left to the data. */
     uint32_t first_details;        /* The object whose details go first. */
@@ -128,6 +140,7 @@ typedef struct {
     uint32_t oversized;    /* Objects that go without their records, since no leaf can hold them. */
     uint32_t an_oversized;
     uint32_t trail_buckets;
+    bool rotates; /* Some objects are only in other editions. */
 } adx_build_notes;
 
 typedef struct {

@@ -19,6 +19,8 @@ typedef struct {
     /* Of a leaf in a small world: the median along its longer axis, and then each half's along the other. */
     bool has_medians, is_tall;
     int32_t medians[3];
+    uint32_t extra_at; /* The byte among the additions at which the bits that follow its cell begin. */
+    uint16_t extra_bits;
 } motion_child;
 
 /* The objects whose details go in this cycle: `count` of them by number from `first`, round the end. */
@@ -47,6 +49,23 @@ static inline void motion_note_age(motion_child *child, uint8_t age)
     }
 }
 
+/* Sets what the header says of any edition. False if there are no objects, and then the edition is done. */
+bool adx_motion_open_build(adx_build *build, motion_digits digits);
+/* The header's buckets and the dictionary's, roughly. */
+uint32_t adx_motion_front_buckets(const adx_build *build);
+/* Sets the moment of the directory's boxes, and makes the extent hold the objects then too. */
+void adx_motion_set_lead(adx_build *build, uint32_t slots);
+/* Adds an object to what a leaf's parent says of it. The lead must be set. */
+void adx_motion_describe_object(const adx_build *build, uint32_t number, motion_child *leaf);
+/* Gives an object's id as a number, or 0, and the texts that go in its leaf. Returns how many those are. */
+unsigned adx_motion_leaf_texts(const adx_world *world, uint32_t number, motion_digits digits, uint64_t *id,
+                               adx_field texts[ADX_FAST_MAX + 2]);
+/* Finds a text among those from `*pool` to the payload's end, or adds it before them. False if there is no room. */
+bool adx_motion_pool_text(uint8_t *payload, uint32_t size, uint32_t *pool, adx_field text, uint32_t *place);
+void adx_motion_append_details(const adx_world *world, uint32_t number, adx_buffer *out);
+/* Of all objects. It is exact for a small world, and from an even sample of a large one. */
+double adx_motion_details_bytes(const adx_world *world);
+
 /* Replaces the cut with one whose leaves do not overlap, if the world is small and that takes few more leaves. */
 void adx_motion_split(adx_build *build, const motion_details *details, uint32_t least_leaves, motion_cut *cut);
 /* What one leaf of these objects would take. It may be more than a payload. */
@@ -59,8 +78,15 @@ void adx_motion_build_leaves(adx_build *build, const motion_cut *cut, uint32_t c
                              adx_buffer *leaves);
 /* Chooses this cycle's details, given how many buckets the rest of the cycle takes, and sets MOTION_ROTATION. */
 void adx_motion_build_details(adx_build *build, uint32_t other_buckets, motion_details *details);
-/* Writes the nodes over these leaves, and completes MOTION_SHAPE. */
-void adx_motion_build_directory(adx_build *build, adx_buffer *leaves);
+/* What another format adds to the tree. */
+typedef struct {
+    const uint8_t *preface; /* It comes before the root. */
+    size_t preface_size;
+    const uint8_t *extras; /* See motion_child. */
+} motion_additions;
+
+/* Writes the nodes over these leaves, and completes MOTION_SHAPE. Without additions, it may reorder the leaves. */
+void adx_motion_build_directory(adx_build *build, adx_buffer *leaves, const motion_additions *additions);
 /* Likewise for the trails, whose root leaves room for their head. */
 void adx_motion_build_trail_directory(adx_build *build, adx_buffer *leaves);
 /* Appends the world's past to the body, and completes MOTION_EXTRAS. */

@@ -25,7 +25,7 @@ static void append_field(adx_buffer *out, adx_field field)
     adx_buffer_extend(out, 1);
 }
 
-static void append_details(const adx_world *world, uint32_t number, adx_buffer *out)
+void adx_motion_append_details(const adx_world *world, uint32_t number, adx_buffer *out)
 {
     const adx_object *object = &world->objects[number];
     adx_field fields[ADX_FIELDS_IN_RECORD];
@@ -42,13 +42,12 @@ static void append_details(const adx_world *world, uint32_t number, adx_buffer *
     out->bytes[out->size - 1] = ADX_RECORD_END;
 }
 
-/* It is exact for a small world, and from an even sample of a large one. */
-static double bytes_of_all(const adx_world *world)
+double adx_motion_details_bytes(const adx_world *world)
 {
     adx_buffer sample = {0};
     uint32_t samples = ADX_MIN(world->count, SAMPLES);
     for (uint32_t i = 0; i < samples; i++)
-        append_details(world, (uint32_t)((uint64_t)i * world->count / samples), &sample);
+        adx_motion_append_details(world, (uint32_t)((uint64_t)i * world->count / samples), &sample);
     double bytes = (double)sample.size * world->count / samples;
     adx_buffer_free(&sample);
     return bytes;
@@ -58,7 +57,7 @@ void adx_motion_build_details(adx_build *build, uint32_t other_buckets, motion_d
 {
     const adx_world *world = build->world;
     adx_header *header = build->header;
-    double all_buckets = bytes_of_all(world) / header->payload;
+    double all_buckets = adx_motion_details_bytes(world) / header->payload;
     double share = world->moving.details_share;
     if (share < 0)
         share = all_buckets / (all_buckets + other_buckets) / ROTATION_IN_WHOLE_CYCLES;
@@ -68,7 +67,7 @@ void adx_motion_build_details(adx_build *build, uint32_t other_buckets, motion_d
     details->first = world->moving.first_details % world->count;
     while (details->count < world->count) {
         size_t place = details->bytes.size;
-        append_details(world, (details->first + details->count) % world->count, &details->bytes);
+        adx_motion_append_details(world, (details->first + details->count) % world->count, &details->bytes);
         if (details->bytes.size > room && details->count > 0) {
             details->bytes.size = place;
             break;

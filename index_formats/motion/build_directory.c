@@ -9,6 +9,8 @@ enum { TRAILS_IN_HEADER_BYTES = 6 };
 enum {
     LEVELS_MAX = 32,
     CATEGORIES_PAYLOAD_MIN = 100,
+    SHORT_CYCLE_LEAVES = 12,
+    SQUEEZES_MAX = 3,
     GRID_SHIFT = 4,       /* A typical child is about 2^4 cells of its parent's grid across. */
     FIRST_CHILD_BITS = 47 /* The longest code for the number of a node's first child. */
 };
@@ -21,11 +23,13 @@ typedef struct {
     uint8_t oldest; /* The greatest code of an age that it gives. */
     uint8_t category_bits;
     bool has_quarters, has_ages, has_confidences;
+    uint32_t extra_bits;
     uint32_t side_widths; /* The sum of the widths of the children's longer sides. */
 } node;
 
 typedef struct {
     const motion_child *children;
+    const uint8_t *extras;
     adx_buffer nodes, summaries;
     uint32_t child_count;
     uint8_t category_bits;
@@ -61,6 +65,7 @@ static node with_child(node n, const motion_child *child)
     n.most_objects = ADX_MAX(n.most_objects, child->objects);
     n.least_objects = ADX_MIN(n.least_objects, child->objects);
     n.side_widths += adx_width32(ADX_MAX(side(box->x0, box->x1), side(box->y0, box->y1)));
+    n.extra_bits += child->extra_bits;
     n.count++;
     return n;
 }
@@ -99,7 +104,7 @@ static size_t children_bits(const node *n)
     size_t age_column = n->has_ages ? MOTION_AGE_BITS + MOTION_SMALL_WIDTH_BITS : 0;
     size_t counts =
         adx_golomb_bits(n->count, MOTION_COUNT_ORDER) + adx_golomb_bits(n->least_objects, MOTION_COUNT_ORDER);
-    return 4 + counts + age_column + 2 * MOTION_WIDTH_BITS + n->count * each;
+    return 4 + counts + age_column + 2 * MOTION_WIDTH_BITS + n->count * each + n->extra_bits;
 }
 
 /* Where the grid would be too fine for two children to fit, it is made coarser, so that every level is shorter. */
@@ -191,6 +196,8 @@ static void put_children(adx_writer *out, const node *n, const level *l, bool ha
             adx_put_bits(out, MOTION_CONFIDENCE_BITS, child->confidence);
         if (n->has_quarters)
             put_quarters(out, n, child);
+        for (uint32_t bit = 0; bit < child->extra_bits; bit++)
+            adx_put_bits(out, 1, l->extras[child->extra_at + bit / 8] >> (7 - bit % 8) & 1);
     }
     ADX_ASSERT(adx_writer_fits(out));
 }
@@ -236,33 +243,41 @@ static void add_extras(node *root, const level *top, size_t room)
     root->has_ages = root_bytes(root) <= room;
 }
 
-/* Trails lengthen the header a little, and a grid that is twice as coarse keeps that from costing others a bucket. */
-static bool squeeze(node *root, size_t room)
+/* Makes the root's grid twice as coarse, up to so many times, if it then fits. */
+static bool squeeze(node *root, size_t room, unsigned times)
 {
     node coarser = *root;
-    coarser.side_widths += coarser.count;
-    if (root_bytes(root) > room && root_bytes(&coarser) <= room)
+    for (; times > 0 && root_bytes(&coarser) > room; times--)
+        coarser.side_widths += coarser.count;
+    if (root_bytes(&coarser) <= room)
         *root = coarser;
     return root_bytes(root) <= room;
 }
 
 /* The root goes in the header's last bucket if it fits there, which saves every client a bucket. A filter must hear the
  * dictionary first, so then it cannot. */
-static void put_root(adx_build *build, node *root, const level *top, bool has_leaves, uint32_t node_count)
+static void put_root(adx_build *build, node *root, const level *top, bool has_leaves, uint32_t node_count,
+                     const motion_additions *additions)
 {
     adx_header *header = build->header;
     uint32_t *shape = &header->parameters[MOTION_SHAPE];
     *shape |= (uint32_t)root->whole.bound << MOTION_BOUND_AT | 1U << MOTION_ROOT_AT;
     size_t tail_room = adx_build_tail_room(build, node_count + 1);
+    size_t bucket_room = header->payload - additions->preface_size;
+    tail_room -= ADX_MIN(tail_room, additions->preface_size);
     size_t room_without_trails = tail_room + (motion_has_trails(header) ? TRAILS_IN_HEADER_BYTES : 0);
-    bool has_bucket = root_bytes(root) > room_without_trails || build->dictionary.size > 0;
-    has_bucket = has_bucket || !squeeze(root, tail_room);
+    /* A coarser grid keeps the trails from costing other clients a bucket, and a short cycle from losing one. */
+    unsigned squeezes = root_bytes(root) <= room_without_trails;
+    if (additions->preface_size > 0 && has_leaves && header->parameters[MOTION_LEAVES] <= SHORT_CYCLE_LEAVES)
+        squeezes = SQUEEZES_MAX;
+    bool has_bucket = build->dictionary.size > 0 || !squeeze(root, tail_room, squeezes);
     if (!has_bucket)
         *shape &= ~(1U << MOTION_ROOT_AT);
     if (top->children && top->children[0].has_medians)
-        add_quarters(root, has_bucket ? header->payload : tail_room);
-    add_extras(root, top, has_bucket ? header->payload : tail_room);
-    size_t size = has_bucket ? header->payload : root_bytes(root);
+        add_quarters(root, has_bucket ? bucket_room : tail_room);
+    add_extras(root, top, has_bucket ? bucket_room : tail_room);
+    size_t size = has_bucket ? bucket_room : root_bytes(root);
+    adx_buffer_append(has_bucket ? &build->index : &build->tail, additions->preface, additions->preface_size);
     adx_writer out = adx_writer_over(adx_buffer_extend(has_bucket ? &build->index : &build->tail, size), size);
     put_children(&out, root, top, has_leaves, has_bucket && !has_leaves);
 }
@@ -283,6 +298,7 @@ static void put_level(adx_build *build, const level *l, bool has_leaves)
 static level level_over(const adx_buffer *children, level like)
 {
     return (level){.children = (const motion_child *)(const void *)children->bytes,
+                   .extras = like.extras,
                    .child_count = (uint32_t)(children->size / sizeof(motion_child)),
                    .category_bits = like.category_bits,
                    .has_ages = like.has_ages,
@@ -353,18 +369,20 @@ static void put_levels_and_free(adx_build *build, tree *t)
     }
 }
 
-void adx_motion_build_directory(adx_build *build, adx_buffer *leaves)
+void adx_motion_build_directory(adx_build *build, adx_buffer *leaves, const motion_additions *additions)
 {
     const adx_header *header = build->header;
-    level like = {.has_ages = true, .has_confidences = build->world->moving.confidences != NULL};
+    motion_additions added = additions ? *additions : (motion_additions){0};
+    level like = {
+        .extras = added.extras, .has_ages = true, .has_confidences = build->world->moving.confidences != NULL};
     /* The smallest buckets have no room for two children with their categories. */
     if (header->payload >= CATEGORIES_PAYLOAD_MIN)
         like.category_bits = (uint8_t)motion_category_bits(header);
     tree t = {.levels = {level_over(leaves, like)}};
-    grow_tree(build->header, build->header->payload, &t);
-    if (t.top == 0)
+    grow_tree(build->header, header->payload - added.preface_size, &t);
+    if (t.top == 0 && !additions)
         put_smallest_first(build, (motion_child *)(void *)leaves->bytes, t.root.count);
-    put_root(build, &t.root, &t.levels[t.top], t.top == 0, t.node_count);
+    put_root(build, &t.root, &t.levels[t.top], t.top == 0, t.node_count, &added);
     put_levels_and_free(build, &t);
 }
 

@@ -154,50 +154,60 @@ static size_t leaf_bits(const cutter *c, const tally *t)
     return bits;
 }
 
-/* Finds a text in the pool, or adds it. False if there is no room. */
-static bool place_text(cutter *c, tally *t, adx_field text, item *it)
+bool adx_motion_pool_text(uint8_t *payload, uint32_t size, uint32_t *pool, adx_field text, uint32_t *place)
 {
-    uint32_t payload = c->build->header->payload;
-    uint32_t at = t->pool;
-    t->text_places++;
-    it->texts[it->text_count++] = 0;
-    if (!text.text)
-        return true;
-    while (at < payload) {
-        size_t size = strlen((const char *)c->payload + at);
-        if (size == text.size && memcmp(c->payload + at, text.text, size) == 0)
-            break;
-        at += (uint32_t)size + 1;
+    for (*place = *pool; *place < size;) {
+        size_t length = strlen((const char *)payload + *place);
+        if (length == text.size && memcmp(payload + *place, text.text, length) == 0)
+            return true;
+        *place += (uint32_t)length + 1;
     }
-    if (at == payload) {
-        if (text.size + 1 >= t->pool)
-            return false;
-        at = t->pool -= (uint32_t)text.size + 1;
-        memcpy(c->payload + at, text.text, text.size);
-        c->payload[at + text.size] = 0;
-    }
-    it->texts[it->text_count - 1] = (uint16_t)at;
+    if (text.size + 1 >= *pool)
+        return false;
+    *place = *pool -= (uint32_t)text.size + 1;
+    memcpy(payload + *place, text.text, text.size);
+    payload[*place + text.size] = 0;
     return true;
 }
 
-static bool place_record(cutter *c, tally *t, uint32_t number, item *it)
+static bool place_text(cutter *c, tally *t, adx_field text, item *it)
 {
-    const adx_world *world = c->build->world;
+    uint32_t place = 0;
+    bool has_room = !text.text || adx_motion_pool_text(c->payload, c->build->header->payload, &t->pool, text, &place);
+    t->text_places++;
+    it->texts[it->text_count++] = (uint16_t)place;
+    return has_room;
+}
+
+unsigned adx_motion_leaf_texts(const adx_world *world, uint32_t number, motion_digits digits, uint64_t *id,
+                               adx_field texts[TEXTS_MAX])
+{
     const adx_moving_world *moving = &world->moving;
     const adx_object *object = &world->objects[number];
     adx_field fields[ADX_FIELDS_IN_RECORD];
     bool is_categorised = world->flags & ADX_CATEGORISED;
     size_t count = adx_record_split(world->records + object->record, object->size, fields);
-    it->id = moving->has_short_ids ? short_id(moving->movements[number].serial)
-                                   : number_of(fields[0], motion_id_digits(c->build->header));
-    bool has_room = it->id != 0 || place_text(c, t, fields[0], it);
+    unsigned text_count = 0;
+    *id = moving->has_short_ids ? short_id(moving->movements[number].serial) : number_of(fields[0], digits);
+    if (*id == 0)
+        texts[text_count++] = fields[0];
     if (is_categorised)
-        has_room = has_room && place_text(c, t, count > 1 ? fields[1] : (adx_field){0}, it);
+        texts[text_count++] = count > 1 ? fields[1] : (adx_field){0};
     for (uint32_t i = 0; i < moving->fast_count; i++) {
         size_t field = 1 + (size_t)is_categorised + moving->fast[i];
-        has_room = has_room && place_text(c, t, field < count ? fields[field] : (adx_field){0}, it);
+        texts[text_count++] = field < count ? fields[field] : (adx_field){0};
     }
-    return has_room;
+    return text_count;
+}
+
+static bool place_record(cutter *c, tally *t, uint32_t number, item *it)
+{
+    adx_field texts[TEXTS_MAX];
+    unsigned count = adx_motion_leaf_texts(c->build->world, number, motion_id_digits(c->build->header), &it->id, texts);
+    for (unsigned i = 0; i < count; i++)
+        if (!place_text(c, t, texts[i], it))
+            return false;
+    return true;
 }
 
 static uint32_t details_place(const cutter *c, uint32_t number)
@@ -351,6 +361,23 @@ static void note_categories(motion_child *leaf, const adx_build *build, uint32_t
         leaf->categories[build->tags.ids[i] / 64] |= UINT64_C(1) << build->tags.ids[i] % 64;
 }
 
+void adx_motion_describe_object(const adx_build *build, uint32_t number, motion_child *leaf)
+{
+    const adx_moving_world *moving = &build->world->moving;
+    const adx_movement *movement = &moving->movements[number];
+    adx_point at = build->world->objects[number].at;
+    if (movement->velocity != 0)
+        at = adx_move(&build->header->space, at, movement->velocity, motion_lead_ms(build->header));
+    adx_box spot = adx_box_at(at);
+    adx_box_grow(&leaf->box, &spot);
+    leaf->objects++;
+    leaf->bound = ADX_MAX(leaf->bound, bound_of(movement->velocity));
+    if (moving->confidences)
+        leaf->confidence = ADX_MAX(leaf->confidence, moving->confidences[number]);
+    motion_note_age(leaf, movement->age);
+    note_categories(leaf, build, number);
+}
+
 /* The leaf as it is at the moment of the directory's boxes. */
 static motion_child describe_leaf(const cutter *c)
 {
@@ -359,22 +386,16 @@ static motion_child describe_leaf(const cutter *c)
     uint32_t lead_ms = motion_lead_ms(header);
     motion_child leaf = MOTION_NO_CHILD;
     adx_point points[ITEMS_MAX];
-    leaf.objects = count;
-    leaf.bound = c->tally.whole.bound;
-    leaf.confidence = (uint8_t)c->tally.confidences.most;
-    for (uint32_t i = 0; i < count; i++) {
-        note_categories(&leaf, c->build, c->items[i].number);
-        motion_note_age(&leaf, c->items[i].age);
-        points[i] = adx_move(&header->space, c->items[i].at, c->items[i].velocity, lead_ms);
-        adx_box spot = adx_box_at(points[i]);
-        adx_box_grow(&leaf.box, &spot);
-    }
+    for (uint32_t i = 0; i < count; i++)
+        adx_motion_describe_object(c->build, c->items[i].number, &leaf);
     leaf.has_medians = c->details && header->objects <= MOTION_SMALL_WORLD;
     if (!leaf.has_medians || count == 0)
         return leaf;
     leaf.is_tall = leaf.box.y1 - leaf.box.y0 > leaf.box.x1 - leaf.box.x0;
-    for (uint32_t i = 0; i < count && leaf.is_tall; i++)
-        points[i] = (adx_point){points[i].y, points[i].x};
+    for (uint32_t i = 0; i < count; i++) {
+        adx_point at = adx_move(&header->space, c->items[i].at, c->items[i].velocity, lead_ms);
+        points[i] = leaf.is_tall ? (adx_point){at.y, at.x} : at;
+    }
     leaf.medians[0] = cut_at_median(points, count);
     leaf.medians[1] = cut_at_median(points, count / 2);
     leaf.medians[2] = cut_at_median(points + count / 2, count - count / 2);

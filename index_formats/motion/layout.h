@@ -126,9 +126,44 @@ typedef struct motion_tree {
     adx_trail *trail; /* Where to read the trail of each object; NULL in the tree of the objects. */
     uint32_t objects;
     uint32_t root, nodes_at, nodes, leaves_at, leaves;
+    /* So many leaves come before those on air, and are only described. `take_absent` reads what follows each one's
+     * cell. */
+    uint32_t absent;
+    void (*take_absent)(adx_search *search, adx_bits *bits, adx_cell *cell, uint32_t count, uint32_t number);
     uint16_t root_offset; /* The byte of its bucket at which the root begins. */
     bool has_details, has_confidences;
 } motion_tree;
+
+static inline uint32_t motion_root_address(const adx_header *header)
+{
+    return motion_root_has_bucket(header) ? header->index_at : header->layout.head - 1;
+}
+
+static inline motion_tree motion_tree_of_objects(const adx_header *header)
+{
+    return (motion_tree){.extent = &header->extent,
+                         .objects = header->objects,
+                         .root = motion_root_address(header),
+                         .nodes_at = header->index_at,
+                         .nodes = adx_header_index_length(header),
+                         .leaves_at = adx_layout_base(&header->layout, ADX_LAYERS),
+                         .leaves = header->parameters[MOTION_LEAVES],
+                         .root_offset = motion_root_has_bucket(header) ? 0 : (uint16_t)adx_header_tail_at(header),
+                         .has_details = header->parameters[MOTION_ROTATION] > 0,
+                         .has_confidences = motion_has_confidences(header)};
+}
+
+/* The object of a leaf that is being offered. */
+typedef struct {
+    adx_candidate candidate;
+    adx_bits bits;
+    uint64_t id;       /* 0 if it is a text. */
+    uint16_t texts_at; /* The bit at which the places of its texts begin; 0 if it has no record. */
+} motion_object;
+
+/* Reads past the places of the id, the categories and the fast attributes. False if it is in none of the categories
+ * asked for. */
+bool adx_motion_read_texts(const adx_search *search, motion_object *object, bool has_text_id);
 
 /* The numbers of one column are offsets of `width` bits from the least. */
 typedef struct {
@@ -142,7 +177,13 @@ uint16_t adx_motion_age(const adx_search *search, uint32_t code);
 void adx_motion_read_node(adx_search *search, const motion_tree *tree, uint32_t address, const uint8_t *payload);
 void adx_motion_read_leaf(adx_search *search, const motion_tree *tree, const uint8_t *payload);
 
-/* These are the calls of the format's adx_moving_reader. */
+enum { MOTION_STATE_WORDS = 1 }; /* Of a search's `format_state`. */
+
+/* These are the calls of the format and of its adx_moving_reader. */
+bool adx_motion_check(const adx_header *header);
+void adx_motion_begin(adx_search *search);
+adx_moving_traits adx_motion_traits(const adx_header *header);
+uint32_t adx_motion_choose_moment(adx_search *search, uint32_t edition_age, uint32_t asked_ms);
 void adx_motion_begin_trails(adx_search *search);
 void adx_motion_read_trails(adx_search *search, adx_trail_search *trails, adx_level level, uint32_t address,
                             const uint8_t *payload);

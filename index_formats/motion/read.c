@@ -7,7 +7,7 @@ enum { NS_IN_MS = 1000000 };
 /* The format's state is the time between the moment of the boxes and that of the answer. */
 enum { SPREAD_MS };
 
-static bool check(const adx_header *header)
+bool adx_motion_check(const adx_header *header)
 {
     uint32_t leaves = header->parameters[MOTION_LEAVES];
     return leaves > 0 && leaves <= header->layout.body && motion_id_digits(header) < MOTION_DIGIT_KINDS &&
@@ -21,7 +21,7 @@ uint32_t adx_motion_ms_in(const adx_header *header, uint32_t slots, uint32_t tim
     return (uint32_t)ADX_MIN(ms, INT32_MAX);
 }
 
-static uint32_t choose_moment(adx_search *search, uint32_t edition_age, uint32_t asked_ms)
+uint32_t adx_motion_choose_moment(adx_search *search, uint32_t edition_age, uint32_t asked_ms)
 {
     const adx_header *header = search->header;
     uint32_t lead_ms = asked_ms == ADX_NEVER ? motion_lead_ms(header) : asked_ms;
@@ -29,16 +29,11 @@ static uint32_t choose_moment(adx_search *search, uint32_t edition_age, uint32_t
     return lead_ms;
 }
 
-static uint32_t root_address(const adx_header *header)
-{
-    return motion_root_has_bucket(header) ? header->index_at : header->layout.head - 1;
-}
-
-static void begin(adx_search *search)
+void adx_motion_begin(adx_search *search)
 {
     const adx_header *header = search->header;
     adx_span root = {.box = header->extent, .level = ADX_LEVEL_DIRECTORY};
-    root.first = root.last = root_address(header);
+    root.first = root.last = motion_root_address(header);
     uint32_t lead_ms = motion_lead_ms(header);
     search->format_state[SPREAD_MS] = ADX_MAX(search->ahead_ms, lead_ms) - ADX_MIN(search->ahead_ms, lead_ms);
     adx_spread(&header->space, &root.box, motion_speed_bound(header), search->format_state[SPREAD_MS]);
@@ -171,8 +166,8 @@ ADX_OWN_FRAME void adx_motion_read_node(adx_search *search, const motion_tree *t
     n.has_quarters = adx_bits_flag(&n.bits);
     n.has_ages = adx_bits_flag(&n.bits);
     n.category_bits = (uint8_t)(adx_bits_flag(&n.bits) ? motion_category_bits(search->header) : 0);
-    uint32_t base = n.has_leaves ? tree->leaves_at : tree->nodes_at;
-    uint32_t limit = n.has_leaves ? tree->leaves : tree->nodes;
+    uint32_t base = n.has_leaves ? tree->leaves_at - tree->absent : tree->nodes_at;
+    uint32_t limit = n.has_leaves ? tree->leaves + tree->absent : tree->nodes;
     uint32_t child = (uint32_t)adx_bits_golomb(&n.bits, MOTION_COUNT_ORDER);
     uint32_t children = (uint32_t)adx_bits_golomb(&n.bits, MOTION_COUNT_ORDER);
     n.shift = (uint8_t)adx_bits_take(&n.bits, MOTION_WIDTH_BITS);
@@ -182,12 +177,15 @@ ADX_OWN_FRAME void adx_motion_read_node(adx_search *search, const motion_tree *t
         n.ages = adx_motion_read_column(&n.bits, MOTION_AGE_BITS, MOTION_SMALL_WIDTH_BITS);
     adx_cell cell = {.span.level = n.has_leaves ? ADX_LEVEL_POSITIONS : ADX_LEVEL_DIRECTORY, .young_age_s = ADX_NEVER};
     /* Children come after their parent, so a search always ends. */
-    for (; children > 0 && child < limit && base + child > address; children--, child++) {
+    for (; children > 0 && child < limit && (n.has_leaves || base + child > address); children--, child++) {
         cell.span.first = cell.span.last = base + child;
         uint32_t count = read_child(search, tree, &n, &cell);
         if (n.bits.overrun)
             return;
-        if (!search->categories || n.category_bits == 0)
+        bool has_any_category = !search->categories || n.category_bits == 0;
+        if (n.has_leaves && child < tree->absent)
+            tree->take_absent(search, &n.bits, has_any_category || n.is_in_category ? &cell : NULL, count, child);
+        else if (has_any_category)
             push_child(search, &cell, count);
         else if (n.is_in_category)
             push_child_in_category(search, &cell);
@@ -196,24 +194,14 @@ ADX_OWN_FRAME void adx_motion_read_node(adx_search *search, const motion_tree *t
 
 static void read_bucket(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
 {
-    const adx_header *header = search->header;
-    motion_tree tree = {.extent = &header->extent,
-                        .objects = header->objects,
-                        .root = root_address(header),
-                        .nodes_at = header->index_at,
-                        .nodes = adx_header_index_length(header),
-                        .leaves_at = adx_layout_base(&header->layout, ADX_LAYERS),
-                        .leaves = header->parameters[MOTION_LEAVES],
-                        .root_offset = motion_root_has_bucket(header) ? 0 : (uint16_t)adx_header_tail_at(header),
-                        .has_details = header->parameters[MOTION_ROTATION] > 0,
-                        .has_confidences = motion_has_confidences(header)};
+    motion_tree tree = motion_tree_of_objects(search->header);
     if (level == ADX_LEVEL_DIRECTORY)
         adx_motion_read_node(search, &tree, address, payload);
     else
         adx_motion_read_leaf(search, &tree, payload);
 }
 
-static adx_moving_traits traits(const adx_header *header)
+adx_moving_traits adx_motion_traits(const adx_header *header)
 {
     uint32_t trail_buckets = motion_trail_buckets(header);
     return (adx_moving_traits){.details_cycles = header->parameters[MOTION_ROTATION],
@@ -225,8 +213,8 @@ static adx_moving_traits traits(const adx_header *header)
 }
 
 static const adx_moving_reader moving = {
-    .traits = traits,
-    .choose_moment = choose_moment,
+    .traits = adx_motion_traits,
+    .choose_moment = adx_motion_choose_moment,
     .spell = adx_motion_spell,
     .begin_trails = adx_motion_begin_trails,
     .read_trails = adx_motion_read_trails,
@@ -236,8 +224,8 @@ const struct airdex_format airdex_format_motion = {
     .name = "motion",
     .id = 6,
     .directory = ADX_EVEN_TREE,
-    .check = check,
-    .begin = begin,
+    .check = adx_motion_check,
+    .begin = adx_motion_begin,
     .read = read_bucket,
     .moving = &moving,
 };

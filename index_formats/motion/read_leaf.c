@@ -2,16 +2,12 @@
 #include "index_formats/motion/layout.h"
 #include "index_formats/search/ranker.h"
 
-/* A leaf, and the object in it that is being offered. */
 typedef struct {
-    adx_candidate candidate;
-    adx_bits bits;
-    uint64_t least_id, id; /* An id of 0 is a text. */
-    uint16_t texts_at;     /* The bit at which the places of the object's texts begin; 0 if it has no record. */
+    motion_object object;
+    uint64_t least_id;
     uint8_t x_bits, y_bits, id_bits, details_bits;
     motion_column exponents, ages, confidences;
     bool has_text_ids;
-    bool is_excluded; /* The object is in none of the categories asked for. */
 } leaf;
 
 /* The payload's last byte ends the last text, so no text can run beyond it. */
@@ -38,49 +34,54 @@ uint16_t adx_motion_age(const adx_search *search, uint32_t code)
     return adx_age_pack(adx_age_seconds(code) + (search->ahead_ms + 500) / 1000);
 }
 
-/* Reads past the places of the id, the categories and the fast attributes. */
-static void read_record(const adx_search *search, const motion_tree *tree, leaf *l)
+bool adx_motion_read_texts(const adx_search *search, motion_object *object, bool has_text_id)
 {
     const adx_header *header = search->header;
-    bool is_text = l->has_text_ids && adx_bits_flag(&l->bits);
-    l->id = is_text ? 0 : l->least_id + adx_bits_take_wide(&l->bits, l->id_bits);
-    l->texts_at = (uint16_t)l->bits.at;
-    l->candidate.verified = false;
-    l->is_excluded = false;
-    l->candidate.details = ADX_NEVER;
-    if (is_text && !read_text(&l->bits, header)) {
-        l->texts_at = 0;
-        return;
+    object->texts_at = (uint16_t)object->bits.at;
+    object->candidate.verified = false;
+    object->candidate.details = ADX_NEVER;
+    if (has_text_id && !read_text(&object->bits, header)) {
+        object->texts_at = 0;
+        return true;
     }
-    const char *categories = header->flags & ADX_CATEGORISED ? read_text(&l->bits, header) : NULL;
-    if (search->categories) {
-        l->candidate.verified = categories && search->categories->has_any(search->categories, categories);
-        l->is_excluded = !l->candidate.verified;
-    }
+    const char *categories = header->flags & ADX_CATEGORISED ? read_text(&object->bits, header) : NULL;
+    if (search->categories)
+        object->candidate.verified = categories && search->categories->has_any(search->categories, categories);
     for (uint32_t i = 0; i < motion_fast_attributes(header); i++)
-        read_text(&l->bits, header);
-    if (tree->has_details && adx_bits_flag(&l->bits))
-        l->candidate.details = tree->leaves * header->payload + adx_bits_take(&l->bits, l->details_bits);
+        read_text(&object->bits, header);
+    return !search->categories || object->candidate.verified;
+}
+
+static bool read_record(const adx_search *search, const motion_tree *tree, leaf *l)
+{
+    motion_object *object = &l->object;
+    bool is_text = l->has_text_ids && adx_bits_flag(&object->bits);
+    object->id = is_text ? 0 : l->least_id + adx_bits_take_wide(&object->bits, l->id_bits);
+    bool is_wanted = adx_motion_read_texts(search, object, is_text);
+    if (object->texts_at != 0 && tree->has_details && adx_bits_flag(&object->bits))
+        object->candidate.details =
+            tree->leaves * search->header->payload + adx_bits_take(&object->bits, l->details_bits);
+    return is_wanted;
 }
 
 static void read_movement(adx_search *search, const motion_tree *tree, leaf *l, adx_point corner)
 {
     adx_point at;
     adx_velocity velocity = 0;
-    at.x = adx_motion_read_offset(&l->bits, l->x_bits, corner.x, tree->extent->x1);
-    at.y = adx_motion_read_offset(&l->bits, l->y_bits, corner.y, tree->extent->y1);
-    if (adx_bits_flag(&l->bits)) {
-        velocity = (adx_motion_read_number(&l->bits, l->exponents) & ADX_EXPONENT_MAX) << 2 * ADX_AXIS_BITS;
-        velocity |= adx_bits_take(&l->bits, 2 * ADX_AXIS_BITS);
+    at.x = adx_motion_read_offset(&l->object.bits, l->x_bits, corner.x, tree->extent->x1);
+    at.y = adx_motion_read_offset(&l->object.bits, l->y_bits, corner.y, tree->extent->y1);
+    if (adx_bits_flag(&l->object.bits)) {
+        velocity = (adx_motion_read_number(&l->object.bits, l->exponents) & ADX_EXPONENT_MAX) << 2 * ADX_AXIS_BITS;
+        velocity |= adx_bits_take(&l->object.bits, 2 * ADX_AXIS_BITS);
     }
-    l->candidate.position = adx_move(&search->header->space, at, velocity, search->ahead_ms);
-    l->candidate.velocity = motion_swap_mark(search->header, velocity);
-    l->candidate.age = adx_motion_age(search, adx_motion_read_number(&l->bits, l->ages));
-    uint32_t confidence = adx_motion_read_number(&l->bits, l->confidences);
-    l->candidate.confidence = (uint8_t)ADX_MIN(confidence, ADX_CERTAIN);
+    l->object.candidate.position = adx_move(&search->header->space, at, velocity, search->ahead_ms);
+    l->object.candidate.velocity = motion_swap_mark(search->header, velocity);
+    l->object.candidate.age = adx_motion_age(search, adx_motion_read_number(&l->object.bits, l->ages));
+    uint32_t confidence = adx_motion_read_number(&l->object.bits, l->confidences);
+    l->object.candidate.confidence = (uint8_t)ADX_MIN(confidence, ADX_CERTAIN);
     if (tree->trail) {
         tree->trail->centre = at;
-        adx_trail_read(&l->bits, tree->trail);
+        adx_trail_read(&l->object.bits, tree->trail);
     }
 }
 
@@ -89,31 +90,31 @@ ADX_OWN_FRAME void adx_motion_read_leaf(adx_search *search, const motion_tree *t
     const adx_header *header = search->header;
     leaf l;
     adx_point corner;
-    l.bits = adx_bits_over(payload, header->payload);
-    l.candidate.placement = ADX_IN_LEAF;
-    l.candidate.unchanged = false;
-    l.candidate.ordinal = adx_bits_take(&l.bits, adx_width32(tree->objects));
-    uint32_t count = (uint32_t)adx_bits_golomb(&l.bits, MOTION_COUNT_ORDER);
-    corner.x = adx_motion_read_offset(&l.bits, motion_x_bits(tree->extent), tree->extent->x0, tree->extent->x1);
-    corner.y = adx_motion_read_offset(&l.bits, motion_y_bits(tree->extent), tree->extent->y0, tree->extent->y1);
-    l.x_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
-    l.y_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
-    l.exponents = adx_motion_read_column(&l.bits, MOTION_EXPONENT_BITS, MOTION_SMALL_WIDTH_BITS);
-    l.ages = adx_motion_read_column(&l.bits, MOTION_AGE_BITS, MOTION_SMALL_WIDTH_BITS);
+    l.object.bits = adx_bits_over(payload, header->payload);
+    l.object.candidate.placement = ADX_IN_LEAF;
+    l.object.candidate.unchanged = false;
+    l.object.candidate.ordinal = adx_bits_take(&l.object.bits, adx_width32(tree->objects));
+    uint32_t count = (uint32_t)adx_bits_golomb(&l.object.bits, MOTION_COUNT_ORDER);
+    corner.x = adx_motion_read_offset(&l.object.bits, motion_x_bits(tree->extent), tree->extent->x0, tree->extent->x1);
+    corner.y = adx_motion_read_offset(&l.object.bits, motion_y_bits(tree->extent), tree->extent->y0, tree->extent->y1);
+    l.x_bits = (uint8_t)adx_bits_take(&l.object.bits, MOTION_WIDTH_BITS);
+    l.y_bits = (uint8_t)adx_bits_take(&l.object.bits, MOTION_WIDTH_BITS);
+    l.exponents = adx_motion_read_column(&l.object.bits, MOTION_EXPONENT_BITS, MOTION_SMALL_WIDTH_BITS);
+    l.ages = adx_motion_read_column(&l.object.bits, MOTION_AGE_BITS, MOTION_SMALL_WIDTH_BITS);
     l.confidences = (motion_column){0};
     if (tree->has_confidences)
-        l.confidences = adx_motion_read_column(&l.bits, MOTION_CONFIDENCE_BITS, MOTION_CONFIDENCE_WIDTH_BITS);
-    l.has_text_ids = adx_bits_flag(&l.bits);
-    l.least_id = adx_bits_take_wide(&l.bits, adx_bits_take(&l.bits, MOTION_ID_WIDTH_BITS));
-    l.id_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_ID_WIDTH_BITS);
-    l.details_bits = (uint8_t)adx_bits_take(&l.bits, MOTION_WIDTH_BITS);
-    for (; count > 0; count--, l.candidate.ordinal++) {
+        l.confidences = adx_motion_read_column(&l.object.bits, MOTION_CONFIDENCE_BITS, MOTION_CONFIDENCE_WIDTH_BITS);
+    l.has_text_ids = adx_bits_flag(&l.object.bits);
+    l.least_id = adx_bits_take_wide(&l.object.bits, adx_bits_take(&l.object.bits, MOTION_ID_WIDTH_BITS));
+    l.id_bits = (uint8_t)adx_bits_take(&l.object.bits, MOTION_ID_WIDTH_BITS);
+    l.details_bits = (uint8_t)adx_bits_take(&l.object.bits, MOTION_WIDTH_BITS);
+    for (; count > 0; count--, l.object.candidate.ordinal++) {
         read_movement(search, tree, &l, corner);
-        read_record(search, tree, &l);
-        if (l.bits.overrun)
+        bool is_wanted = read_record(search, tree, &l);
+        if (l.object.bits.overrun)
             return;
-        if (!l.is_excluded)
-            adx_search_score(search, &l.candidate);
+        if (is_wanted)
+            adx_search_score(search, &l.object.candidate);
     }
 }
 
@@ -157,15 +158,15 @@ static void put_number(spelling *out, uint64_t number, motion_digits digits)
 uint32_t adx_motion_spell(const adx_search *search, const adx_candidate *candidate, uint8_t *record, uint32_t room)
 {
     const adx_header *header = search->header;
-    const leaf *l = (const leaf *)(const void *)candidate;
-    adx_bits bits = l->bits;
+    const motion_object *object = (const motion_object *)(const void *)candidate;
+    adx_bits bits = object->bits;
     spelling out = {record, 0, room};
     uint32_t texts = motion_fast_attributes(header) + (header->flags & ADX_CATEGORISED ? 1 : 0);
-    if (l->texts_at == 0)
+    if (object->texts_at == 0)
         return 0;
-    bits.at = l->texts_at;
-    if (l->id != 0)
-        put_number(&out, l->id, motion_id_digits(header));
+    bits.at = object->texts_at;
+    if (object->id != 0)
+        put_number(&out, object->id, motion_id_digits(header));
     else
         texts++;
     for (; texts > 0; texts--)

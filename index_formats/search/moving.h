@@ -39,7 +39,19 @@ typedef struct adx_moving_reader {
     void (*begin_trails)(adx_search *search);
     void (*read_trails)(adx_search *search, adx_trail_search *trails, adx_level level, uint32_t address,
                         const uint8_t *payload);
+    /* Only a format with a slow lane has these two. Its search's cache then has most of the working memory, at least
+     * ADX_LEAF_CACHE_MIN, and lasts through a run. The second gives the boxes of the slow leaves that the round needs
+     * and lacks, one by one until NULL, and in how many cycles all slow leaves go by. */
+    void (*open_round)(adx_search *search);
+    const adx_box *(*lacking)(const adx_search *search, unsigned index, uint32_t *turn_cycles);
 } adx_moving_reader;
+
+enum { ADX_LEAF_CACHE_MIN = 88 };
+
+static inline bool adx_has_slow_lane(const struct airdex_format *format)
+{
+    return format && format->moving && format->moving->lacking;
+}
 
 /* All are zero if the format is NULL, or does not move. */
 static inline adx_moving_traits adx_moving_traits_of(const struct airdex_format *format, const adx_header *header)

@@ -202,6 +202,12 @@ void adx_search_push_cell(adx_search *search, adx_cell *cell)
         push(search, &cell->span, cell);
 }
 
+bool adx_search_wants_cell(adx_search *search, adx_cell *cell)
+{
+    const adx_ranker *ranker = adx_ranker_of(search);
+    return (!ranker->admit || ranker->admit(search, cell)) && wants_cell(search, &cell->span.box, cell);
+}
+
 bool adx_search_absorb(adx_search *search, const adx_span *span, uint32_t count)
 {
     const adx_ranker *ranker = adx_ranker_of(search);

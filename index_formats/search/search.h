@@ -173,6 +173,8 @@ uint64_t adx_coarse_ceiling(uint32_t coarse);
 /* For formats. */
 
 bool adx_search_wants(adx_search *search, const adx_box *box);
+/* Whether adx_search_push_cell would want it. */
+bool adx_search_wants_cell(adx_search *search, adx_cell *cell);
 /* Uses a box with at least `count` objects for the kNN bound only. */
 void adx_search_bound(adx_search *search, const adx_box *box, uint32_t count);
 /* Adds a span if it is wanted. Of `span`, `near` and `far` need not be set. */

@@ -9,7 +9,7 @@ import questions  # noqa: E402
 import sound  # noqa: E402
 import speed  # noqa: E402
 
-BENCHMARKS = {f.__name__: f for f in (on_air.pack, fresh.motion, fresh.ways, fresh.trust, questions.questions, on_air.published, on_air.features, on_air.radios, on_air.clocks,
+BENCHMARKS = {f.__name__: f for f in (on_air.pack, fresh.motion, fresh.lanes, fresh.ways, fresh.trust, questions.questions, on_air.published, on_air.features, on_air.radios, on_air.clocks,
                                       sound.sound, speed.build, speed.intake, speed.ais, speed.simulator, speed.soak)}
 names = sys.argv[1:] or list(BENCHMARKS)[:-1]
 if unknown := set(names) - set(BENCHMARKS):

@@ -63,7 +63,7 @@ def broadcast(trace, options):
     name, _, begin, ttl, rate = trace
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "a.air")
-        run("station", DATA / name, "--begin", begin, "--ttl", ttl, "--rate", rate, "--bucket", BUCKET, "--cycles", 200, "--unpaced", "--to", path, *options.split())
+        run("station", DATA / name, "--begin", begin, "--ttl", ttl, "--rate", rate, "--bucket", BUCKET, "--cycles", 400, "--unpaced", "--to", path, *options.split())
         return path.read_bytes()[:int(LENGTH_S * rate / 8 / BUCKET) * BUCKET]
 
 
@@ -141,6 +141,21 @@ def ways():
         options = ["", "--ways", *["--ways --line-column route_id"] * (name == "buses")]
         figures = [measure(trace, moments, world, "--index motion " + more, 0, "").split(" | ") for more in options]
         yield [f"{name}, {rate:,}", *(f"{found}, {error} m" for found, error, *_ in figures)]
+
+
+def lanes():
+    yield "Trace, bit/s | `motion` | `lanes` | `lanes --ways`"
+    for name, rate, loss, listener in (("ships", 1200, 0, ""), ("ships", 163, 0, ""), ("ships", 163, 0.1, ""), ("ships", 163, 0, "--every 240"), ("ships", 51, 0, ""),
+                                       ("buses", 1200, 0, ""), ("buses", 163, 0, ""), ("buses", 51, 0, ""), ("aircraft", 163, 0, "")):
+        trace = (*TRACES[name][:4], rate)
+        if not (DATA / trace[0]).exists():
+            print("skipped: the sample data is absent; AIRDEX_DATA names its folder")
+            return
+        moments = [epoch(trace[2]) + after for after in range(LENGTH_S // 4, LENGTH_S, GLANCE_S)]
+        world = truths(DATA / trace[0], trace[1], moments)
+        figures = [measure(trace, moments, world, "--index " + more, loss, listener).split(" | ") for more in ("motion", "lanes", "lanes --ways")]
+        label = f"{name}, {rate:,}" + f", {loss:.0%} lost" * (loss > 0) + f", `{listener}`" * bool(listener)
+        yield [label, *(f"{found}, {error} m, {heard}" for found, error, _, heard in figures)]
 
 
 def trust():

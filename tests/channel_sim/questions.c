@@ -150,3 +150,58 @@ TEST(trails_and_confidences_take_air_only_when_asked_for)
         CHECK(trailed.measures[ADX_TUNING].mean < 1.1 * plain.measures[ADX_TUNING].mean);
     }
 }
+
+/* Of 600 ships a tenth are under way at any time, and now and then one starts, stops or falls silent. */
+static void write_harbour(const char *path)
+{
+    FILE *file = fopen(path, "w");
+    CHECK(file);
+    fputs("id,time,lon,lat,speed,course,sure,kind\n", file);
+    for (unsigned ship = 0; ship < 600; ship++) {
+        adx_spot at = adx_spot_shifted((adx_spot){179.99, -40}, between(-12000, 12000), between(-12000, 12000), true);
+        double course = between(0, 359);
+        bool moves = ship % 10 == 0;
+        for (unsigned second = ship % 30; second <= 3000 && below(400) > 0; second += 30) {
+            moves = moves ? below(20) > 0 : below(200) == 0;
+            fprintf(file, "%u,%u,%.7f,%.7f,%d,%.1f,%.1f,r%u\n", ship, 1700000000 + second, remainder(at.x, 360), at.y,
+                    9 * moves, course, 0.1 * (1 + ship % 10), ship % 4);
+            adx_globe_shift(&at.x, &at.y, adx_vector_along(270 * moves, course));
+        }
+    }
+    CHECK(fclose(file) == 0);
+}
+
+TEST(every_question_is_right_across_the_lanes)
+{
+    static const char *const queries[] = {"--knn 5",
+                                          "--radius 3000",
+                                          "--radius 6000 --count",
+                                          "--radius 9000 --hotspots 2 --cell 2000",
+                                          "--window 5000",
+                                          "--radius 1000 --ahead 120 --max-speed 10",
+                                          "--category-column kind --trip r1,r2"};
+    static const char *const settings[] = {
+        "--cycles 30 --bucket 96 --client-speed 40 --loss 0.1",
+        "--cycles 30 --bucket 64 --memory 0",
+        "--category-column kind --category r1,r3 --hold 2",
+        "--cycles 20 --every 30 --unknown -179.99,-40.02,-179.95,-39.98",
+    };
+    char path[] = "/tmp/airdex-harbour-XXXXXX";
+    char world[256];
+    CHECK(close(mkstemp(path)) == 0);
+    write_harbour(path);
+    for (unsigned q = 0; q < COUNT(questions) + COUNT(queries); q++) {
+        const char *question = q < COUNT(questions) ? questions[q] : queries[q - COUNT(questions)];
+        for (unsigned s = 0; s <= COUNT(settings); s++) {
+            bool is_plain = s == COUNT(settings);
+            if (!is_plain && strstr(question, "--trip"))
+                continue;
+            snprintf(world, sizeof world,
+                     "%s --index lanes --speed-unit m/s --ttl 100 --begin 1700000620 --rate 4800 --places objects "
+                     "--clients 6 %s",
+                     path, is_plain ? "--cycles 12" : settings[s]);
+            simulate(question, world);
+        }
+    }
+    CHECK(remove(path) == 0);
+}

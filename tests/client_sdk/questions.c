@@ -132,7 +132,7 @@ TEST(a_query_takes_one_question_and_needs_memory_for_it)
 
 FORMAT_TEST(a_question_says_when_the_station_lacks_what_it_needs)
 {
-    bool is_motion = strcmp(test_format, "motion") == 0;
+    bool is_motion = adx_format_named(test_format)->reader->moving != NULL;
     bool is_pack = strcmp(test_format, "pack") == 0;
     tape *t = recorded("");
     for (unsigned question = 0; question < QUESTIONS; question++) {

@@ -52,11 +52,14 @@ def captures(build, index, draw):
         scale = 0.05 if globe else 4000
         rows = [f"{draw.randrange(40)},{draw.uniform(-scale, scale)},{draw.uniform(-scale, scale)},{draw.choice('abc')},{n // 50},{n % 9 / 8}\n"
                 for n in range(110 if seed % 4 else 50)]
+        # Objects at rest give `lanes` a slow lane.
+        rows += [f"{100 + n},{scale * n / 50},{scale / 3},a,{time},1\n" for n in range(30) for time in range(-1, 3) if index == "lanes" and (n, time) != (7, 0)]
         options = ["--category-column=kind"] * (seed % 5 < 3) + ["--compress"] * (index == "pack" and seed % 7 < 2)
         options += [f"--area={-scale},{-scale},{scale},{scale / 2}", f"--unknown=0,0,{scale / 4},{scale / 4}"] * (seed % 4 < 2)
         options += ["--narrow"] * (index in ("bgi", "hci") and seed % 11 < 4)
-        doubts = index in ("motion", "pack") and seed >= 33
-        options += ["--trail=60", "--confidence-column=sure"] * (index == "motion" and doubts)
+        doubts = index in ("motion", "lanes", "pack") and seed >= 33
+        options += ["--trail=60", "--confidence-column=sure"] * (index != "pack" and doubts)
+        options += ["--begin=0"] * (index == "lanes")
         capture = subprocess.run([f"{build}/bin/airdex-station", "-", "--to=-", "--cycles=3", "--step=1", f"--index={index}",
                                   f"--bucket={160 if wide else 64}", *options], capture_output=True, check=True,
                                  input=(("id,lon,lat" if globe else "id,x,y") + ",kind,time,sure\n" + "".join(rows)).encode()).stdout

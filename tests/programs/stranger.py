@@ -194,7 +194,74 @@ def motion(h, at, body):
             yield position, b"\0".join(fields)
 
 
-def read_cycle(capture, cycle):
+def lanes_leaves(h, at, data, absent, root):
+    """Gives each leaf's number, how many objects it has now, and the places of those that have left it."""
+    bits, spans = Bits(data), (h.w, h.h)
+    if not root:
+        x0, x1, y0, y1 = (bits.u(size.bit_length()) for size in (h.w, h.w, h.h, h.h))
+        spans = x1 - x0, y1 - y0
+    leaves, _, ages, categories = (bits.u(1) for _ in range(4))
+    first, count = bits.golomb(4), bits.golomb(4)
+    shift, least, counts = bits.u(5), bits.golomb(4), bits.u(5)
+    age_width = bits.u(9) % 8 if ages else 0
+    for child in range(first, first + count):
+        bits.u(2 * sum((span >> shift).bit_length() for span in spans) + 8)
+        objects, left = least + bits.u(counts), [-1]
+        bits.u(2 * age_width + categories * h.categories + 8 * (h.parameters[3] & 1))
+        if leaves and child < absent and objects:
+            bits.u(h.objects.bit_length() + 6)
+            for _ in range(bits.golomb(0)):
+                left.append(left[-1] + 1 + bits.golomb(1))
+        yield from [(child, objects, left[1:])] if leaves else lanes_leaves(h, at, at[h.index + child], absent, False)
+
+
+def lanes_leaf(h, data, details):
+    bits, shape = Bits(data), h.parameters[1]
+
+    def text():
+        place = bits.u((h.p - 1).bit_length())
+        return data[place:].split(b"\0")[0] if place else b"\xfe"
+
+    def corner(low, high):
+        return low // 16 * 16 + 16 * bits.u((high // 16 - low // 16).bit_length())
+
+    slow = bits.u(1)
+    _, count = bits.u(24 if slow else h.objects.bit_length()), bits.golomb(4)
+    half = 1800000000 // h.step if h.flags & 1 else 2 ** 30
+    whole = [(-half, half - 1), (-(half // 2), half // 2) if h.flags & 1 else (-half, half - 1)]
+    x0, y0 = (corner(*side) for side in (whole if slow else [(h.x0, h.x0 + h.w), (h.y0, h.y0 + h.h)]))
+    xs, ys, exponents, ages = bits.u(5), bits.u(5), 0 if slow else bits.u(8) % 8, bits.u(9) % 8
+    confidences, texts = bits.u(12) % 16 if h.parameters[3] & 1 else 0, bits.golomb(0)
+    number, order, places = bits.u(bits.u(6)), bits.u(6), bits.u(5)
+    for i in range(count):
+        moves = not slow and bits.u(1)
+        coarse = moves and bits.u(1)
+        bits.u((exponents + (12 if coarse else 18)) * moves)
+        position = [low + (bits.u(max(width - 4 * coarse, 0)) << 4 * coarse) for low, width in ((x0, xs), (y0, ys))]
+        bits.u(ages + confidences)
+        number += bits.golomb(order) if i > texts else 0
+        fields = [text() if i < texts else format(number, "dxX"[shape >> 1 & 3])[1:].encode()]
+        fields += [text() for _ in range((h.flags >> 3 & 1) + (shape >> 11 & 31))]
+        place = bits.u(places) if places and bits.u(1) else None
+        yield position, b"\0".join(fields + ([details[place:].split(b"\xff")[0]] if details and place is not None else []))
+
+
+def lanes(h, at, body, kept):
+    """`kept` has the slow leaves of the cycles before, by serial number, and gets this cycle's."""
+    root = at[h.index] if h.parameters[1] & 1 else at[h.head - 1][h.tail:]
+    bits = Bits(root)
+    absent, oldest = bits.varint(), bits.varint()
+    _ = absent and bits.varint()
+    for number, count, left in lanes_leaves(h, at, root[bits.at // 8:], absent, True):
+        if number >= absent and at[h.bases[3] + number - absent][0] & 128:
+            kept[oldest + number] = at[h.bases[3] + number - absent]
+        data, details = (kept[oldest + number], b"") if number < absent else (at[h.bases[3] + number - absent], body[h.parameters[0] * h.p:])
+        objects = [found for i, found in enumerate(lanes_leaf(h, data, details)) if i not in left and count]
+        assert len(objects) == count
+        yield from objects
+
+
+def read_cycle(capture, cycle, kept=None):
     size = (int.from_bytes(capture[2:4], "big") >> 6) + 1
     buckets = [b for b in (capture[i:i + size] for i in range(0, len(capture), size)) if b[3] % 64 == cycle]
     assert all(b[0] == 0xAD and crc32c(b[:-4]) == int.from_bytes(b[-4:], "big") for b in buckets)
@@ -202,6 +269,7 @@ def read_cycle(capture, cycle):
     assert len(addresses(h)) == len(buckets)
     at = {address: b[12:-4] for address, b in zip(addresses(h), buckets)}
     body = b"".join(at[h.bases[3] + i] for i in range(h.body))
-    reader = {1: bgi, 2: hci, 3: dsi, 4: pack, 5: lambda *_: groups(h, body, h.p // 8, 0), 6: motion}[h.format]
+    reader = {1: bgi, 2: hci, 3: dsi, 4: pack, 5: lambda *_: groups(h, body, h.p // 8, 0), 6: motion,
+              7: lambda *parts: lanes(*parts, {} if kept is None else kept)}[h.format]
     unit = h.step / (1e7 if h.flags & 1 else 1e3)
     return [(x * unit, y * unit, record.split(b"\xff")[0].decode().split("\0")) for (x, y), record in reader(h, at, body)]

@@ -61,9 +61,15 @@ class Stored(Case):
         self.assertEqual(passer["id"], "b3")
         self.assertAlmostEqual(passer["closest"], 10, delta=passer["error"] + 1)
 
+    def test_a_capture_with_a_slow_lane(self):
+        """Ship n lies at (1000 n, 500 n). Ship 0 goes east at 10 m/s, and so does ship 7 from the fourth cycle."""
+        answer = self.answers("--from", STORED / "lanes-slow.air", "--x 0 --y 0 --radius 1e5 --at 0 --follow")[5]
+        self.assertTrue(answer["complete"])
+        self.assertEqual({r["id"]: (round(r["x"], -1), r["y"]) for r in answer["results"]}, {str(n): (1000 * n + {0: 500, 7: 200}.get(n, 0), 500 * n) for n in range(40)})
+
     def test_a_receiver_written_from_the_specification(self):
         for index in FORMATS:
-            moves = index == "motion"
+            moves = index in ("motion", "lanes")
             self.call("station", STORED / "feed.csv", "--step 1 --cycles 2 --bucket 64 --category-column kind --to now.air --index", index,
                       "--fast name" * moves)
             for capture in (STORED / f"{index}.air", self.folder / "now.air"):

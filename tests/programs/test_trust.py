@@ -92,7 +92,7 @@ class Sources(Trust):
     def test_no_result_has_a_neighbour_s_details_when_a_list_without_ids_shifts(self):
         bikes = [{"x": 10 * n, "y": 0, "name": f"at {10 * n}"} for n in range(40)]
         replies = {"/": bikes}
-        station = self.station(self.serve(replies) + "/", "--poll 0.3 --index motion --rate 200000")
+        station = self.station(self.serve(replies) + "/", "--poll 0.3 --index motion --rate 200000 --space plane")
         listener = self.start("listen", "--json --follow --from", station.url, NEAR)
         named = []
         for shift in range(1, 5):

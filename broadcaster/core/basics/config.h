@@ -33,6 +33,7 @@ typedef struct {
     const char *fast;
     double details_share; /* Below 0, it is left to the data. */
     double outside_m_s;   /* How fast something may come out of unknown space. Below 0, it is left to the data. */
+    double rest_m;        /* For a slow lane. Below 0, it is not given. */
     uint32_t trail_s;
     uint32_t hold; /* 0 if it is not given. */
     bool short_ids, predict, learns_ways;
@@ -52,9 +53,10 @@ typedef struct {
     const char *name;
     adx_area area;
     double resolution_m;
-    double ttl_s;     /* Below 0, objects never expire. */
-    double step_s;    /* How much of a replay one cycle plays; below 0, the cycle's air time. */
-    int64_t begin_ms; /* Where a replay begins, or ADX_NO_TIME. */
+    bool has_stated_resolution; /* It then binds moving objects too. */
+    double ttl_s;               /* Below 0, objects never expire. */
+    double step_s;              /* How much of a replay one cycle plays; below 0, the cycle's air time. */
+    int64_t begin_ms;           /* Where a replay begins, or ADX_NO_TIME. */
     uint32_t objects_max;
 } adx_station_config;
 

@@ -7,6 +7,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define REST_M 25.0
+
 enum {
     TRAIL_SHARE_OF_AIR = 5, /* Trails take about a fifth of the air, but go in every second to sixth cycle. */
     TRAIL_CYCLES_MIN = 2,
@@ -177,6 +179,16 @@ static adx_trust trust_of(adx_scheduler *scheduler, const adx_table *table)
     return adx_trust_of(codes, flags, options->outside_m_s >= 0 ? options->outside_m_s : fastest_m_s);
 }
 
+static void lend_world(adx_scheduler *scheduler, adx_table *table)
+{
+    adx_lasting *lasting = scheduler->world.moving.lasting = &scheduler->lasting;
+    lasting->objects = (adx_object *)(void *)table->listed.bytes;
+    lasting->movements = (adx_movement *)(void *)table->movements.bytes;
+    lasting->rest_m = scheduler->config->motion.rest_m >= 0 ? scheduler->config->motion.rest_m : REST_M;
+    if (!scheduler->config->has_stated_resolution)
+        adx_coarsen_movers(&scheduler->world, adx_scheduler_step_ms(scheduler) / 1e3);
+}
+
 void adx_scheduler_take_moving_world(adx_scheduler *scheduler, adx_object_store *store)
 {
     const adx_motion_options *options = &scheduler->config->motion;
@@ -187,6 +199,8 @@ void adx_scheduler_take_moving_world(adx_scheduler *scheduler, adx_object_store 
     store->table.rows_have_shifted = false;
     moving->id_epoch = scheduler->id_epoch;
     moving->trust = trust_of(scheduler, &store->table);
+    if (adx_has_slow_lane(scheduler->config->air.format->reader))
+        lend_world(scheduler, &store->table);
     moving->details_share = options->details_share;
     moving->has_short_ids = options->short_ids;
     moving->has_details = false;
@@ -205,8 +219,8 @@ void adx_scheduler_note_moving_edition(adx_scheduler *scheduler, const adx_editi
 {
     const adx_world *world = &scheduler->world;
     const adx_build_notes *notes = &edition->notes;
-    scheduler->rotates =
-        adx_moving_traits_of(edition->format, &edition->header).details_cycles > 1 || world->moving.keeps_trails;
+    scheduler->rotates = adx_moving_traits_of(edition->format, &edition->header).details_cycles > 1 || notes->rotates ||
+                         world->moving.keeps_trails;
     if (notes->trail_buckets > 0) {
         uint32_t others = edition->header.layout.slots - notes->trail_buckets;
         uint32_t cycles = adx_ceil_div((TRAIL_SHARE_OF_AIR - 1) * notes->trail_buckets, others);

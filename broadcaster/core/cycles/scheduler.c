@@ -22,6 +22,7 @@ void adx_scheduler_free(adx_scheduler *scheduler)
     adx_buffer_free(&scheduler->boxes);
     adx_buffer_free(&scheduler->confidences);
     adx_names_free(&scheduler->fast_names);
+    adx_lasting_free(&scheduler->lasting);
 }
 
 static uint32_t flags_of(const adx_station_config *config, const adx_object_store *store)

@@ -42,6 +42,7 @@ typedef struct {
     uint32_t later_runs; /* Runs that have begun since the first. */
 
     /* These are for a moving format. */
+    adx_lasting lasting;
     adx_names fast_names;
     uint32_t next_details_row;
     uint32_t oversized;        /* How many objects of the latest edition went without their records. */
@@ -70,5 +71,8 @@ double adx_scheduler_step_ms(const adx_scheduler *scheduler);
 void adx_scheduler_advance_trails(adx_scheduler *scheduler, adx_object_store *store);
 void adx_scheduler_take_moving_world(adx_scheduler *scheduler, adx_object_store *store);
 void adx_scheduler_note_moving_edition(adx_scheduler *scheduler, const adx_edition *edition);
+
+/* coarse.c: rounds the positions and velocities of the lent objects whose uncertainty so much later allows it. */
+void adx_coarsen_movers(const adx_world *world, double later_s);
 
 #endif

@@ -90,7 +90,7 @@ static adx_station_config config_of(airdex_broadcaster *broadcaster, const airde
                 .timing = {options->slot_ns, options->packet_ns ? options->packet_ns : options->slot_ns,
                            options->jitter_ns},
                 .bucket = options->bucket_size ? options->bucket_size : DEFAULT_BUCKET},
-        .motion = {.details_share = -1, .outside_m_s = -1, .trail_s = options->trail_s},
+        .motion = {.details_share = -1, .outside_m_s = -1, .rest_m = -1, .trail_s = options->trail_s},
         .notifier = {pass_notice_on, broadcaster},
         .name = adx_copy_text(options->name ? options->name : "airdex"),
         .resolution_m = 1,

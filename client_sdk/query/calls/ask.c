@@ -7,6 +7,8 @@
 enum {
     SPANS_MAX = 2048, /* Every bucket heard walks the frontier, so it must not grow with the memory. */
     CACHE_MAX = 16384,
+    LEAST_SPANS = 9,
+    LEAST_BOXES = 8,
     ROOMY_WORK = 2048, /* With this much working memory, a third of it is enough of a cache to hold buckets. */
 };
 
@@ -121,24 +123,31 @@ airdex_status airdex_query_init(airdex_query **made, void *memory, size_t size, 
     return AIRDEX_OK;
 }
 
-/* The working memory is the cache, then the frontier, and then the unknown and the outdated boxes. */
-static void share_out_work(airdex_query *query)
+/* The working memory is the cache, then the frontier, and then the unknown and the outdated boxes. A network may have
+ * put boxes among the outdated ones already. For a slow lane, the cache takes most of the room of the others. */
+void adx_query_share_work(airdex_query *query)
 {
     adx_search *search = &query->search;
-    size_t rest = query->work_size;
-    if (query->settings.follow) {
-        size_t cache_size = rest < ROOMY_WORK ? rest / 8 : rest / 3;
-        search->cache_size = (uint32_t)ADX_MIN(cache_size, CACHE_MAX) / 8 * 8;
+    adx_boxes outdated = query->monitor.outdated;
+    size_t work = query->work_size;
+    size_t cache = query->settings.follow ? ADX_MIN(work < ROOMY_WORK ? work / 8 : work / 3, CACHE_MAX) / 8 * 8 : 0;
+    size_t spans = ADX_MIN((work - cache) * 4 / 5 / sizeof(adx_span), SPANS_MAX);
+    size_t boxes =
+        ADX_MIN((work - cache - spans * sizeof(adx_span)) / (2 * sizeof(adx_box)), 4 * (size_t)ADX_UNKNOWN_MAX);
+    if (adx_has_slow_lane(search->format)) {
+        spans = ADX_MAX(spans / 4, LEAST_SPANS);
+        boxes = ADX_MIN(boxes, ADX_MAX(boxes / 4 + LEAST_BOXES, outdated.count));
+        cache = ADX_MIN(work - spans * sizeof(adx_span) - boxes * 2 * sizeof(adx_box), INT32_MAX) / 8 * 8;
     }
-
-    rest -= search->cache_size;
-    size_t spans = ADX_MIN(rest * 4 / 5 / sizeof(adx_span), SPANS_MAX);
-    search->spans = (adx_span *)(void *)(query->search.cache + search->cache_size);
+    search->cache_size = (uint32_t)cache;
+    search->cache_used = 0;
+    search->spans = (adx_span *)(void *)(search->cache + cache);
     search->span_capacity = (uint16_t)spans;
-    rest -= spans * sizeof(adx_span);
-    uint32_t boxes = (uint32_t)ADX_MIN(rest / (2 * sizeof(adx_box)), 4 * (size_t)ADX_UNKNOWN_MAX);
-    query->found.unknown = (adx_boxes){(adx_box *)(void *)(search->spans + spans), 0, boxes};
-    query->monitor.outdated = (adx_boxes){query->found.unknown.boxes + boxes, 0, boxes};
+    query->found.unknown = (adx_boxes){(adx_box *)(void *)(search->spans + spans), 0, (uint32_t)boxes};
+    query->monitor.outdated = (adx_boxes){query->found.unknown.boxes + boxes, outdated.count, (uint32_t)boxes};
+    if (outdated.count > 0)
+        memmove(query->monitor.outdated.boxes, outdated.boxes, outdated.count * sizeof(adx_box));
+    memset(search->cache, 0, ADX_MIN(cache, ADX_LEAF_CACHE_MIN));
 }
 
 void adx_query_reset(airdex_query *query, airdex_client *client)
@@ -153,7 +162,8 @@ void adx_query_reset(airdex_query *query, airdex_client *client)
                                  .is_competitive = query->settings.k > 0,
                                  .monitoring = query->settings.follow,
                                  .region.ranking = query->search.region.ranking};
-    share_out_work(query);
+    query->monitor.outdated.count = 0;
+    adx_query_share_work(query);
     query->client = client;
     query->is_merged = false;
     adx_results_clear(&query->found.results, 0);

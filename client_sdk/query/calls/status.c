@@ -19,6 +19,7 @@ const char *airdex_status_name(airdex_status status)
         NAME(AIRDEX_WRONG_SPACE),
         NAME(AIRDEX_NOT_ON_AIR),
         NAME(AIRDEX_BAD_STATE),
+        NAME(AIRDEX_SLOW_LANE),
     };
     return (size_t)status < sizeof names / sizeof *names ? names[status] : "AIRDEX_UNNAMED";
 }

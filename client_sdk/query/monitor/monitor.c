@@ -70,6 +70,10 @@ static void review_previous(airdex_query *query)
 void adx_monitor_open(airdex_query *query)
 {
     adx_search *search = &query->search;
+    if (adx_has_slow_lane(search->format)) {
+        search->format->moving->open_round(search);
+        return;
+    }
     if (query->relation == ADX_UNRELATED || (query->relation == ADX_NEXT && search->format->keeps_buckets))
         search->cache_used = 0;
     if (query->relation == ADX_UNRELATED)

@@ -14,7 +14,16 @@ static bool needs(adx_search *search, const adx_box *box)
     return !query->is_carrying || !adx_monitor_knows(query, box);
 }
 
-/* Any other cause outranks a gap in the coverage, since the caller may be able to mend it. */
+/* Any other cause outranks a gap in the coverage, since the caller may be able to mend it. Neither such a gap nor the
+ * slow lane may be named for the other, since each says that it is the only cause. */
+static airdex_status joint_cause(airdex_status first, airdex_status next)
+{
+    if (first == AIRDEX_OK || first == next)
+        return next;
+    if (first != AIRDEX_UNCOVERED && first != AIRDEX_SLOW_LANE)
+        return first;
+    return next == AIRDEX_UNCOVERED || next == AIRDEX_SLOW_LANE ? AIRDEX_UNHEARD : next;
+}
 void adx_query_add_unknown(airdex_query *query, const adx_box *box, airdex_status why)
 {
     adx_findings *found = &query->found;
@@ -26,8 +35,7 @@ void adx_query_add_unknown(airdex_query *query, const adx_box *box, airdex_statu
             adx_boxes_add_nearby(&found->unknown, &parts[i]);
         else
             adx_boxes_add(&found->unknown, &parts[i]);
-        if (found->status == AIRDEX_OK || found->status == AIRDEX_UNCOVERED)
-            found->status = why;
+        found->status = joint_cause(found->status, why);
     }
 }
 

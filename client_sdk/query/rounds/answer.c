@@ -60,7 +60,8 @@ static airdex_status status_of(const airdex_query *query)
     unsigned lacks = lacks_besides_details(query);
     if (lacks == 0)
         return AIRDEX_OK;
-    if (status != AIRDEX_OK && (status != AIRDEX_UNCOVERED || lacks == AIRDEX_LACKS_RESULTS))
+    bool is_of_results_only = status == AIRDEX_UNCOVERED || status == AIRDEX_SLOW_LANE;
+    if (status != AIRDEX_OK && (!is_of_results_only || lacks == AIRDEX_LACKS_RESULTS))
         return status;
     bool had_no_room = lacks != AIRDEX_LACKS_RESULTS && query->settings.record_room < ADX_STRIDE_MIN;
     return had_no_room ? AIRDEX_SHORT_MEMORY : AIRDEX_UNHEARD;

@@ -5,6 +5,7 @@
 enum {
     DEADLINE_CYCLES = 16,
     LEAST_DEADLINE_MS = 10000,
+    TURNS_TO_WAIT = 3,          /* For a slow lane, it waits for so many of its turns besides. */
     GUESSED_CYCLE_SLOTS = 4096, /* It stands in for the cycle's length until a header has been heard. */
 };
 
@@ -15,6 +16,16 @@ enum {
     AWAITED_CYCLES = 6, /* What a query awaits, such as trails, comes at least this often. */
     NS_IN_MS = 1000000,
 };
+
+/* For how many cycles it is worth waiting for the slow lane; 0 if the round lacks nothing of it. */
+static uint32_t slow_lane_cycles(const airdex_query *query, bool only_if_lacking)
+{
+    uint32_t turn_cycles;
+    if (!adx_has_slow_lane(query->search.format))
+        return 0;
+    bool lacks = query->search.format->moving->lacking(&query->search, 0, &turn_cycles) != NULL;
+    return lacks || !only_if_lacking ? TURNS_TO_WAIT * ADX_MIN(turn_cycles, UINT16_MAX) : 0;
+}
 
 bool adx_misses_deadline(const airdex_query *query, uint32_t slot)
 {
@@ -29,7 +40,8 @@ bool adx_misses_deadline(const airdex_query *query, uint32_t slot)
     if (has_real_clock && waited_ms <= LEAST_DEADLINE_MS)
         return false;
     uint32_t cycle_slots = link->format ? link->header.layout.slots : GUESSED_CYCLE_SLOTS;
-    return adx_link_slots_between(link, query->asked, end) > DEADLINE_CYCLES * ADX_MAX(cycle_slots, link->next_header);
+    uint64_t cycles = DEADLINE_CYCLES + slow_lane_cycles(query, false);
+    return adx_link_slots_between(link, query->asked, end) > cycles * ADX_MAX(cycle_slots, link->next_header);
 }
 
 uint32_t adx_within_deadline(airdex_query *query, uint32_t slot)
@@ -60,6 +72,16 @@ static uint32_t next_cycle_slot(const adx_link *link)
     return ADX_MAX(link->header.layout.slots, link->first_open_slot);
 }
 
+/* A snapshot that lacks slow leaves searches the next cycle too, if that leaves time to finish the search. */
+static bool awaits_slow_lane(const airdex_query *query)
+{
+    uint32_t cycles = query->settings.follow || query->state != ADX_QUERY_SEARCHING ? 0 : slow_lane_cycles(query, true);
+    uint32_t slots = adx_link_of(query)->header.layout.slots;
+    if (cycles == 0 || adx_misses_deadline(query, 2 * slots + slots / 2))
+        return false;
+    return query->settings.deadline_ms > 0 || adx_query_latency(query) / slots <= cycles;
+}
+
 static uint32_t plan_round(airdex_query *query)
 {
     const adx_link *link = adx_link_of(query);
@@ -75,6 +97,8 @@ static uint32_t plan_round(airdex_query *query)
         query->wants_record = record_slot < slot;
         slot = ADX_MIN(slot, record_slot);
     }
+    if (slot == ADX_NEVER && awaits_slow_lane(query))
+        return next_cycle_slot(link);
     if (slot == ADX_NEVER || slot < cycle_slots)
         return slot;
     if (query->settings.follow)

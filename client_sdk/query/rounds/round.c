@@ -48,7 +48,10 @@ ADX_OWN_FRAME static void open_round(airdex_query *query)
     bool follow = query->settings.follow;
     if (follow && (query->state == ADX_QUERY_RESTING || query->state == ADX_QUERY_RESTARTING))
         query->asked = adx_link_cycle_start(link);
+    bool had_slow_lane = adx_has_slow_lane(search->format);
     search->format = link->format;
+    if (had_slow_lane != adx_has_slow_lane(link->format) || (had_slow_lane && query->run_changes != link->run_changes))
+        adx_query_share_work(query);
     search->in_cycle = query->state != ADX_QUERY_ASKED || link->slot < link->header.layout.head ||
                        (follow && query->cycles != link->cycles);
     query->relation = (uint8_t)adx_monitor_relation(query);
@@ -202,10 +205,21 @@ static void open_empty(airdex_query *query, bool is_silent)
         bool globe = seems_on_globe(&query->settings);
         adx_space_init(&link->header.space, globe, globe ? USUAL_GLOBE_STEP : USUAL_PLANE_STEP);
     }
-    query->search.format = link->format;
+    if (query->search.format != link->format) {
+        query->search.format = link->format;
+        adx_query_share_work(query);
+    }
     adx_round_clear(query, 0);
     query->found.status = link->format && !is_silent ? AIRDEX_UNHEARD : AIRDEX_NO_SIGNAL;
     adx_query_aim(query, link->cycles);
+}
+
+static void add_lacking_leaves(airdex_query *query)
+{
+    const adx_box *box;
+    uint32_t turn_cycles;
+    for (unsigned i = 0; (box = query->search.format->moving->lacking(&query->search, i, &turn_cycles)); i++)
+        adx_query_add_unknown(query, box, AIRDEX_SLOW_LANE);
 }
 
 /* Whatever the round did not get to hear becomes unknown. */
@@ -222,6 +236,8 @@ static void finish_findings(airdex_query *query, bool is_silent)
     for (uint32_t i = 0; i < search->span_count; i++)
         adx_query_add_unknown(query, &search->spans[i].box, AIRDEX_UNHEARD);
     search->span_count = 0;
+    if (query->has_searched && adx_has_slow_lane(search->format))
+        add_lacking_leaves(query);
     if (query->filter)
         query->filter->filtering->close(query);
     adx_query_settle(query);

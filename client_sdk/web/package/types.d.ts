@@ -87,6 +87,8 @@ export interface Answer {
     cycle: number;
     /** Only a complete answer rules anything out. */
     complete: boolean;
+    /** It lacks at most objects at rest, which `lanes` sends in turns. */
+    movers_complete: boolean;
     /** AIRDEX_OK, or why it is incomplete. */
     status: string;
     results: Result[];

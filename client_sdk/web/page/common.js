@@ -11,6 +11,7 @@ export const INK = "#1c2733";
 const LACKS = {
     AIRDEX_UNHEARD: "some packets were lost",
     AIRDEX_UNCOVERED: "the station does not know of all that is in the shaded part",
+    AIRDEX_SLOW_LANE: "objects at rest have yet to go by",
     AIRDEX_SHORT_MEMORY: "there are more objects than there is room for",
     AIRDEX_COMPRESSED: "the station compresses its records, which this page cannot read",
     AIRDEX_NO_SIGNAL: "there is no signal",

@@ -15,6 +15,10 @@ enum {
     ADX_MAGNITUDE_BITS = 8,
     ADX_AXIS_BITS = ADX_MAGNITUDE_BITS + 1,
     ADX_EXPONENT_MAX = 31,
+    /* `lanes` saves bits on a coarse object. Its coordinates, and its magnitudes, are multiples of two to these powers.
+     */
+    ADX_COARSE_SHIFT = 4,
+    ADX_COARSE_AXIS_SHIFT = 3,
     ADX_BOUND_SHIFT = ADX_MAGNITUDE_BITS - 3,
     ADX_AHEAD_MS_MAX = 3600000, /* A query may look so far past its cycle's time. */
     /* A velocity of minus zero. In a world and in a result, it means that the velocity is unknown. */

@@ -54,6 +54,7 @@ static void print_gaps(FILE *out, const airdex_query *query, const airdex_answer
         [AIRDEX_NO_SIGNAL] = "the channel is silent",
         [AIRDEX_WRONG_SPACE] = "a station is in another space",
         [AIRDEX_NOT_ON_AIR] = "the station does not send what the query needs",
+        [AIRDEX_SLOW_LANE] = "it has all that moves, but objects at rest have yet to go by",
     };
     airdex_box box;
     fprintf(out, "  incomplete: %s\n", causes[answer->status]);
