@@ -35,6 +35,9 @@ unsigned adx_serve_query(adx_request *request)
                                   .record_size = AIRDEX_RECORD_MAX,
                                   .answered = write_answer,
                                   .context = &r};
+    /* The slow leaves of other editions will not come, so it gets no time to wait for them. */
+    if (adx_has_slow_lane(edition->format))
+        asked.deadline_ms = (uint32_t)ADX_MIN(2 * adx_cycle_ms(&edition->header) + 1, INT32_MAX);
     size_t size = AIRDEX_QUERY_SIZE(asked.k, AIRDEX_RECORD_MAX, false) + WORK;
     uint8_t *memory = adx_alloc(size + AIRDEX_CLIENT_SIZE(NAMES), 1);
     airdex_client_options options = {

@@ -54,7 +54,7 @@ ADX_OWN_FRAME static uint16_t read_preface(adx_search *search, const uint8_t *pa
 
 ADX_OWN_FRAME static void read_node(adx_search *search, uint32_t address, const uint8_t *payload)
 {
-    motion_tree tree = motion_tree_of_objects(search->header);
+    motion_tree tree = MOTION_TREE_OF_OBJECTS(search->header);
     if (address == tree.root)
         tree.root_offset = read_preface(search, payload, tree.root_offset);
     tree.absent = search->format_state[ABSENT];

@@ -11,7 +11,9 @@ typedef struct {
 } lack;
 
 typedef struct {
-    uint32_t turn_cycles, lack_count;
+    uint32_t turn_cycles;
+    uint16_t payload; /* The size of the kept leaves. */
+    uint16_t lack_count;
     lack lacks[LACKS_MAX]; /* The nearest first. */
 } cache_head;
 
@@ -44,7 +46,11 @@ static kept_leaf *leaf_at(const adx_search *search, uint32_t offset)
 void adx_lanes_open_round(adx_search *search)
 {
     ADX_ASSERT(search->cache_size >= sizeof(cache_head));
-    head_of(search)->lack_count = 0;
+    cache_head *head = head_of(search);
+    if (head->payload != search->header->payload)
+        search->cache_used = 0;
+    head->payload = search->header->payload;
+    head->lack_count = 0;
 }
 
 void adx_lanes_open_pass(adx_search *search)

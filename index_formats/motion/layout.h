@@ -139,19 +139,15 @@ static inline uint32_t motion_root_address(const adx_header *header)
     return motion_root_has_bucket(header) ? header->index_at : header->layout.head - 1;
 }
 
-static inline motion_tree motion_tree_of_objects(const adx_header *header)
-{
-    return (motion_tree){.extent = &header->extent,
-                         .objects = header->objects,
-                         .root = motion_root_address(header),
-                         .nodes_at = header->index_at,
-                         .nodes = adx_header_index_length(header),
-                         .leaves_at = adx_layout_base(&header->layout, ADX_LAYERS),
-                         .leaves = header->parameters[MOTION_LEAVES],
-                         .root_offset = motion_root_has_bucket(header) ? 0 : (uint16_t)adx_header_tail_at(header),
-                         .has_details = header->parameters[MOTION_ROTATION] > 0,
-                         .has_confidences = motion_has_confidences(header)};
-}
+/* It is an initialiser, since a function's result would take a device's stack twice. */
+#define MOTION_TREE_OF_OBJECTS(header)                                                                              \
+    {                                                                                                               \
+        .extent = &(header)->extent, .objects = (header)->objects, .root = motion_root_address(header),             \
+        .nodes_at = (header)->index_at, .nodes = adx_header_index_length(header),                                   \
+        .leaves_at = adx_layout_base(&(header)->layout, ADX_LAYERS), .leaves = (header)->parameters[MOTION_LEAVES], \
+        .root_offset = motion_root_has_bucket(header) ? 0 : (uint16_t)adx_header_tail_at(header),                   \
+        .has_details = (header)->parameters[MOTION_ROTATION] > 0, .has_confidences = motion_has_confidences(header) \
+    }
 
 /* The object of a leaf that is being offered. */
 typedef struct {

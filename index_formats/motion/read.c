@@ -194,7 +194,7 @@ ADX_OWN_FRAME void adx_motion_read_node(adx_search *search, const motion_tree *t
 
 static void read_bucket(adx_search *search, adx_level level, uint32_t address, const uint8_t *payload)
 {
-    motion_tree tree = motion_tree_of_objects(search->header);
+    motion_tree tree = MOTION_TREE_OF_OBJECTS(search->header);
     if (level == ADX_LEVEL_DIRECTORY)
         adx_motion_read_node(search, &tree, address, payload);
     else

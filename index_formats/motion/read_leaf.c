@@ -52,7 +52,7 @@ bool adx_motion_read_texts(const adx_search *search, motion_object *object, bool
     return !search->categories || object->candidate.verified;
 }
 
-static bool read_record(const adx_search *search, const motion_tree *tree, leaf *l)
+ADX_OWN_FRAME static bool read_record(const adx_search *search, const motion_tree *tree, leaf *l)
 {
     motion_object *object = &l->object;
     bool is_text = l->has_text_ids && adx_bits_flag(&object->bits);
@@ -64,12 +64,12 @@ static bool read_record(const adx_search *search, const motion_tree *tree, leaf 
     return is_wanted;
 }
 
-static void read_movement(adx_search *search, const motion_tree *tree, leaf *l, adx_point corner)
+ADX_OWN_FRAME static void read_movement(adx_search *search, const motion_tree *tree, leaf *l, const adx_point *corner)
 {
     adx_point at;
     adx_velocity velocity = 0;
-    at.x = adx_motion_read_offset(&l->object.bits, l->x_bits, corner.x, tree->extent->x1);
-    at.y = adx_motion_read_offset(&l->object.bits, l->y_bits, corner.y, tree->extent->y1);
+    at.x = adx_motion_read_offset(&l->object.bits, l->x_bits, corner->x, tree->extent->x1);
+    at.y = adx_motion_read_offset(&l->object.bits, l->y_bits, corner->y, tree->extent->y1);
     if (adx_bits_flag(&l->object.bits)) {
         velocity = (adx_motion_read_number(&l->object.bits, l->exponents) & ADX_EXPONENT_MAX) << 2 * ADX_AXIS_BITS;
         velocity |= adx_bits_take(&l->object.bits, 2 * ADX_AXIS_BITS);
@@ -109,7 +109,7 @@ ADX_OWN_FRAME void adx_motion_read_leaf(adx_search *search, const motion_tree *t
     l.id_bits = (uint8_t)adx_bits_take(&l.object.bits, MOTION_ID_WIDTH_BITS);
     l.details_bits = (uint8_t)adx_bits_take(&l.object.bits, MOTION_WIDTH_BITS);
     for (; count > 0; count--, l.object.candidate.ordinal++) {
-        read_movement(search, tree, &l, corner);
+        read_movement(search, tree, &l, &corner);
         bool is_wanted = read_record(search, tree, &l);
         if (l.object.bits.overrun)
             return;

@@ -51,11 +51,12 @@ static double time_qsort(uint32_t count)
 /* Denser towards one corner of a city. */
 static void place(adx_station *station, uint32_t number)
 {
+    bool has_slow_lane = adx_has_slow_lane(adx_station_config_of(station)->air.format->reader);
     char id[16];
     snprintf(id, sizeof id, "%u", number);
     char course[16];
     snprintf(course, sizeof course, "%u", number % 360);
-    adx_pair pairs[] = {{"state", "free"}, {"speed", "12"}, {"course", course}};
+    adx_pair pairs[] = {{"state", "free"}, {"speed", has_slow_lane && number % 5 > 0 ? "0" : "12"}, {"course", course}};
     adx_report report = {.id = id,
                          .pairs = pairs,
                          .pair_count = adx_config_moves(adx_station_config_of(station)) ? 3 : 1,

@@ -117,7 +117,7 @@ class Alarms(Board):
 
     def test_deep_sleep_costs_little_more_than_keeping_the_ram_and_damage_starts_it_afresh(self):
         air = self.air("--lora 7,125 --duty 10 --jitter 20", DAY) + " ppm=3000"
-        self.sketch("LoRaAlarm", HELTEC, *self.EVERY_TEN_MINUTES, ("Board::RESTARTS &&", "false &&"))
+        self.sketch("LoRaAlarm", HELTEC, *self.EVERY_TEN_MINUTES, ("Board::RESTARTS ?", "false ?"))
         kept = self.steady_cost(self.run_sketch(air), "Answer")
         self.sketch("LoRaAlarm", HELTEC, *self.EVERY_TEN_MINUTES)
         self.assertLess(self.steady_cost(self.run_sketch(air), "Answer") / kept, 1.2)

@@ -1,8 +1,9 @@
 """`lanes` through the programs, in a harbour where most ships lie still."""
+import json
 import math
 
 from stranger import read_cycle
-from support import Case
+from support import Case, fetch
 
 EVERYWHERE = "--bbox=-180,-90,180,90"
 
@@ -61,6 +62,15 @@ class Lanes(Case):
         self.assertLess(sizes["lanes"], sizes["motion"] / 2)
         self.assertEqual(places["stated"], places["motion"])
         self.assertTrue(1 < max(math.dist(at, places["motion"][ship]) for ship, at in places["lanes"].items()) <= 15)
+
+    def test_the_stations_page_runs_a_client_that_does_not_wait(self):
+        station = self.station("a.csv --index lanes --begin 1000000100 --rate 200000")
+
+        def answer():
+            return json.loads(fetch(station.http, "/page/query.json?x=10.1&y=54.05&k=100"))
+
+        lacking = self.until(lambda: (found := answer())["status"] == "AIRDEX_SLOW_LANE" and found)
+        self.assertTrue(lacking["results"] and lacking["latency"] <= 2 * lacking["cycle_buckets"])
 
     def test_rest_is_for_lanes_alone(self):
         self.assertIn("--rest is for", self.call("station", "a.csv --index motion --rest 5", status=2).said)
