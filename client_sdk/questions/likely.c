@@ -22,12 +22,14 @@ static double probability_of(unsigned confidence)
 
 /* Whether no object with a key above the limit can be probable enough. Each span that lies within the limit has an
  * object with the span's confidence, but after a merge that object may be among the results too. If the k-th result
- * has lowered the reach, the objects beyond it are forgotten, and may have any confidence. */
+ * has lowered the reach, the objects beyond it are forgotten, and may have any confidence. So may
+ * those of a slow leaf that is lacking, since it has no span. */
 static bool is_hopeless_beyond(const adx_search *search, uint64_t limit)
 {
     const likely_state *l = adx_search_ranking(search);
     const adx_results *results = adx_search_results(search);
-    unsigned greatest = search->merged || search->region.reach < l->proven_reach ? l->greatest : 0;
+    bool has_others = search->merged || search->region.reach < l->proven_reach || adx_has_slow_lane(search->format);
+    unsigned greatest = has_others ? l->greatest : 0;
     double none_nearer = 1;
     for (uint32_t i = 0; i < results->count; i++) {
         const adx_entry *entry = adx_results_at(results, i);

@@ -112,13 +112,15 @@ int adx_port_open(const adx_port *port, adx_fault *fault)
 
 static void put_end(const struct sockaddr_storage *end, uint16_t *port, uint32_t address[4])
 {
-    const struct sockaddr_in *four = (const struct sockaddr_in *)end;
-    const struct sockaddr_in6 *six = (const struct sockaddr_in6 *)end;
-    *port = end->ss_family == AF_INET ? four->sin_port : six->sin6_port;
+    struct sockaddr_in four;
+    struct sockaddr_in6 six;
+    memcpy(&four, end, sizeof four);
+    memcpy(&six, end, sizeof six);
+    *port = end->ss_family == AF_INET ? four.sin_port : six.sin6_port;
     if (end->ss_family == AF_INET)
-        memcpy(address, &four->sin_addr, sizeof four->sin_addr);
+        memcpy(address, &four.sin_addr, sizeof four.sin_addr);
     else
-        memcpy(address, &six->sin6_addr, sizeof six->sin6_addr);
+        memcpy(address, &six.sin6_addr, sizeof six.sin6_addr);
 }
 
 /* If the other end of a connection is on this machine, the kernel says how much waits there. */

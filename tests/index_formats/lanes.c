@@ -293,7 +293,7 @@ TEST(the_details_of_ships_at_rest_come_too)
     harbour *h = harbour_of("--bucket 255", CYCLES_MAX - 1, 0);
     uint32_t with_details = 0;
     for (unsigned n = 0; n < 20; n++) {
-        airdex_query_options nearest = {.k = 4, .x = between(0, SIDE_M / 2), .y = between(0, SIDE_M)};
+        airdex_query_options nearest = {.k = 4, .x = between(0, SIDE_M / 2.0), .y = between(0, SIDE_M)};
         client c =
             heard((client){h, nearest, .work = 40000, .start = h->tape->cycles[5].start, .waits_for_details = true});
         CHECK_EQUAL(c.complete, 1);
