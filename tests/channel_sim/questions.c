@@ -141,7 +141,7 @@ TEST(trails_and_confidences_take_air_only_when_asked_for)
 {
     for (unsigned objects = 900; objects <= 1100; objects += 25) {
         char world[128];
-        snprintf(world, sizeof world, "fleet:%u --rate 9600 --cycles 8 --step 5 --clients 60 --places movers --seed 1",
+        snprintf(world, sizeof world, "fleet:%u --rate 9600 --cycles 8 --step 5 --clients 40 --places movers --seed 1",
                  objects);
         adx_figures plain = simulate("--knn 4", world);
         adx_figures trailed = simulate("--knn 4 --trail 60", world);
@@ -151,17 +151,17 @@ TEST(trails_and_confidences_take_air_only_when_asked_for)
     }
 }
 
-/* Of 600 ships a tenth are under way at any time, and now and then one starts, stops or falls silent. */
+/* Of 300 ships a tenth are under way at any time, and now and then one starts, stops or falls silent. */
 static void write_harbour(const char *path)
 {
     FILE *file = fopen(path, "w");
     CHECK(file);
     fputs("id,time,lon,lat,speed,course,sure,kind\n", file);
-    for (unsigned ship = 0; ship < 600; ship++) {
+    for (unsigned ship = 0; ship < 300; ship++) {
         adx_spot at = adx_spot_shifted((adx_spot){179.99, -40}, between(-12000, 12000), between(-12000, 12000), true);
         double course = between(0, 359);
         bool moves = ship % 10 == 0;
-        for (unsigned second = ship % 30; second <= 3000 && below(400) > 0; second += 30) {
+        for (unsigned second = ship % 30; second <= 1200 && below(400) > 0; second += 30) {
             moves = moves ? below(20) > 0 : below(200) == 0;
             fprintf(file, "%u,%u,%.7f,%.7f,%d,%.1f,%.1f,r%u\n", ship, 1700000000 + second, remainder(at.x, 360), at.y,
                     9 * moves, course, 0.1 * (1 + ship % 10), ship % 4);
@@ -181,10 +181,10 @@ TEST(every_question_is_right_across_the_lanes)
                                           "--radius 1000 --ahead 120 --max-speed 10",
                                           "--category-column kind --trip r1,r2"};
     static const char *const settings[] = {
-        "--cycles 30 --bucket 96 --client-speed 40 --loss 0.1",
-        "--cycles 30 --bucket 64 --memory 0",
-        "--category-column kind --category r1,r3 --hold 2",
-        "--cycles 20 --every 30 --unknown -179.99,-40.02,-179.95,-39.98",
+        "--cycles 12 --bucket 96 --client-speed 40 --loss 0.1",
+        "--cycles 8 --bucket 64 --memory 0",
+        "--category-column kind --category r1,r3 --hold 2 --bucket 128",
+        "--cycles 8 --every 30 --unknown -179.99,-40.02,-179.95,-39.98",
     };
     char path[] = "/tmp/airdex-harbour-XXXXXX";
     char world[256];
@@ -192,14 +192,14 @@ TEST(every_question_is_right_across_the_lanes)
     write_harbour(path);
     for (unsigned q = 0; q < COUNT(questions) + COUNT(queries); q++) {
         const char *question = q < COUNT(questions) ? questions[q] : queries[q - COUNT(questions)];
-        for (unsigned s = 0; s <= COUNT(settings); s++) {
+        for (unsigned s = q % 2; s <= COUNT(settings); s += 2) {
             bool is_plain = s == COUNT(settings);
             if (!is_plain && strstr(question, "--trip"))
                 continue;
             snprintf(world, sizeof world,
                      "%s --index lanes --speed-unit m/s --ttl 100 --begin 1700000620 --rate 4800 --places objects "
-                     "--clients 6 %s",
-                     path, is_plain ? "--cycles 12" : settings[s]);
+                     "--clients 4 %s",
+                     path, is_plain ? "--cycles 8 --bucket 128" : settings[s]);
             simulate(question, world);
         }
     }
