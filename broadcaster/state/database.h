@@ -28,6 +28,8 @@ struct adx_state {
     uint64_t saved_moment, collected_moment;
 };
 
+enum { FASTEST_M_S = 2000000000 }; /* A stored velocity that is faster is damage. */
+
 /* A feed's counts of errors are stored as big-endian numbers of four bytes. */
 enum { STORED_COUNTS = ADX_ERROR_COUNTS * (ADX_TRUST_CODE_MAX + 1), STORED_ERRORS_SIZE = 4 * STORED_COUNTS };
 

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { BUSY_MS = 1000, LOCK_PATIENCE_S = 2, FASTEST_M_S = 2000000000 };
+enum { BUSY_MS = 1000, LOCK_PATIENCE_S = 2 };
 
 /* Loading comes before any other thread has begun, so it takes no lock. */
 static adx_object_store *store_of(const adx_state *state)

@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-enum { FASTEST_M_S = 2000000000 };
-
 typedef struct {
     uint64_t number;
     double x, y;
